@@ -1,0 +1,1 @@
+"""Measures how close each acoustic mode of a combustor is to instability."""

@@ -1,0 +1,1 @@
+"""Signal processing: from pressure samples to envelopes, spectra and histograms."""

@@ -1,0 +1,1 @@
+"""Identification: from histograms and spectra to the parameters of the oscillator."""

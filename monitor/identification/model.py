@@ -1,0 +1,56 @@
+"""The envelope equation of one mode (Boujo & Noiray 2017, section 2).
+
+    dA = (νA − κA³/8 − μA⁵/16 + D/A) dt + √(2D) dW
+
+It is the average over one cycle of  η'' − 2νη' + ω0²η = −(κη² + μη⁴)η' + ξ,  with D = Γ/(4ω0²).
+"""
+
+import math
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+
+from monitor.arrays import Floats
+
+
+class Model(StrEnum):
+    """The saturation that is fitted: κ ≥ 0 alone, or κ of either sign with μ ≥ 0."""
+
+    CUBIC = "cubic"
+    QUINTIC = "quintic"
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """ν in 1/s, κ in 1/(Pa² s), D in Pa²/s and μ in 1/(Pa⁴ s)."""
+
+    nu: float
+    kappa: float
+    diffusion: float
+    mu: float = 0.0
+
+    def log_density(self, amplitude: Floats) -> Floats:
+        """The logarithm of the stationary density of A, up to a constant."""
+        return log_density(amplitude, self.nu, self.kappa, self.mu, self.diffusion)
+
+    @property
+    def trigger_amplitude(self) -> float | None:
+        """The amplitude past which a linearly stable mode grows; None unless it is bistable."""
+        discriminant = self.kappa**2 + 16 * self.mu * self.nu
+        if self.nu >= 0 or self.kappa >= 0 or discriminant <= 0:
+            return None
+        return math.sqrt(-16 * self.nu / (math.sqrt(discriminant) - self.kappa))
+
+
+def log_density(
+    amplitude: Floats,
+    nu: Floats | float,
+    kappa: Floats | float,
+    mu: Floats | float,
+    diffusion: Floats | float,
+) -> Floats:
+    """ln P(A) = ln A + (νA²/2 − κA⁴/32 − μA⁶/96) / D, up to a constant. Arguments broadcast."""
+    square = amplitude**2
+    potential = square * (nu / 2 - square * (kappa / 32 + square * mu / 96))
+    return np.asarray(np.log(amplitude) + potential / diffusion)

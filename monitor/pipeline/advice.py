@@ -1,0 +1,40 @@
+"""Each status and warning in plain words, with what to do about it."""
+
+from monitor.pipeline.estimate import Doubt, Status
+
+ADVICE: dict[Status | Doubt, str] = {
+    Status.OK: "The growth rate is measured.",
+    Status.WARMING_UP: "There is too little signal yet. Wait a few seconds.",
+    Status.NO_SIGNAL: "The channel is flat or holds no usable numbers. Check the sensor and cable.",
+    Status.NO_PEAK: "No resonance stands out in this band. Check the band and the sensor.",
+    Status.UNRESOLVED: (
+        "The envelope does not show the growth rate in this band. Go by the regime and the "
+        "amplitude, and widen the band if no other peak is near."
+    ),
+    Status.STALE: "Samples have stopped arriving. Check the producer and the network.",
+    Doubt.POOR_FIT: (
+        "One noise-driven mode does not explain the data, so the interval is widened. "
+        "Trust the trend more than the value."
+    ),
+    Doubt.DRIFTING: (
+        "The operating point moves within the window, so the estimate lags. "
+        "Shorten the window to follow it."
+    ),
+    Doubt.CLIPPING: "The signal hits the limit of its converter. Lower the gain.",
+    Doubt.SPIKES: "Spikes were cut out of the signal. Check the cable and its shield.",
+    Doubt.SECOND_PEAK: "The band holds another peak. Narrow the band, or give each peak its own.",
+    Doubt.SIDE_BANDS: "The mode is modulated. Narrow the band to leave the side bands out.",
+    Doubt.BEATING: "Two close tones beat, which one mode cannot describe. Go by the amplitude.",
+    Doubt.BAND_EDGE: "The mode is near the edge of its band. Centre the band on it.",
+    Doubt.STEADY_TONE: (
+        "This is a faint, steady tone, such as mains hum, and probably no instability. "
+        "Move the band off it."
+    ),
+    Doubt.BREAKOUT: "The amplitude has broken out of its quiet range. Treat the mode as unstable.",
+    Doubt.RESTARTED: "The signal changed abruptly. The estimate uses only what came after.",
+    Doubt.BISTABLE: "A disturbance past the trigger amplitude would start a limit cycle.",
+    Doubt.METHOD_UNSUITED: (
+        "This method cannot measure this mode; a line fit, for one, holds for stable modes only. "
+        "Use the method afp."
+    ),
+}

@@ -1,0 +1,1 @@
+"""Simulated combustors, for the demo, the tests and the benchmarks."""
