@@ -1,0 +1,61 @@
+"""The `afp-monitor` command. Each subcommand imports its work when run, so `--help` is quick."""
+
+import logging
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from monitor.errors import InputError
+
+_log = logging.getLogger(__name__)
+
+# Plain help: loading Rich to draw it would double the start-up time.
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print("afp-monitor", version("afp-monitor"))
+        raise typer.Exit
+
+
+@app.callback()
+def _describe(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Measure how close each acoustic mode of a combustor is to instability."""
+
+
+def main() -> None:
+    """Run the command line. Exit status: 0 done, 2 the user's mistake, 1 anything else."""
+    # The matrices are small, so more threads only contend. NumPy reads this when it loads.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    logging.basicConfig(format="%(levelname)s: %(message)s")
+    logging.getLogger("monitor").setLevel(logging.INFO)
+    try:
+        try:
+            app(prog_name="afp-monitor")
+        finally:
+            sys.stdout.flush()
+    except InputError as error:
+        _log.error("%s", error)
+        sys.exit(2)
+    except OSError as error:
+        if not isinstance(error, BrokenPipeError):
+            _log.error("%s", error)
+        # Python flushes once more on its way out, and would complain of the same fault again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(1)

@@ -1,0 +1,46 @@
+"""The options that several commands share."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from monitor.errors import InputError
+
+if TYPE_CHECKING:
+    from monitor.dsp.band import Band
+
+Rate = Annotated[
+    float | None,
+    typer.Option("--rate", metavar="HZ", help="The sample rate, where the file does not say."),
+]
+Channels = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--channel",
+        metavar="C",
+        help="A name, or a position from 1 among the signal columns. Repeatable. [default: all]",
+    ),
+]
+Bands = Annotated[
+    list[str] | None,
+    typer.Option("--band", metavar="LO:HI", help="A band around one mode, in Hz. Repeatable."),
+]
+PascalsPerUnit = Annotated[
+    float | None,
+    typer.Option(
+        "--pascals-per-unit",
+        metavar="PA",
+        help="The calibration: how many pascals one unit of the samples is.",
+    ),
+]
+
+
+def parse_band(text: str) -> "Band":
+    """The band that `--band LO:HI` names."""
+    from monitor.dsp.band import Band
+
+    try:
+        low_hz, high_hz = map(float, text.split(":"))
+    except ValueError:
+        raise InputError(f"--band takes LO:HI in Hz, such as 120:180, not {text!r}") from None
+    return Band(low_hz, high_hz)
