@@ -1,0 +1,21 @@
+"""The daemon's settings: read from YAML, checked as a whole, and frozen."""
+
+from monitor.config.loading import load_config, refusal
+from monitor.config.settings import Config, EventSettings, HttpSettings, ModeSettings
+from monitor.config.source import Channel, Curve, Format, SocketType, Source
+from monitor.config.values import Address
+
+__all__ = [
+    "Address",
+    "Channel",
+    "Config",
+    "Curve",
+    "EventSettings",
+    "Format",
+    "HttpSettings",
+    "ModeSettings",
+    "SocketType",
+    "Source",
+    "load_config",
+    "refusal",
+]

@@ -1,0 +1,20 @@
+"""How much a configuration may ask for. Each limit is well above real use."""
+
+MEGABYTE = 1_000_000
+
+FILE_BYTES = 1 * MEGABYTE
+VALUES = 100_000
+"""Values in one file, with every alias written out."""
+DEPTH = 16
+
+SOURCES = 64
+CHANNELS = 1024
+"""Of one source."""
+MODES = 256
+NAME_LENGTH = 100
+SAMPLE_RATE_HZ = 10_000_000
+WINDOW_SECONDS = 3600
+SHORTEST_UPDATE_SECONDS = 0.01
+MESSAGE_MEGABYTES = 256
+MEMORY_BYTES = 8000 * MEGABYTE
+"""Of all windows and event buffers together."""

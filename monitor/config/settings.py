@@ -1,0 +1,213 @@
+"""The whole configuration, and the plan that it gives each source."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, PlainValidator, field_validator, model_validator
+
+from monitor.config import limits
+from monitor.config.source import Source
+from monitor.config.suggestions import nearest
+from monitor.config.values import (
+    Address,
+    AnyCase,
+    File,
+    Folder,
+    Name,
+    Positive,
+    Section,
+    SettingError,
+    check_distinct,
+)
+from monitor.dsp.band import Band
+from monitor.errors import InputError
+from monitor.identification.model import Model
+from monitor.pipeline.plan import Method, Mode, Plan, shortest_seconds
+
+LIVE_METHODS = (Method.AFP, Method.AFP_MOMENTS)
+
+_WINDOW_BYTES_PER_CYCLE = 100
+"""Memory of one mode on one channel, per Hz of band and second of window."""
+_EVENT_BYTES_PER_SAMPLE = 8
+
+
+class ModeSettings(Section):
+    """One band to watch, and the thresholds of its alerts."""
+
+    name: Name
+    band_hz: tuple[float, float]
+    channels: tuple[Name, ...] | None = Field(None, min_length=1)
+    model: Annotated[Model, AnyCase] = Model.CUBIC
+    margin_per_second: float = 5.0
+    amplitude_limit_pascals: Positive | None = None
+    amplitude_floor_pascals: Positive | None = None
+
+    @property
+    def band(self) -> Band:
+        return Band(*self.band_hz)
+
+    def channels_of(self, source: Source) -> tuple[str, ...]:
+        """The source's channels that this mode is watched on, in the source's order."""
+        wanted = set(self.channels or source.channel_names)
+        return tuple(name for name in source.channel_names if name in wanted)
+
+    @field_validator("band_hz", mode="before")
+    @classmethod
+    def _is_a_pair(cls, value: object) -> object:
+        if not isinstance(value, list | tuple) or len(value) != 2:
+            raise InputError("write the band's two edges in brackets, such as [120, 180]")
+        return value
+
+    @field_validator("band_hz")
+    @classmethod
+    def _is_a_band(cls, edges: tuple[float, float]) -> tuple[float, float]:
+        Band(*edges)
+        return edges
+
+    @field_validator("margin_per_second")
+    @classmethod
+    def _is_a_distance(cls, margin: float) -> float:
+        if margin < 0:
+            raise InputError(f"a margin is a distance below ν = 0: write {-margin:g}")
+        return margin
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        check_distinct(list(self.channels or ()), "channels")
+        floor, limit = self.amplitude_floor_pascals, self.amplitude_limit_pascals
+        if floor and limit and floor >= limit:
+            raise SettingError(
+                f"put the floor below the amplitude limit, {limit:g} Pa", "amplitude_floor_pascals"
+            )
+        return self
+
+
+class EventSettings(Section):
+    """Recording of the raw samples around a margin or amplitude crossing."""
+
+    directory: Folder
+    seconds_before: float = Field(30.0, ge=0, le=limits.WINDOW_SECONDS)
+    seconds_after: float = Field(10.0, ge=0, le=limits.WINDOW_SECONDS)
+    quota_megabytes: float = Field(1000.0, gt=0, le=1e9)
+
+    @property
+    def quota_bytes(self) -> int:
+        return round(self.quota_megabytes * limits.MEGABYTE)
+
+
+class HttpSettings(Section):
+    """Protection of the HTTP routes. Secrets stay in their own files."""
+
+    certificate_file: File | None = None
+    key_file: File | None = None
+    bearer_token_file: File | None = None
+
+    @model_validator(mode="after")
+    def _is_a_key_pair(self) -> Self:
+        if bool(self.certificate_file) != bool(self.key_file):
+            raise SettingError("TLS needs both certificate_file and key_file")
+        return self
+
+
+class Config(Section):
+    """Every setting of the daemon. One that exists gives a working plan for each source."""
+
+    sources: tuple[Source, ...] = Field(min_length=1, max_length=limits.SOURCES)
+    modes: tuple[ModeSettings, ...] = Field(min_length=1, max_length=limits.MODES)
+    window_seconds: float = Field(30.0, gt=0, le=limits.WINDOW_SECONDS)
+    update_seconds: float = Field(1.0, ge=limits.SHORTEST_UPDATE_SECONDS, le=limits.WINDOW_SECONDS)
+    method: Method = Method.AFP
+    listen: Annotated[Address, PlainValidator(Address.parse)] = Address("127.0.0.1", 9814)
+    http: HttpSettings = HttpSettings.model_construct()
+    state_dir: Folder | None = None
+    state_max_age_seconds: Positive = 300.0
+    events: EventSettings | None = None
+
+    def plan(self, source: Source) -> Plan:
+        """What the pipeline of this source watches."""
+        modes = tuple(
+            Mode(mode.name, mode.band, channels, mode.model)
+            for mode in self.modes
+            if (channels := mode.channels_of(source))
+        )
+        return Plan(
+            source.sample_rate_hz,
+            source.channel_names,
+            modes,
+            self.window_seconds,
+            self.update_seconds,
+            self.method,
+        )
+
+    def mode(self, name: str) -> ModeSettings:
+        """The settings of the mode that an estimate names."""
+        return next(mode for mode in self.modes if mode.name == name)
+
+    @field_validator("method", mode="before")
+    @classmethod
+    def _can_stream(cls, method: object) -> str:
+        if (name := str(method).lower()) not in LIVE_METHODS:
+            raise InputError(f"the daemon cannot run {method!r}: write afp or afp-moments")
+        return name
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        check_distinct([source.name for source in self.sources], "sources")
+        check_distinct([mode.name for mode in self.modes], "modes")
+        for position, mode in enumerate(self.modes):
+            _check_mode(self, mode, position)
+        for position, source in enumerate(self.sources):
+            _check_source(self, source, position)
+        _check_memory(self)
+        return self
+
+
+def _check_mode(config: Config, mode: ModeSettings, position: int) -> None:
+    known = dict.fromkeys(name for source in config.sources for name in source.channel_names)
+    for index, name in enumerate(mode.channels or ()):
+        if name not in known:
+            message = f"no source has a channel {name!r}: {nearest(name, list(known))}"
+            raise SettingError(message, "modes", position, "channels", index)
+    for source in filter(mode.channels_of, config.sources):
+        try:
+            mode.band.check_rate(source.sample_rate_hz)
+        except InputError as error:
+            message = f"on the source {source.name!r}, {error}"
+            raise SettingError(message, "modes", position, "band_hz") from None
+    if config.window_seconds < (needed := shortest_seconds(mode.band)):
+        raise SettingError(
+            f"{config.window_seconds:g} s is too short for the band {mode.band} Hz of the mode "
+            f"{mode.name!r}, which needs {needed:.3g} s: lengthen the window, or widen the band",
+            "window_seconds",
+        )
+
+
+def _check_source(config: Config, source: Source, position: int) -> None:
+    if not config.plan(source).modes:
+        message = "no mode is watched on this source: list its channels in a mode, or remove it"
+        raise SettingError(message, "sources", position)
+    any_port = source.endpoint.endswith((":*", ":0"))
+    for other in config.sources[:position]:
+        if source.bind and source.bind == other.bind and not any_port:
+            message = f"the source {other.name!r} binds {source.bind} too: choose another port"
+            raise SettingError(message, "sources", position, "bind")
+
+
+def _check_memory(config: Config) -> None:
+    band_hz = sum(
+        mode.band.width_hz * len(mode.channels_of(source))
+        for source in config.sources
+        for mode in config.modes
+    )
+    windows = _WINDOW_BYTES_PER_CYCLE * band_hz * config.window_seconds
+    buffers = 0.0
+    if events := config.events:
+        per_second = sum(source.sample_rate_hz * len(source.channels) for source in config.sources)
+        seconds = events.seconds_before + events.seconds_after
+        buffers = _EVENT_BYTES_PER_SAMPLE * per_second * seconds
+    if windows + buffers > limits.MEMORY_BYTES:
+        raise SettingError(
+            f"windows and event buffers would take {(windows + buffers) / 1e9:.3g} GB, and the "
+            f"limit is {limits.MEMORY_BYTES / 1e9:g} GB: shorten this, or share the sources "
+            "among several daemons",
+            *(("window_seconds",) if windows > buffers else ("events", "seconds_before")),
+        )

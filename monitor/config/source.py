@@ -1,0 +1,122 @@
+"""The settings of one stream of samples."""
+
+from enum import StrEnum
+from typing import Annotated, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from monitor.config import limits
+from monitor.config.values import (
+    AnyCase,
+    File,
+    Name,
+    Section,
+    SettingError,
+    check_distinct,
+    check_endpoint,
+    sample_type,
+)
+
+
+class SocketType(StrEnum):
+    """The receiving end. A publisher drops what SUB cannot take; a pusher waits for PULL."""
+
+    SUB = "sub"
+    PULL = "pull"
+
+
+class Format(StrEnum):
+    """How samples are laid out in a message."""
+
+    ARRAY = "array"
+    RAW = "raw"
+    GNURADIO = "gnuradio"
+
+
+class Channel(Section):
+    """One sensor. A bare name stands for a channel that is already in Pa."""
+
+    name: Name
+    pascals_per_unit: float = 1.0
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_name(cls, value: object) -> object:
+        return {"name": value} if isinstance(value, str) else value
+
+    @field_validator("pascals_per_unit")
+    @classmethod
+    def _plausible(cls, value: float) -> float:
+        if not 1e-15 <= abs(value) <= 1e15:
+            raise ValueError(f"{value:g} cannot be a calibration: give the Pa in one unit sent")
+        return value
+
+
+class Curve(Section):
+    """Encryption. We are the client of `server_key_file`, or the server of `client_key_files`."""
+
+    secret_key_file: File
+    server_key_file: File | None = None
+    client_key_files: tuple[File, ...] = ()
+
+    @model_validator(mode="after")
+    def _has_one_role(self) -> Self:
+        if bool(self.server_key_file) == bool(self.client_key_files):
+            raise SettingError(
+                "give either server_key_file (the producer is the CURVE server) "
+                "or client_key_files (the producers that may send to us)"
+            )
+        return self
+
+
+class Source(Section):
+    """One producer, and how to read its messages."""
+
+    name: Name
+    connect: str | None = None
+    bind: str | None = None
+    socket: Annotated[SocketType, AnyCase] = SocketType.SUB
+    format: Annotated[Format, AnyCase] = Format.ARRAY
+    sample_rate_hz: float = Field(gt=0, le=limits.SAMPLE_RATE_HZ)
+    channels: tuple[Channel, ...] = Field(min_length=1, max_length=limits.CHANNELS)
+    dtype: str = "float32"
+    topic: Name | None = None
+    max_message_megabytes: float = Field(32.0, ge=0.01, le=limits.MESSAGE_MEGABYTES)
+    curve: Curve | None = None
+
+    @property
+    def endpoint(self) -> str:
+        return self.connect or self.bind or ""
+
+    @property
+    def channel_names(self) -> tuple[str, ...]:
+        return tuple(channel.name for channel in self.channels)
+
+    @property
+    def max_message_bytes(self) -> int:
+        return round(self.max_message_megabytes * limits.MEGABYTE)
+
+    @field_validator("connect")
+    @classmethod
+    def _can_connect(cls, endpoint: str | None) -> str | None:
+        return endpoint and check_endpoint(endpoint, bind=False)
+
+    @field_validator("bind")
+    @classmethod
+    def _can_bind(cls, endpoint: str | None) -> str | None:
+        return endpoint and check_endpoint(endpoint, bind=True)
+
+    @field_validator("dtype")
+    @classmethod
+    def _is_real(cls, name: str) -> str:
+        sample_type(name)
+        return name
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        if bool(self.connect) == bool(self.bind):
+            raise SettingError(
+                "give either connect (the producer binds) or bind (the producer connects)"
+            )
+        check_distinct(list(self.channel_names), "channels")
+        return self

@@ -1,0 +1,1 @@
+"""Samples over ZeroMQ. No other package imports `zmq`."""

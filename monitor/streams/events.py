@@ -1,0 +1,84 @@
+"""What a receiver reports, in the order in which it happened."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from monitor.arrays import Floats
+
+
+class Reason(StrEnum):
+    """Why a message was refused: the `reason` label of the counter."""
+
+    EMPTY = "empty"
+    FRAMES = "frames"
+    TOO_LARGE = "too_large"
+    HEADER = "header"
+    DTYPE = "dtype"
+    SHAPE = "shape"
+    CHANNELS = "channels"
+    RATE = "rate"
+
+
+@dataclass(frozen=True, slots=True)
+class Block:
+    """Samples that follow the last block without a break, unless a Gap or Restart came between."""
+
+    samples: Floats
+    """In Pa, shaped (rows, channels), float32 or float64. Read-only, and safe to keep."""
+    arrived: float
+    """By `time.monotonic`."""
+    time: float | None = None
+    """Unix seconds of the first row, if the producer says."""
+
+
+@dataclass(frozen=True, slots=True)
+class Gap:
+    """Rows that are known to be missing before the next block."""
+
+    rows: int
+
+
+@dataclass(frozen=True, slots=True)
+class Restart:
+    """A break of unknown length: the producer began its count again, or it has none."""
+
+
+@dataclass(frozen=True, slots=True)
+class Repeat:
+    """Rows that came a second time, and were dropped."""
+
+    rows: int
+
+
+@dataclass(frozen=True, slots=True)
+class Rejected:
+    """A message that was refused. `detail` is one short line, fit for a log."""
+
+    reason: Reason
+    detail: str
+
+
+@dataclass(frozen=True, slots=True)
+class HandshakeFailed:
+    """A peer was reached, but no session came of it: most often a wrong or unlisted key."""
+
+    detail: str
+
+
+@dataclass(frozen=True, slots=True)
+class Reconnected:
+    """The receiver gave up its connection and began a new one."""
+
+    detail: str
+
+
+@dataclass(frozen=True, slots=True)
+class RateChecked:
+    """Rows a second by the clock, every few seconds while samples arrive."""
+
+    measured_hz: float
+    agrees: bool
+    """False while the measured rate is clearly not the configured one."""
+
+
+Event = Block | Gap | Restart | Repeat | Rejected | HandshakeFailed | Reconnected | RateChecked
