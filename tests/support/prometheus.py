@@ -1,0 +1,67 @@
+"""A real Prometheus server on a free loopback port."""
+
+import json
+import subprocess
+from urllib.parse import urlencode
+
+import yaml
+
+from tests.support.daemon import fetch, free_port, wait_for
+from tests.support.needs import program
+
+
+class Prometheus:
+    """`with Prometheus(folder, [daemon.address]) as prometheus:` scrapes until the block ends.
+
+    The job is `afp-monitor`. Prometheus takes about 5 s to find its targets, so start it early.
+    """
+
+    def __init__(self, folder, targets, *, rule_files=(), alertmanager=None, interval="1s"):
+        self._address = f"127.0.0.1:{free_port()}"
+        self.url = f"http://{self._address}"
+        self._folder = folder
+        settings = {
+            "global": {"scrape_interval": interval, "evaluation_interval": interval},
+            "rule_files": [str(path) for path in rule_files],
+            "scrape_configs": [
+                {"job_name": "afp-monitor", "static_configs": [{"targets": list(targets)}]}
+            ],
+        }
+        if alertmanager:
+            static = {"static_configs": [{"targets": [alertmanager]}]}
+            settings["alerting"] = {"alertmanagers": [static]}
+        (folder / "prometheus.yaml").write_text(yaml.safe_dump(settings))
+
+    def __enter__(self):
+        command = [
+            program("prometheus"),
+            f"--config.file={self._folder / 'prometheus.yaml'}",
+            f"--storage.tsdb.path={self._folder / 'prometheus-data'}",
+            f"--web.listen-address={self._address}",
+        ]
+        log = self._folder / "prometheus.log"
+        with log.open("wb") as stream:
+            self._process = subprocess.Popen(command, stderr=stream)
+        try:
+            wait_for(lambda: self._process.poll() or fetch(f"{self.url}/-/ready")[0] == 200)
+            assert self._process.poll() is None, log.read_text()
+        except BaseException:
+            self.__exit__()
+            raise
+        return self
+
+    def __exit__(self, *_):
+        self._process.kill()
+        self._process.wait()
+
+    def query(self, expression):
+        """The result of an instant query: a list of {"metric": labels, "value": [time, text]}."""
+        status, _, body = fetch(f"{self.url}/api/v1/query?{urlencode({'query': expression})}")
+        assert status == 200, (expression, body)
+        return json.loads(body)["data"]["result"]
+
+    def value(self, expression):
+        """The one number that a query gives; None if it gives none."""
+        results = self.query(expression)
+        assert len(results) <= 1, results
+        return float(results[0]["value"][1]) if results else None
