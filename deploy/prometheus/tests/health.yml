@@ -1,0 +1,200 @@
+# promtool test rules deploy/prometheus/tests/health.yml
+# One sample a second; `5x9` is ten samples of 5.
+rule_files: [../health.rules.yml]
+evaluation_interval: 1s
+
+tests:
+  - name: the daemon restarts, then dies
+    interval: 1s
+    input_series:
+      - series: up{job="afp-monitor",instance="pc"}
+        values: 1x9 0x3 1x5 0x20
+    alert_rule_test:
+      - {eval_time: 13s, alertname: AfpMonitorDown, exp_alerts: []}
+      - eval_time: 30s
+        alertname: AfpMonitorDown
+        exp_alerts:
+          - exp_labels: {job: afp-monitor, instance: pc, severity: critical}
+            exp_annotations:
+              summary: "The daemon at pc does not answer."
+              runbook: docs/runbook.md#afpmonitordown
+
+  - name: the daemon is not scraped at all
+    interval: 1s
+    input_series:
+      - series: up{job="node"}
+        values: 1x20
+    alert_rule_test:
+      - eval_time: 10s
+        alertname: AfpMonitorDown
+        exp_alerts:
+          - exp_labels: {job: afp-monitor, severity: critical}
+            exp_annotations:
+              summary: "The daemon does not answer."
+              runbook: docs/runbook.md#afpmonitordown
+
+  - name: a source stops, stutters and returns
+    interval: 1s
+    input_series:
+      - series: afp_monitor_source_up{source="gt1"}
+        values: 1x9 0x19 1x4 0x4 1x30
+    alert_rule_test:
+      - {eval_time: 19s, alertname: AfpMonitorSourceDown, exp_alerts: []}
+      - eval_time: 20s
+        alertname: AfpMonitorSourceDown
+        exp_alerts: &sourcedown
+          - exp_labels: {source: gt1, severity: critical}
+            exp_annotations:
+              summary: "gt1: no samples arrive."
+              runbook: docs/runbook.md#afpmonitorsourcedown
+      - {eval_time: 34s, alertname: AfpMonitorSourceDown, exp_alerts: *sourcedown}
+      - {eval_time: 70s, alertname: AfpMonitorSourceDown, exp_alerts: []}
+
+  - name: a flat channel is one alert, whatever its modes
+    interval: 1s
+    input_series:
+      - series: thermoacoustic_estimate_status{source="gt1",channel="can01",mode="low",status="no_signal"}
+        values: 0x9 1x20
+      - series: thermoacoustic_estimate_status{source="gt1",channel="can01",mode="high",status="no_signal"}
+        values: 0x9 1x20
+    alert_rule_test:
+      - {eval_time: 19s, alertname: AfpMonitorSensorFault, exp_alerts: []}
+      - eval_time: 20s
+        alertname: AfpMonitorSensorFault
+        exp_alerts: &sensorfault
+          - exp_labels: {source: gt1, channel: can01, severity: warning}
+            exp_annotations:
+              summary: "gt1 can01: the signal is flat, clipped or spiky."
+              runbook: docs/runbook.md#afpmonitorsensorfault
+
+  - name: clipping is a sensor fault, and a poor fit is not
+    interval: 1s
+    input_series:
+      - series: thermoacoustic_warning{source="gt1",channel="can01",mode="low",warning="poor_fit"}
+        values: 1x40
+      - series: thermoacoustic_warning{source="gt1",channel="can01",mode="low",warning="clipping"}
+        values: _x20 1x20
+    alert_rule_test:
+      - {eval_time: 19s, alertname: AfpMonitorSensorFault, exp_alerts: []}
+      - {eval_time: 30s, alertname: AfpMonitorSensorFault, exp_alerts: *sensorfault}
+
+  - name: the sample rate is wrong
+    interval: 1s
+    input_series:
+      - series: afp_monitor_sample_rate_mismatch{source="gt1"}
+        values: 0x19 1x20
+    alert_rule_test:
+      - {eval_time: 19s, alertname: AfpMonitorSampleRateMismatch, exp_alerts: []}
+      - eval_time: 30s
+        alertname: AfpMonitorSampleRateMismatch
+        exp_alerts:
+          - exp_labels: {source: gt1, severity: warning}
+            exp_annotations:
+              summary: "gt1: the stream does not run at the configured sample rate."
+              runbook: docs/runbook.md#afpmonitorsampleratemismatch
+
+  - name: the fits fall behind
+    interval: 1s
+    input_series:
+      - series: afp_monitor_processing_lag_seconds{source="gt1"}
+        values: 1x19 8x20
+    alert_rule_test:
+      - {eval_time: 19s, alertname: AfpMonitorLagging, exp_alerts: []}
+      - eval_time: 30s
+        alertname: AfpMonitorLagging
+        exp_alerts:
+          - exp_labels: {source: gt1, severity: warning}
+            exp_annotations:
+              summary: "gt1: the estimates are more than 5 s behind the stream."
+              runbook: docs/runbook.md#afpmonitorlagging
+
+  - name: no estimate for a minute, for changing reasons
+    interval: 1s
+    input_series:
+      - series: thermoacoustic_estimate_status{source="gt1",channel="can01",mode="low",status="warming_up"}
+        values: 1x9 0x60
+      - series: thermoacoustic_estimate_status{source="gt1",channel="can01",mode="low",status="no_peak"}
+        values: 0x9 1x60
+    alert_rule_test:
+      - {eval_time: 59s, alertname: AfpMonitorNoEstimate, exp_alerts: []}
+      - eval_time: 60s
+        alertname: AfpMonitorNoEstimate
+        exp_alerts:
+          - exp_labels: {source: gt1, channel: can01, mode: low, severity: info}
+            exp_annotations:
+              summary: "gt1 can01: mode low has no usable estimate."
+              runbook: docs/runbook.md#afpmonitornoestimate
+
+  - name: a known regime, or hum, is no missing estimate
+    interval: 1s
+    input_series:
+      - series: thermoacoustic_estimate_status{source="gt1",channel="can01",mode="low",status="unresolved"}
+        values: 1x70
+      - series: thermoacoustic_regime{source="gt1",channel="can01",mode="low",regime="stable"}
+        values: 1x70
+      - series: thermoacoustic_estimate_status{source="gt1",channel="can01",mode="hum",status="unresolved"}
+        values: 1x70
+      - series: thermoacoustic_warning{source="gt1",channel="can01",mode="hum",warning="steady_tone"}
+        values: 1x70
+    alert_rule_test:
+      - {eval_time: 70s, alertname: AfpMonitorNoEstimate, exp_alerts: []}
+
+  - name: one lost block, then a steady loss
+    interval: 1s
+    input_series:
+      - series: afp_monitor_samples_total{source="gt1"}
+        values: 0+10000x90
+      - series: afp_monitor_samples_lost_total{source="gt1"}
+        values: 0x9 500x29 500+1000x40
+    alert_rule_test:
+      - {eval_time: 20s, alertname: AfpMonitorSamplesLost, exp_alerts: []}
+      - eval_time: 55s
+        alertname: AfpMonitorSamplesLost
+        exp_alerts: &sampleslost
+          - exp_labels: {source: gt1, severity: info}
+            exp_annotations:
+              summary: "gt1: samples are being lost or refused."
+              runbook: docs/runbook.md#afpmonitorsampleslost
+
+  - name: messages are refused
+    interval: 1s
+    input_series:
+      - series: afp_monitor_messages_rejected_total{source="gt1",reason="shape"}
+        values: 0x19 0+5x20
+    alert_rule_test:
+      - {eval_time: 19s, alertname: AfpMonitorSamplesLost, exp_alerts: []}
+      - {eval_time: 30s, alertname: AfpMonitorSamplesLost, exp_alerts: *sampleslost}
+
+  - name: a reload is refused
+    interval: 1s
+    input_series:
+      - series: afp_monitor_config_last_reload_successful{job="afp-monitor",instance="pc"}
+        values: 1x19 0x20
+    alert_rule_test:
+      - {eval_time: 19s, alertname: AfpMonitorReloadFailed, exp_alerts: []}
+      - eval_time: 30s
+        alertname: AfpMonitorReloadFailed
+        exp_alerts:
+          - exp_labels: {job: afp-monitor, instance: pc, severity: info}
+            exp_annotations:
+              summary: "The daemon at pc refused its new configuration."
+              runbook: docs/runbook.md#afpmonitorreloadfailed
+
+  - name: first the state cannot be saved, later an event
+    interval: 1s
+    input_series:
+      - series: afp_monitor_state_write_failures_total{source="gt1"}
+        values: 0x9 1x99
+      - series: afp_monitor_event_write_failures_total{source="gt1"}
+        values: 0x89 1x19
+    alert_rule_test:
+      - {eval_time: 9s, alertname: AfpMonitorWriteFailing, exp_alerts: []}
+      - eval_time: 11s
+        alertname: AfpMonitorWriteFailing
+        exp_alerts: &writefailing
+          - exp_labels: {source: gt1, severity: info}
+            exp_annotations:
+              summary: "gt1: state or events cannot be written to disk."
+              runbook: docs/runbook.md#afpmonitorwritefailing
+      - {eval_time: 85s, alertname: AfpMonitorWriteFailing, exp_alerts: []}
+      - {eval_time: 91s, alertname: AfpMonitorWriteFailing, exp_alerts: *writefailing}
