@@ -20,8 +20,9 @@ _WARM_STEP = 0.03
 _TOLERANCE = 2e-3
 """The first simplex's size and the last one's, as shares of the envelope's own scales."""
 
-_FARTHEST = 12.0
-"""A search that takes ln D this far from the measured scale has run away."""
+_FARTHEST = 2.5
+"""A search that takes ln D this far from the measured scale has run away. Farther down, the
+solver's cells no longer resolve the drift, and the error has false minima."""
 
 _EVALUATIONS_PER_PARAMETER = 200
 
@@ -115,7 +116,7 @@ def search(
             "maxfev": _EVALUATIONS_PER_PARAMETER * len(first),
         },
     )
-    converged = bool(result.success) and abs(result.x[-1]) < _FARTHEST - 1
+    converged = bool(result.success) and abs(result.x[-1]) < 0.95 * _FARTHEST
     return Search(tuple(map(parameters, points)), tuple(errors), result.nfev, converged)
 
 

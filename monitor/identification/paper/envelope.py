@@ -21,7 +21,7 @@ class Envelope:
 
     values: Complexes
     rate_hz: float
-    width_hz: float
+    band: Band
 
     @property
     def amplitude(self) -> Floats:
@@ -42,4 +42,4 @@ def plain_envelope(pressure: Floats, sample_rate_hz: float, band: Band) -> Envel
     baseband[offsets] = 2 * lines[centre + offsets]
     wrapped = _OVERSAMPLING * _WRAPPED_CYCLES
     values = fft.ifft(baseband, norm="forward")[wrapped:-wrapped]
-    return Envelope(values, len(baseband) / seconds, band.width_hz)
+    return Envelope(values, len(baseband) / seconds, band)

@@ -1,8 +1,6 @@
 """Finite-time Kramers-Moyal coefficients, measured and predicted (sections 3a and 3c).
 
-    D⁽ⁿ⁾_τ(A) = E[(A(t+τ) − A)ⁿ | A(t) = A] / (n! τ),      n = 1 (drift), 2 (diffusion)
-
-Envelopes are NaN in gaps.
+D⁽ⁿ⁾_τ(A) = E[(A(t+τ) − A)ⁿ | A(t) = A] / (n! τ),      n = 1 (drift), 2 (diffusion)
 """
 
 import math
@@ -13,6 +11,7 @@ from scipy import fft
 
 from monitor.arrays import Floats, Integers
 from monitor.identification.model import Parameters
+from monitor.identification.paper.envelope import Envelope
 from monitor.identification.paper.outcome import UnsuitedError
 from monitor.identification.propagator import half_points, propagate
 
@@ -47,11 +46,12 @@ class Moments:
         return _spans(self.lag_seconds)
 
 
-def measure_moments(amplitude: Floats, rate_hz: float, width_hz: float) -> Moments:
-    """The coefficients of an envelope sampled at `rate_hz`, from a band `width_hz` wide."""
-    edges = choose_edges(amplitude)
-    lags = choose_lags(amplitude, rate_hz, width_hz)
-    return moments_from_histograms(joint_histograms(amplitude, edges, lags), edges, lags / rate_hz)
+def measure_moments(envelope: Envelope) -> Moments:
+    """The coefficients of an envelope, at the paper's choice of amplitudes and lags."""
+    amplitude = envelope.amplitude
+    edges, lags = choose_edges(amplitude), choose_lags(envelope)
+    counts = joint_histograms(amplitude, edges, lags)
+    return moments_from_histograms(counts, edges, lags / envelope.rate_hz)
 
 
 def choose_edges(amplitude: Floats) -> Floats:
@@ -62,13 +62,14 @@ def choose_edges(amplitude: Floats) -> Floats:
     return np.linspace(float(known.min()), float(known.max()), BINS + 1)
 
 
-def choose_lags(amplitude: Floats, rate_hz: float, width_hz: float) -> Integers:
-    """Evenly spaced lags in samples: from 1/Δf to twice the lag of a correlation of ¼."""
+def choose_lags(envelope: Envelope) -> Integers:
+    """Even lags in samples, from 1/Δf or one cycle to twice the lag of a correlation of ¼."""
+    amplitude, band = envelope.amplitude, envelope.band
     deviation = np.nan_to_num(amplitude - np.nanmean(amplitude))
     length = fft.next_fast_len(2 * len(deviation), real=True)
     covariance = fft.irfft(np.abs(fft.rfft(deviation, length)) ** 2, length)
     memory = int(np.argmax(covariance < covariance[0] / 4))
-    first = math.ceil(round(rate_hz / width_hz, 6))
+    first = math.ceil(round(envelope.rate_hz / min(band.width_hz, band.centre_hz), 2))
     step = max(round((2 * memory - first) / (LAGS - 1)), 1)
     return first + step * np.arange(LAGS)
 
