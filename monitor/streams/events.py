@@ -19,6 +19,14 @@ class Reason(StrEnum):
     RATE = "rate"
 
 
+class MalformedError(Exception):
+    """Raised by the formats. The receiver reports it as `Rejected`."""
+
+    def __init__(self, reason: Reason, detail: str) -> None:
+        super().__init__(detail)
+        self.reason = reason
+
+
 @dataclass(frozen=True, slots=True)
 class Block:
     """Samples that follow the last block without a break, unless a Gap or Restart came between."""

@@ -1,0 +1,128 @@
+"""One source's socket, kept alive, as a list of events."""
+
+import time
+from contextlib import suppress
+from typing import Self
+
+from monitor.config import SocketType, Source
+from monitor.errors import InputError
+from monitor.streams.assembly import Assembler, joined, rows_spanned
+from monitor.streams.events import Event, HandshakeFailed, Reason, Reconnected, Rejected
+from monitor.streams.keys import read_keys
+from monitor.streams.link import Link
+from monitor.streams.rate import RateCheck
+from monitor.streams.watchdog import SILENCE_SECONDS, Ending, Verdict, Watchdog
+
+_BATCH_MESSAGES = 256
+_BATCH_BYTES = 1_000_000
+_LONGEST_WAIT_SECONDS = 0.25
+"""The watchdog is asked at least this often."""
+
+
+class Receiver:
+    """Opens the source's socket; a port in use or a bad key file raises `InputError`.
+
+    It has no thread and logs nothing. While nobody calls `receive`, the queue fills: then a PUSH
+    producer waits, and a PUB producer drops. One thread at a time may use it.
+    """
+
+    def __init__(self, source: Source, *, silence_seconds: float = SILENCE_SECONDS) -> None:
+        self._source = source
+        self._keys = read_keys(source.curve) if source.curve else None
+        self._assembler = Assembler(source)
+        self._rate = RateCheck(source.sample_rate_hz)
+        self._watchdog = Watchdog(connects=not source.bind, silence_seconds=silence_seconds)
+        link = Link(source, source.endpoint, self._keys)
+        self._link: Link | None = link
+        self._waited = False
+        self.endpoint = link.endpoint
+        """With the real port, if the source binds a wildcard."""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        if self._link:
+            self._link.close()
+
+    def receive(self, timeout_seconds: float) -> list[Event]:
+        """What has happened, as soon as anything has; nothing if the time runs out."""
+        deadline = time.monotonic() + timeout_seconds
+        while True:
+            if link := self._link or self._reopen():
+                events = self._read(link) + self._supervise(link)
+            else:
+                events = []
+            seconds = min(deadline - time.monotonic(), _LONGEST_WAIT_SECONDS)
+            if events or seconds <= 0:
+                return events
+            self._waited = True
+            (self._link.wait if self._link else time.sleep)(seconds)
+
+    def _read(self, link: Link) -> list[Event]:
+        events: list[Event] = []
+        now = time.monotonic()
+        messages = size = 0
+        while messages < _BATCH_MESSAGES and size < _BATCH_BYTES and link.has_message():
+            frames = link.read_message()
+            events += self._assembler.take(frames, now)
+            messages, size = messages + 1, size + len(frames[-1])
+            self._watchdog.hear(now)
+        if rows := rows_spanned(events):
+            if checked := self._rate.add(rows, now, waited=self._waited):
+                events.append(checked)
+            self._waited = False
+        return joined(events) if len(events) > 1 else events
+
+    def _supervise(self, link: Link) -> list[Event]:
+        events: list[Event] = []
+        now = time.monotonic()
+        for kind, descriptor in link.read_notices():
+            if ending := self._watchdog.notice(kind, descriptor, now):
+                events += self._report(ending)
+        if not link.has_message() and (verdict := self._watchdog.verdict(now)):
+            events += self._replace(link, verdict)
+        return events
+
+    def _report(self, ending: Ending) -> list[Event]:
+        source = self._source
+        if ending is Ending.SESSION:
+            self._assembler.interrupt()
+            if source.connect:
+                return []
+            # A bound socket is told only that the connection ended, not why.
+            return [Reconnected(f"a producer left, or sent {self._oversize}")]
+        if ending is Ending.KEY_REFUSED:
+            if source.curve and source.curve.client_key_files:
+                return [HandshakeFailed("a client's key is not among client_key_files")]
+            return [HandshakeFailed("the producer refused us: have it allow our public key")]
+        kind = "PUB" if source.socket is SocketType.SUB else "PUSH"
+        keys = "each side has the other's CURVE key" if source.curve else "it does not use CURVE"
+        return [HandshakeFailed(f"check that the producer is a {kind} socket and that {keys}")]
+
+    def _replace(self, link: Link, verdict: Verdict) -> list[Event]:
+        link.close()
+        self._link = None
+        self._assembler.interrupt()
+        outcome = "" if self._reopen() else f"; {self.endpoint} cannot be opened again yet"
+        if verdict is Verdict.ABANDONED:
+            return []
+        if verdict is Verdict.SILENT:
+            return [Reconnected(f"the connection was silent{outcome}")]
+        return [
+            Rejected(Reason.TOO_LARGE, f"{self._oversize}: send less at once, or raise the limit"),
+            Reconnected(f"a frame that was too large ended the connection{outcome}"),
+        ]
+
+    def _reopen(self) -> Link | None:
+        """None if another program took the port in the meantime; then the next call tries again."""
+        with suppress(InputError):
+            self._link = Link(self._source, self.endpoint, self._keys)
+        return self._link
+
+    @property
+    def _oversize(self) -> str:
+        return f"a frame over max_message_megabytes ({self._source.max_message_megabytes:g})"
