@@ -1,0 +1,91 @@
+"""One pass over a record of any length: its mean spectrum and its loudest stretch."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import signal
+
+from monitor.arrays import Floats
+
+LOBE_BINS = 4
+"""How far the Blackman-Harris window spreads a line. Beyond that it leaks less than −92 dB."""
+
+_SEGMENT_SECONDS = 2.0
+_SEGMENTS_PER_STRETCH = 6
+_LEAST_SEGMENTS = 4
+_MOST_STRETCH_ROWS = 2**20
+_SHORTEST_SEGMENT_ROWS = 16
+
+
+@dataclass(frozen=True)
+class Survey:
+    """What the finder knows of one channel."""
+
+    sample_rate_hz: float
+    seconds: float
+    frequencies_hz: Floats
+    density: Floats
+    """One-sided, averaged over the whole record, so a mode that rings only once shows too."""
+    averages: float
+    """About how many independent spectra are in `density`."""
+    excerpt: Floats
+    """The loudest stretch, less its mean."""
+
+    @property
+    def resolution_hz(self) -> float:
+        return float(self.frequencies_hz[1])
+
+
+def survey(blocks: Iterable[Floats], sample_rate_hz: float) -> list[Survey]:
+    """A survey of each channel of (rows, channels) blocks; none if there is too little."""
+    stretch_rows = round(_SEGMENTS_PER_STRETCH * _SEGMENT_SECONDS * sample_rate_hz)
+    stretch_rows = int(np.clip(stretch_rows, 2**10, _MOST_STRETCH_ROWS))
+    rows = segment = 0
+    energies: dict[int, Floats] = {}
+    loudest: dict[int, Floats] = {}
+    for stretch in _stretches(blocks, stretch_rows):
+        segment = segment or min(
+            len(stretch) // _LEAST_SEGMENTS, stretch_rows // _SEGMENTS_PER_STRETCH
+        )
+        if segment < _SHORTEST_SEGMENT_ROWS:
+            return []
+        rows += len(stretch)
+        for channel, column in enumerate(stretch.T):
+            samples = _centred(column)
+            frequencies_hz, density = signal.welch(
+                samples, sample_rate_hz, "blackmanharris", segment, segment * 3 // 4
+            )
+            energies[channel] = energies.get(channel, 0.0) + len(samples) * density
+            if channel not in loudest or samples.var() > loudest[channel].var():
+                loudest[channel] = samples
+    # Overlapping segments of this window are independent about twice per segment length.
+    averages = max(2 * rows / max(segment, 1) * (1 - 1 / _LEAST_SEGMENTS), 1)
+    return [
+        Survey(sample_rate_hz, rows / sample_rate_hz, frequencies_hz, energy / rows, averages, loud)
+        for energy, loud in zip(energies.values(), loudest.values(), strict=True)
+    ]
+
+
+def _stretches(blocks: Iterable[Floats], rows: int) -> Iterator[Floats]:
+    """The blocks cut again to `rows` each. The last takes the remainder, up to twice that."""
+    held: list[Floats] = []
+    count = 0
+    for block in blocks:
+        held.append(block)
+        count += len(block)
+        while count >= 2 * rows:
+            joined = np.concatenate(held) if len(held) > 1 else held[0]
+            yield joined[:rows]
+            held, count = [joined[rows:]], count - rows
+    if count:
+        yield np.concatenate(held)
+
+
+def _centred(column: Floats) -> Floats:
+    """The samples less their mean, with silence in the gaps."""
+    samples = column.astype(np.float64)
+    known = np.isfinite(samples)
+    if not known.any() or np.ptp(samples[known]) == 0:
+        return np.zeros_like(samples)
+    return np.where(known, samples - samples[known].mean(), 0.0)
