@@ -23,7 +23,7 @@ def half_points(edges: Floats) -> Floats:
     """Centres and inner faces of the cells, in turn: where `hop_rates` needs the density."""
     cells = edges.shape[-1] - 1
     low, high = edges[..., :1], edges[..., -1:]
-    return low + (high - low) * np.arange(1, 2 * cells) / (2 * cells)
+    return np.asarray(low + (high - low) * np.arange(1, 2 * cells) / (2 * cells))
 
 
 def hop_rates(log_density: Floats) -> tuple[Floats, Floats]:

@@ -1,0 +1,181 @@
+"""The band's level from moment to moment: abrupt changes, and break-outs into instability.
+
+No model is fitted here, so this reacts within a second, whatever the window. It works on the
+in-band envelope y, one sample a lag, regressed on the sample before: y' = ρy + e. The power of e
+measures the forcing, and its share of y's power is twice the decay per lag. More forcing or more
+gain raises both powers alike. Instability raises that of y alone.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from monitor.arrays import Complexes, Flags, Floats, Integers
+from monitor.dsp.baseband import LAG, low_pass
+from monitor.dsp.ring import Ring
+
+_TAPS = 33
+_BLOCK = 16
+"""Lags summed into one block of history."""
+
+_HISTORY = 64
+_RECENT = 2
+"""Blocks that count as now: half a second in a 60 Hz band."""
+
+_LEAST_BEFORE = 4 * _BLOCK
+_CHANGE_EVIDENCE = 35.0
+"""Log-likelihood ratio of a change. Steady signals stay under it for months."""
+
+_CHANGE_FACTOR = 4.0
+"""A smaller step in power is drift, which the window can follow."""
+
+_BREAKOUT_FACTOR = 20.0
+"""A stable mode reaches this multiple of its mean power with a chance under exp(−20)."""
+
+_GROWTH_DEVIATIONS = 7.0
+
+
+@dataclass(frozen=True)
+class Changes:
+    """Of each channel. `at` is the envelope position where a change began."""
+
+    changed: Flags
+    forcing_changed: Flags
+    broke_out: Flags
+    at: Integers
+
+
+@dataclass(frozen=True)
+class _Sums:
+    """Over some pairs (y, y'): their number, Σ|y|², Σ|y'|² and Σy'y*."""
+
+    pairs: Floats
+    earlier: Floats
+    later: Floats
+    product: Complexes
+
+    @classmethod
+    def of(cls, sums: Complexes) -> "_Sums":
+        tiny = 1e-100
+        return cls(
+            sums[..., 0].real + tiny,
+            sums[..., 1].real + tiny,
+            sums[..., 2].real + tiny,
+            sums[..., 3],
+        )
+
+    @property
+    def power(self) -> Floats:
+        return self.later / self.pairs
+
+    @property
+    def forcing(self) -> Floats:
+        residual = self.later - np.abs(self.product) ** 2 / self.earlier
+        return np.maximum(residual, 1e-12 * self.later) / self.pairs
+
+    @property
+    def decay(self) -> Floats:
+        """Per lag, if the level is steady."""
+        return self.forcing / self.power / 2
+
+    @property
+    def growth(self) -> Floats:
+        """|ρ| − 1."""
+        return np.asarray(np.abs(self.product) / self.earlier - 1)
+
+
+class LevelWatch:
+    """Follows the level of one band on many channels."""
+
+    def __init__(self, channels: int, half_band: float) -> None:
+        self._taps = low_pass(_TAPS, half_band + 0.02, 50.0)
+        self._unused: Complexes = np.zeros((channels, 0), complex)
+        self._recent = Ring(channels, (_RECENT + 1) * _BLOCK + 1, np.nan, complex)
+        self._blocks = Ring(channels, _HISTORY, 0, complex, (4,))
+        self._judged = 0
+
+    @property
+    def recent_power(self) -> Floats:
+        """The mean of |y|² just now; NaN in a gap."""
+        power = (
+            np.abs(self._recent.read(self._recent.end - _RECENT * _BLOCK, self._recent.end)) ** 2
+        )
+        known = np.isfinite(power).sum(axis=1)
+        return np.asarray(np.nansum(power, axis=1) / np.where(known, known, np.nan))
+
+    def push(self, envelope: Complexes) -> Floats:
+        """Returns the new in-band amplitudes."""
+        envelope = np.concatenate([self._unused, envelope], axis=1)
+        count = max((envelope.shape[1] - _TAPS) // LAG + 1, 0)
+        self._unused = envelope[:, count * LAG :]
+        if not count:
+            return np.zeros((len(envelope), 0))
+        spans = np.lib.stride_tricks.sliding_window_view(envelope, _TAPS, axis=1)[:, ::LAG]
+        fresh = spans @ self._taps
+        unsummed = self._recent.read(self._blocks.end * _BLOCK - 1, self._recent.end)
+        unsummed = np.concatenate([unsummed, fresh], axis=1)
+        self._recent.append(fresh)
+        stop = (unsummed.shape[1] - 1) // _BLOCK * _BLOCK
+        if stop:
+            earlier, later = unsummed[:, :stop], unsummed[:, 1 : stop + 1]
+            product = later * earlier.conj()
+            terms = np.stack(
+                [np.ones_like(product), np.abs(earlier) ** 2, np.abs(later) ** 2, product], axis=2
+            )
+            terms[np.isnan(product)] = 0
+            self._blocks.append(terms.reshape(len(terms), -1, _BLOCK, 4).sum(axis=2))
+        return np.abs(fresh)
+
+    def changes(self) -> Changes | None:
+        """Judge the likeliest split of the history; None if no block has come since last time."""
+        if self._judged == self._blocks.end:
+            return None
+        self._judged = self._blocks.end
+        history = self._blocks.read(self._blocks.end - _HISTORY, self._blocks.end)
+        before_sums = np.cumsum(history[:, :-_RECENT], axis=1)
+        after_sums = np.cumsum(history[:, :0:-1], axis=1)[:, ::-1][:, : _HISTORY - _RECENT]
+        before, after = _Sums.of(before_sums), _Sums.of(after_sums)
+        evidence = _evidence(before, after)
+        evidence[(before.pairs < _LEAST_BEFORE) | (after.pairs < _BLOCK)] = 0
+
+        rows, split = np.arange(len(history)), evidence.argmax(axis=1)
+        before, after = _Sums.of(before_sums[rows, split]), _Sums.of(after_sums[rows, split])
+        now = _Sums.of(after_sums[:, -1])
+        changed = (evidence[rows, split] > _CHANGE_EVIDENCE) & _differ(before.power, after.power)
+        first_block = self._blocks.end - _HISTORY + split + 1
+        return Changes(
+            changed=changed,
+            forcing_changed=changed & _differ(before.forcing, after.forcing),
+            broke_out=(now.pairs >= _BLOCK) & (_grows(now) | changed & _rings(before, now)),
+            at=first_block * _BLOCK * LAG + _TAPS // 2,
+        )
+
+    def forget(self, row: int, before: int) -> None:
+        """Drop one channel's history before an envelope position."""
+        stop = min(before // (_BLOCK * LAG), self._blocks.end)
+        self._blocks.erase(0, stop, np.array([row]))
+
+
+def _evidence(before: _Sums, after: _Sums) -> Floats:
+    """The log-likelihood ratio of two decay rates against one, for an Ornstein-Uhlenbeck process."""
+    pairs = before.pairs + after.pairs
+    forcing = (before.forcing * before.pairs + after.forcing * after.pairs) / pairs
+    apart = before.pairs / before.power + after.pairs / after.power
+    return forcing / 2 * (apart - pairs**2 / (before.later + after.later))
+
+
+def _differ(first: Floats, second: Floats) -> Flags:
+    return (first > _CHANGE_FACTOR * second) | (second > _CHANGE_FACTOR * first)
+
+
+def _grows(now: _Sums) -> Flags:
+    """Exponential growth, by a factor of e at least, that forcing cannot explain."""
+    deviation = np.sqrt(now.forcing / now.earlier / 2)
+    return (now.growth > _GROWTH_DEVIATIONS * deviation) & (now.growth * now.pairs > 1)
+
+
+def _rings(before: _Sums, now: _Sums) -> Flags:
+    """Far louder, with no forcing to match, and not dying away as the echo of a bang would."""
+    louder = now.power > _BREAKOUT_FACTOR * before.power
+    unforced = now.decay * _BREAKOUT_FACTOR < np.minimum(before.decay, 0.2)
+    return louder & unforced & (now.growth > -before.decay / 8)

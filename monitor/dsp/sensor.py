@@ -1,0 +1,71 @@
+"""Faults of the sensor, seen in the raw samples."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from monitor.arrays import Flags, Floats
+
+_LARGEST = 1e15
+"""No pressure is this large in any unit, and its square still fits a float32."""
+
+_FEWEST_ROWS = 32
+_PROBED_ROWS = 1024
+_SPIKE_DEVIATIONS = 12.0
+"""In mean absolute deviations: 9.6 standard deviations of Gaussian noise."""
+
+
+@dataclass(frozen=True)
+class Faults:
+    """Of each channel in one block."""
+
+    dead: Flags
+    spiky: Flags
+    clipped_share: Floats
+
+
+def screen(block: Floats) -> Faults:
+    """Find the faults of a (rows, channels) block, and turn the unusable samples into NaN."""
+    high, low = block.max(axis=0), block.min(axis=0)
+    for channel in np.flatnonzero(~((high < _LARGEST) & (low > -_LARGEST))):
+        column = block[:, channel]
+        column[~(np.abs(column) < _LARGEST)] = np.nan
+        high[channel], low[channel] = np.fmax.reduce(column), np.fmin.reduce(column)
+    faults = Faults(np.isnan(high), np.zeros(len(high), bool), np.zeros(len(high)))
+    if len(block) < _FEWEST_ROWS:
+        return faults
+    faults.dead[high == low] = True
+    block[:, high == low] = np.nan
+
+    # A sparse probe picks the suspects, so that healthy channels cost next to nothing.
+    probe = block[:: len(block) // _PROBED_ROWS | 1]
+    at_limit = np.maximum((probe == high).sum(axis=0), (probe == low).sum(axis=0))
+    for channel in np.flatnonzero(at_limit >= 3):
+        faults.clipped_share[channel] = _clipped_share(block[:, channel])
+    mean = probe.mean(axis=0)
+    limit = _SPIKE_DEVIATIONS * np.abs(probe - mean).mean(axis=0)
+    for channel in np.flatnonzero(~(np.maximum(high - mean, mean - low) <= limit) & ~faults.dead):
+        faults.spiky[channel] = _cut_spikes(block[:, channel])
+    return faults
+
+
+def _clipped_share(column: Floats) -> float:
+    """Clipping piles samples on the outermost value; a coarse converter alone does not."""
+    counts = np.unique(column[np.isfinite(column)], return_counts=True)[1]
+    if len(counts) < 8:
+        return 0.0
+    piles = [end[0] for end in (counts, counts[::-1]) if end[0] > 4 * end[1:4].max() + 2]
+    return float(sum(piles) / len(column))
+
+
+def _cut_spikes(column: Floats) -> bool:
+    """Spikes are far out and stand alone. A mode that bursts into life is far out too, but its
+    peaks have many lesser ones around them, and must be kept."""
+    distance = np.abs(column - np.nanmedian(column))
+    limit = _SPIKE_DEVIATIONS * np.nanmean(distance)
+    spikes = distance > limit
+    flanks = np.count_nonzero(distance > limit / 2) - spikes.sum()
+    if not spikes.any() or flanks > max(spikes.sum() / 2, 2) or spikes.mean() > 0.02:
+        return False
+    column[spikes] = np.nan
+    return True

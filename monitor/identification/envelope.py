@@ -1,0 +1,80 @@
+"""Plain statistics of a window of amplitudes, which need no fit."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from monitor.arrays import Flags, Floats
+from monitor.dsp.baseband import LAG
+from monitor.identification.batch import Batch
+from monitor.identification.stationary import ONSET_KURTOSIS
+
+_KURTOSIS_SCATTER = 0.84
+"""The standard deviation of the kurtosis at onset, times the root of the independent samples."""
+
+
+@dataclass
+class Envelope(Batch):
+    mean: Floats
+    deviation: Floats
+    power: Floats
+    kurtosis: Floats
+    roughness: Floats
+    """The mean square change over one lag, over the variance: 2 when all is forgotten."""
+    lags: Floats
+    """The length without gaps, in lags."""
+    power_ratio: Floats
+    """Of the newer half over the older."""
+
+    @classmethod
+    def of(cls, amplitudes: Floats) -> "Envelope":
+        """From rows of amplitudes, with NaN in gaps."""
+        amplitudes = amplitudes[:, :: LAG // 2]
+        known = np.isfinite(amplitudes)
+        count = np.maximum(known.sum(axis=1), 1)
+        filled = np.where(known, amplitudes, 0)
+        intensity = filled**2
+        mean = np.maximum(filled.sum(axis=1) / count, 1e-30)
+        power = np.maximum(intensity.sum(axis=1) / count, mean**2)
+        variance = np.maximum(power - mean**2, 1e-12 * power)
+        kurtosis = np.maximum(np.vecdot(intensity, intensity) / count / power**2, 1 + 4e-12)
+        paired = known[:, 2:] & known[:, :-2]
+        changes = (filled[:, 2:] - filled[:, :-2]) * paired
+        roughness = np.vecdot(changes, changes) / np.maximum(paired.sum(axis=1), 1) / variance
+        older = np.vecdot(intensity, np.cumsum(known, axis=1) <= count[:, None] // 2) / np.maximum(
+            count // 2, 1
+        )
+        older = np.clip(older / power, 1e-9, 2 - 1e-9)
+        return cls(
+            mean,
+            np.sqrt(variance),
+            power,
+            kurtosis,
+            np.maximum(roughness, 1e-9),
+            count / 2,
+            (2 - older) / older,
+        )
+
+    @property
+    def independent(self) -> Floats:
+        """How many independent amplitudes the window is worth."""
+        forgetting = np.minimum(self.roughness / 2, 1)
+        return np.asarray(np.maximum(self.lags * forgetting / (2 - forgetting), 1))
+
+    @property
+    def is_limit_cycle(self) -> Flags:
+        """The amplitude is steadier than it would be at onset, by more than chance."""
+        scatter = _KURTOSIS_SCATTER / (ONSET_KURTOSIS - 1) / np.sqrt(self.independent)
+        return np.asarray((self.kurtosis - 1) * np.exp(3 * scatter) < ONSET_KURTOSIS - 1)
+
+    @property
+    def is_noise_driven(self) -> Flags:
+        """The amplitude is as unsteady as a stable mode's, and too quick to be bursts."""
+        scatter = _KURTOSIS_SCATTER / np.sqrt(self.independent)
+        return np.asarray((self.kurtosis > ONSET_KURTOSIS + 2.5 * scatter) & (self.roughness > 0.6))
+
+    @property
+    def is_drifting(self) -> Flags:
+        scatter = 2 * np.sqrt((self.kurtosis - 1) / self.independent)
+        change = np.abs(np.log(self.power_ratio))
+        return np.asarray(change > np.maximum(3.5 * scatter, 0.1))

@@ -1,0 +1,57 @@
+"""Fisher scoring for many fits at once, with parameters that may not go negative."""
+
+import numpy as np
+
+from monitor.arrays import Floats
+
+Z95 = 1.96
+
+
+def times(matrices: Floats, vectors: Floats) -> Floats:
+    return np.asarray((matrices @ vectors[..., None])[..., 0])
+
+
+def covariance(information: Floats, widest: Floats) -> Floats:
+    """The inverse of the information, damped so that no deviation exceeds about `widest`."""
+    scale = widest[..., None] * widest[..., None, :]
+    return np.asarray(np.linalg.inv(information * scale + np.eye(widest.shape[-1])) * scale)
+
+
+def project(values: Floats, covariances: Floats, bounded: tuple[int, ...]) -> Floats:
+    """The likeliest values with the `bounded` ones, in turn, held at zero if they are negative."""
+    for index in bounded:
+        column = covariances[:, index]
+        slope = column / column[:, index, None] * (values[:, index, None] < 0)
+        values = values - slope * values[:, index, None]
+        if index != bounded[-1]:
+            covariances = covariances - slope[:, :, None] * column[:, None, :]
+    values[:, bounded] = np.maximum(values[:, bounded], 0)
+    return values
+
+
+def intervals(
+    combinations: Floats, values: Floats, covariances: Floats, bounded: int
+) -> tuple[Floats, Floats, Floats]:
+    """Linear combinations of unconstrained `values`, with 95 % likelihood-ratio intervals, given
+    that the parameter at index `bounded` is not negative. Returns (best, low, high).
+
+    Data far beyond the bound would shrink an interval to nothing, though all they show is that the
+    model is off. They are taken as one deviation beyond it.
+    """
+    best = times(combinations, project(values, covariances, (bounded,)))
+    bound_deviation = np.sqrt(covariances[:, bounded, bounded, None])
+    inside = np.maximum(values[:, bounded, None] / bound_deviation, -1)
+    shared = combinations @ covariances
+    deviation = np.sqrt(np.maximum((shared * combinations).sum(axis=2), 1e-300))
+    along = shared[..., bounded] / bound_deviation
+    across = np.sqrt(np.maximum(deviation**2 - along**2, 0))
+    centre = best + along * np.minimum(inside, 0)
+    radius = np.hypot(Z95, np.minimum(inside, 0))
+    chord = np.sqrt(np.maximum(radius**2 - inside**2, 0))
+
+    def end(sign: int) -> Floats:
+        is_free = sign * along / deviation * radius >= -inside
+        on_bound = sign * across * chord - along * inside
+        return centre + np.where(is_free, sign * deviation * radius, on_bound)
+
+    return best, end(-1), end(1)

@@ -1,0 +1,195 @@
+"""Whittle's fit of `lines` to the window's spectrum. It gives D, the floor and the neighbours."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from monitor.arrays import Flags, Floats, Integers
+from monitor.dsp.window import BINS, IN_BAND, OFFSETS, SEGMENT, SEGMENTS_PER_FREEDOM
+from monitor.identification import scoring
+from monitor.identification.batch import Batch
+from monitor.identification.lines import (
+    CENTRE,
+    FLOOR,
+    LOG_DIFFUSION,
+    LOG_POWER,
+    NEIGHBOURS,
+    PARAMETERS,
+    SLOPE,
+    WANDER,
+    lines,
+)
+from monitor.identification.stationary import shape_of
+
+_BIN = 1 / SEGMENT
+_BOUNDED = (FLOOR, WANDER)
+_MOST_STEPS = 16
+_SETTLED = 0.25
+"""A step is small enough when its squared length, in standard deviations, is under this."""
+
+_TOLERANCE = 0.03
+"""Relative error of the model that is no misfit, however long the window."""
+
+_NEAREST_NEIGHBOUR = 3 * _BIN
+_SIDES = np.array([OFFSETS <= -_NEAREST_NEIGHBOUR, OFFSETS >= _NEAREST_NEIGHBOUR])
+_LOWEST, _HIGHEST = np.array(
+    [
+        (-40, 1), (-5, 2), (-0.06, 0.06), (0, 0.1), (-6, 6), (0, np.inf),
+        (-30, 30), (-8, -1), (-0.4, -_NEAREST_NEIGHBOUR),
+        (-30, 30), (-8, -1), (_NEAREST_NEIGHBOUR, 0.4),
+    ]
+).T  # fmt: skip
+
+
+@dataclass
+class Spectra(Batch):
+    """Measured spectra, and what the fit must know of them."""
+
+    density: Floats
+    segments: Integers
+    usable: Flags
+    """The bins where the band filter is flat."""
+    carrier: Floats
+    kurtosis: Floats
+
+
+@dataclass
+class SpectrumFit(Batch):
+    """The model near its optimum. Densities and powers are in units of `unit`."""
+
+    unit: Floats
+    values: Floats
+    present: Flags
+    total: Floats
+    neighbours: Floats
+    gradients: Floats
+    """Of the score, by the relative residual of each bin."""
+    covariance: Floats
+    segments: Integers
+
+    def step(self, density: Floats, segments: Integers) -> tuple[Floats, Floats]:
+        """One scoring step toward a newer spectrum: the values and their covariance."""
+        residuals = _robust(density / (self.unit[:, None] * self.total), self.segments)[0]
+        free = self.values + scoring.times(
+            self.covariance, scoring.times(self.gradients, residuals)
+        )
+        values = scoring.project(free, self.covariance, _BOUNDED)
+        return values, self.covariance * (self.segments / segments)[:, None, None]
+
+    def excess(self, spectra: Spectra) -> Floats:
+        """How far each bin stands above the model, in standard deviations."""
+        ratio = spectra.density / (self.unit[:, None] * self.total)
+        # The cube root makes a chi-squared variable nearly normal (Wilson and Hilferty).
+        return np.asarray(3 * (np.cbrt(ratio) - 1) / _scatter(spectra.segments) * spectra.usable)
+
+    def misfit(self, spectra: Spectra, bins: Flags) -> Floats:
+        squares = np.minimum(self.excess(spectra) ** 2, 100) * bins
+        return np.asarray(squares.sum(axis=1) / (spectra.usable & bins).sum(axis=1))
+
+
+def fit_spectrum(spectra: Spectra, warm: SpectrumFit | None = None) -> SpectrumFit:
+    """Fit from a warm start or a cold one, adding the neighbours that the data demand."""
+    if warm is None:
+        unit = spectra.density[:, IN_BAND].sum(axis=1) * _BIN
+        start = _cold_start(spectra.density / unit[:, None], spectra.usable)
+        fit = _optimise(spectra, unit, start, np.zeros((len(unit), 2), bool))
+    else:
+        matters = (warm.neighbours / warm.total[:, None] * spectra.usable[:, None]).max(
+            axis=2
+        ) > 0.3
+        fit = _optimise(spectra, warm.unit, warm.values, warm.present & matters)
+    for _ in NEIGHBOURS:
+        rows, values, present = _new_neighbours(fit, spectra)
+        if not len(rows):
+            break
+        fit[rows] = _optimise(spectra[rows], fit.unit[rows], values, present)
+    return fit
+
+
+def _scatter(segments: Integers) -> Floats:
+    """The relative standard deviation of one bin."""
+    return np.asarray(np.sqrt(1.06 / segments + _TOLERANCE**2)[:, None])
+
+
+def _robust(ratio: Floats, segments: Integers) -> tuple[Floats, Floats]:
+    """Huber's residuals and weights, so that a stray tone cannot pull the fit far."""
+    log_ratio = np.log(np.maximum(ratio, 1e-30))
+    limit = 3 * _scatter(segments)
+    return np.expm1(np.clip(log_ratio, -limit, limit)), limit / np.maximum(np.abs(log_ratio), limit)
+
+
+def _cold_start(density: Floats, usable: Flags) -> Floats:
+    values = np.zeros((len(density), PARAMETERS))
+    skirts = (np.abs(BINS) >= 3) & (np.abs(BINS) <= 10)
+    diffusion = np.median(density[:, skirts] * (np.pi * OFFSETS[skirts]) ** 2, axis=1)
+    values[:, LOG_DIFFUSION] = np.log(np.maximum(diffusion, 1e-17))
+    values[:, FLOOR] = np.where(usable, density, np.inf).min(axis=1) / 2
+    return values
+
+
+def _new_neighbours(fit: SpectrumFit, spectra: Spectra) -> tuple[Integers, Floats, Flags]:
+    """The fits with a peak that they lack, and starts that have the tallest such peak."""
+    excess = fit.excess(spectra)
+    excess[:, 1:-1] = (excess[:, :-2] + 2 * excess[:, 1:-1] + excess[:, 2:]) / 3.3
+    surplus = spectra.density / fit.unit[:, None] - fit.total
+    excess *= (surplus > fit.total / 2) & (_SIDES & ~fit.present[..., None]).any(axis=1)
+    rows = np.flatnonzero(excess.max(axis=1) > 4.5)
+    values, present = fit.values[rows], fit.present[rows]
+    for index, row in enumerate(rows):
+        peak = excess[row].argmax()
+        side = int(OFFSETS[peak] > 0)
+        power = 3 * _BIN * surplus[row, peak]
+        values[index, NEIGHBOURS[side]] = np.log(power), np.log(2 * np.pi * _BIN), OFFSETS[peak]
+        present[index, side] = True
+    return rows, values, present
+
+
+def _optimise(spectra: Spectra, unit: Floats, values: Floats, present: Flags) -> SpectrumFit:
+    fit, moves, lengths = _linearise(spectra, unit, values, present)
+    rows = np.arange(len(unit))
+    for count in range(_MOST_STEPS):
+        moving = lengths > _SETTLED
+        if not moving.any():
+            break
+        rows, moves = rows[moving], moves[moving]
+        # Later steps are shorter, which ends the cycles that a poor model can fall into.
+        values = fit.values[rows] + moves * min(1, 6 / (count + 1))
+        fit[rows], moves, lengths = _linearise(spectra[rows], unit[rows], values, present[rows])
+    return fit
+
+
+def _linearise(
+    spectra: Spectra, unit: Floats, values: Floats, present: Flags
+) -> tuple[SpectrumFit, Floats, Floats]:
+    """The fit at `values`, the next move, and that move's squared length in deviations."""
+    model = lines(values, present, shape_of(spectra.kurtosis), spectra.carrier)
+    residuals, weights = _robust(spectra.density / (unit[:, None] * model.total), spectra.segments)
+    slopes = model.derivatives / model.total[:, None]
+    gradients = (
+        slopes * (spectra.usable * spectra.segments[:, None] / SEGMENTS_PER_FREEDOM)[:, None]
+    )
+    information = (gradients * weights[:, None]) @ slopes.transpose(0, 2, 1)
+
+    longest = np.ones_like(values)
+    longest[:, [CENTRE, NEIGHBOURS[0].stop - 1, NEIGHBOURS[1].stop - 1]] = 2 * _BIN
+    longest[:, WANDER] = (2 * np.pi * _BIN) ** 2 + values[:, WANDER]
+    longest[:, FLOOR] = 3 * model.total.min(axis=1)
+    longest[:, SLOPE] = 2
+    covariance = scoring.covariance(information, longest)
+    free = values + scoring.times(covariance, scoring.times(gradients, residuals))
+    moves = scoring.project(free, covariance, _BOUNDED) - values
+    moves /= np.maximum(np.abs(moves / longest).max(axis=1, keepdims=True), 1)
+    target = np.clip(values + moves, _LOWEST, _HIGHEST)
+    target[:, LOG_DIFFUSION] = np.minimum(target[:, LOG_DIFFUSION], target[:, LOG_POWER] - 0.5)
+    moves = target - values
+    fit = SpectrumFit(
+        unit.copy(),
+        values.copy(),
+        present.copy(),
+        model.total,
+        model.neighbours,
+        gradients,
+        covariance,
+        spectra.segments.copy(),
+    )
+    return fit, moves, (scoring.times(information, moves) * moves).sum(axis=1)

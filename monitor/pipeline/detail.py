@@ -1,0 +1,45 @@
+"""The data and the fitted curves behind one estimate."""
+
+import numpy as np
+
+from monitor.dsp.histograms import CELLS
+from monitor.dsp.window import OFFSETS
+from monitor.identification import propagator
+from monitor.identification.model import log_density
+from monitor.pipeline.bank import Bank
+from monitor.pipeline.estimate import Detail
+
+
+def detail_of(bank: Bank, row: int) -> Detail | None:
+    window, identifier, rate_hz = bank.window, bank.identifier, bank.baseband.rate_hz
+    if not window.segments[row]:
+        return None
+    usable = identifier.usable_bins()[row]
+    frequencies_hz = (bank.baseband.centre + window.mean_tuning[row] + OFFSETS[usable]) * rate_hz
+    to_one_sided = 1 / (2 * rate_hz)
+    histograms, anchors = identifier.histograms, identifier.anchors
+    fitted_spectrum = fitted_density = transitions = None
+    if anchors is not None and identifier.anchored[row]:
+        fitted_spectrum = (
+            anchors.spectrum.total[row, usable] * anchors.spectrum.unit[row] * to_one_sided
+        )
+        transitions = anchors.histogram.transitions[row].astype(float)
+        nu, kappa, mu = np.append(anchors.to_ratios[row] @ anchors.histogram.values[row], 0)[:3]
+        centres = propagator.half_points(histograms.edges[row])[::2]
+        exponent = log_density(centres, nu, kappa, mu, 1.0)
+        fitted_density = np.exp(exponent - exponent.max())
+        fitted_density /= fitted_density.sum() * (centres[1] - centres[0])
+    else:
+        identifier.count_plainly(np.array([row]))
+    edges, counts = histograms.edges[row].copy(), histograms.counts[row]
+    return Detail(
+        frequencies_hz=frequencies_hz,
+        spectrum=window.spectrum[row, usable] * to_one_sided,
+        fitted_spectrum=fitted_spectrum,
+        edges=edges,
+        density=counts / max(counts.sum(), 1) * CELLS / np.ptp(edges),
+        fitted_density=fitted_density,
+        lag_seconds=histograms.lags[row, 0] / rate_hz,
+        joint_counts=histograms.joint[row, 0].copy(),
+        fitted_transitions=transitions,
+    )

@@ -1,0 +1,148 @@
+"""The one way from samples to estimates, for the daemon, the commands and the tests alike."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from monitor.arrays import Floats
+from monitor.dsp.sensor import Faults, screen
+from monitor.errors import InputError
+from monitor.pipeline.bank import Bank
+from monitor.pipeline.detail import detail_of
+from monitor.pipeline.estimate import ENVELOPE_BOUNDS, Detail, SavedWindow, Update
+from monitor.pipeline.plan import Plan
+
+_LONGEST_TICK_SECONDS = 1.0
+
+
+class Pipeline:
+    """Follows every mode of one stream. It is not thread-safe.
+
+    Samples are gathered into ticks of a fixed length before anything looks at them, so the
+    estimates do not depend on how the stream was cut into pieces.
+    """
+
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+        self._update_rows = max(round(plan.update_seconds * plan.sample_rate_hz), 1)
+        ticks = math.ceil(plan.update_seconds / _LONGEST_TICK_SECONDS)
+        self._tick_rows = math.ceil(self._update_rows / ticks)
+        self._tick = np.empty((self._tick_rows, len(plan.channels)))
+        self._filled = 0
+        self._rows = 0
+        self._broken = False
+        self._banks = [Bank(mode, plan, self._tick_rows) for mode in plan.modes]
+        self._columns = [
+            slice(None)
+            if mode.channels == plan.channels
+            else np.array([plan.channels.index(channel) for channel in mode.channels])
+            for mode in plan.modes
+        ]
+
+    def push(self, samples: Floats, *, latest_only: bool = False) -> list[Update]:
+        """Take (rows, channels) of pressure, where NaN or infinity is a gap in its channel.
+
+        Returns an update for each `update_seconds` completed; with `latest_only`, for the last.
+        """
+        updates = []
+        for unread in self._feed(samples, may_restart=True):
+            if not latest_only or unread < self._update_rows:
+                updates.append(self._update(final=False))
+        return updates
+
+    def skip(self, rows: int | None) -> list[Update]:
+        """Note that rows were lost, or with None that the stream broke for an unknown time."""
+        if rows is None:
+            self._broken = True
+            return []
+        emptying = math.ceil(self.plan.window_seconds * self.plan.sample_rate_hz)
+        unseen = max(rows - emptying, 0) // self._update_rows * self._update_rows
+        self._rows += unseen
+        gap = np.broadcast_to(np.nan, (rows - unseen, len(self.plan.channels)))
+        return self.push(gap, latest_only=True)
+
+    def absorb(self, samples: Floats) -> None:
+        """Take samples of a record that `finish` will judge as a whole: no fits, no restarts."""
+        for _ in self._feed(samples, may_restart=False):
+            pass
+
+    def finish(self) -> Update:
+        """The estimates from everything in the window, an unfinished tick included."""
+        if self._filled:
+            self._process(may_restart=False)
+        return self._update(final=True)
+
+    def detail(self, channel: str, mode: str) -> Detail | None:
+        for bank in self._banks:
+            if bank.mode.name == mode and channel in bank.mode.channels:
+                return detail_of(bank, bank.mode.channels.index(channel))
+        return None
+
+    def save(self) -> list[SavedWindow]:
+        return [
+            SavedWindow(channel, bank.mode.name, bank.mode.band, self.plan.sample_rate_hz, envelope)
+            for bank in self._banks
+            for channel, envelope in zip(bank.mode.channels, bank.window.read(), strict=True)
+        ]
+
+    def restore(self, windows: Iterable[SavedWindow]) -> int:
+        """Fill a new pipeline with the saved windows that match it. Returns how many did."""
+        saved = {
+            (window.channel, window.mode, window.band): window.envelope
+            for window in windows
+            if window.sample_rate_hz == self.plan.sample_rate_hz
+        }
+        restored = 0
+        for bank in self._banks:
+            keys = [(channel, bank.mode.name, bank.mode.band) for channel in bank.mode.channels]
+            found = {
+                row: saved[key][-bank.window.length :]
+                for row, key in enumerate(keys)
+                if key in saved
+            }
+            if found:
+                length = max(map(len, found.values()))
+                envelopes = np.full((len(keys), length), np.nan, np.complex64)
+                for row, envelope in found.items():
+                    envelopes[row, length - len(envelope) :] = envelope
+                bank.restore(envelopes)
+                restored += len(found)
+        return restored
+
+    def _feed(self, samples: Floats, *, may_restart: bool) -> Iterable[int]:
+        """Process the ticks that `samples` complete. At each update, yield the rows still unread."""
+        if samples.ndim != 2 or samples.shape[1] != len(self.plan.channels):
+            raise InputError(
+                f"expected rows of {len(self.plan.channels)} channels, not the shape {samples.shape}"
+            )
+        while len(samples):
+            to_update = self._update_rows - self._rows % self._update_rows
+            room = min(self._tick_rows - self._filled, to_update)
+            part, samples = samples[:room], samples[room:]
+            self._tick[self._filled : self._filled + len(part)] = part
+            if self._broken:
+                self._tick[self._filled], self._broken = np.nan, False
+            self._filled += len(part)
+            self._rows += len(part)
+            if len(part) == room:
+                self._process(may_restart=may_restart)
+                if room == to_update:
+                    yield len(samples)
+
+    def _process(self, *, may_restart: bool) -> None:
+        block, self._filled = self._tick[: self._filled], 0
+        faults = screen(block)
+        for bank, columns in zip(self._banks, self._columns, strict=True):
+            own = Faults(faults.dead[columns], faults.spiky[columns], faults.clipped_share[columns])
+            bank.push(block[:, columns], own, may_restart=may_restart)
+
+    def _update(self, *, final: bool) -> Update:
+        banks = self._banks
+        no_counts = np.zeros((0, len(ENVELOPE_BOUNDS) + 1), np.int64)
+        return Update(
+            time_s=self._rows / self.plan.sample_rate_hz,
+            estimates=tuple(each for bank in banks for each in bank.estimates(final=final)),
+            envelope_counts=np.concatenate([no_counts, *(bank.envelope_counts for bank in banks)]),
+            envelope_sums=np.concatenate([[], *(bank.envelope_sums for bank in banks)]),
+        )

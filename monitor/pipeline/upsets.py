@@ -1,0 +1,99 @@
+"""What upsets a window: sensor faults, abrupt changes and break-outs, and how long each counts."""
+
+import numpy as np
+
+from monitor.arrays import Flags
+from monitor.dsp.level import LevelWatch
+from monitor.dsp.sensor import Faults
+from monitor.dsp.window import Window
+from monitor.identification.model import Model
+from monitor.pipeline.estimate import Doubt
+
+_HEAVY_CLIPPING = 0.01
+"""With this share of samples clipped, noise begins to pass for a limit cycle."""
+
+_BREAKOUT_WARM_UPS = 5
+"""A break-out stands this long, unless the mode falls quiet; by then the fit can be trusted."""
+
+
+class Upsets:
+    """Of one mode's channels. Times are positions in the window; `warm_up` is a span of them."""
+
+    def __init__(self, window: Window, half_band: float, warm_up: int, model: Model) -> None:
+        self.level = LevelWatch(window.channels, half_band)
+        self.dead = np.zeros(window.channels, bool)
+        self._window = window
+        self._warm_up = warm_up
+        self._may_be_bistable = model is Model.QUINTIC
+        never = np.full((6, window.channels), -np.inf)
+        (
+            self._clipped,
+            self._saturated,
+            self._spiked,
+            self._changed,
+            self._restarted,
+            self._broke_out,
+        ) = never
+        self._breakout_power = np.zeros(window.channels)
+        self._was_unstable = np.zeros(window.channels, bool)
+
+    @property
+    def silent(self) -> Flags:
+        """Dead just now, or so full of gaps of late that the window is living on its past."""
+        window = self._window
+        settled = window.end - np.maximum(self._restarted, 0) > self._warm_up
+        return np.asarray(self.dead | settled & (window.recent_segments(self._warm_up) == 0))
+
+    def review(self, faults: Faults, *, may_restart: bool) -> Flags:
+        """Note what the latest samples held. Returns the channels whose windows have restarted."""
+        now = self._window.end
+        self.dead = faults.dead
+        self._clipped[faults.clipped_share > 0] = now
+        self._saturated[faults.clipped_share > _HEAVY_CLIPPING] = now
+        self._spiked[faults.spiky] = now
+        restarted = np.zeros_like(self.dead)
+        changes = self.level.changes()
+        if changes is None:
+            return restarted
+        power = self.level.recent_power
+        self._broke_out[power < self._breakout_power / 8] = -np.inf
+        self._broke_out[changes.broke_out] = now
+        self._breakout_power[changes.broke_out] = power[changes.broke_out]
+        for row in np.flatnonzero(changes.changed):
+            self.level.forget(row, changes.at[row])
+            # A bistable mode jumps between its two states with no change of its parameters.
+            if self._may_be_bistable and not changes.forcing_changed[row]:
+                continue
+            if may_restart:
+                self._window.forget(row, changes.at[row])
+                self._restarted[row] = changes.at[row]
+                restarted[row] = True
+            else:
+                self._changed[row] = now
+        return restarted
+
+    def doubts(self) -> dict[Doubt, Flags]:
+        start = self._window.start
+        return {
+            Doubt.DRIFTING: self._changed > start,
+            Doubt.CLIPPING: self._clipped > np.maximum(start, self._restarted),
+            Doubt.SPIKES: self._spiked > start,
+            Doubt.BREAKOUT: self._is_broken_out,
+            Doubt.RESTARTED: self._restarted > start,
+        }
+
+    def overrule(
+        self, resolved: Flags, stable: Flags, unstable: Flags, silent: Flags
+    ) -> tuple[Flags, Flags, Flags]:
+        """The fits' verdicts (resolved, stable, unstable), corrected for what they cannot know."""
+        saturated = self._saturated > np.maximum(self._window.start, self._restarted)
+        broken_out = self._is_broken_out & ~silent
+        resolved = resolved & ~saturated & (unstable | ~broken_out)
+        self._was_unstable = (
+            np.where(saturated, self._was_unstable & ~stable, unstable) | broken_out
+        )
+        return resolved, stable & ~saturated & ~broken_out, self._was_unstable & ~silent
+
+    @property
+    def _is_broken_out(self) -> Flags:
+        return np.asarray(self._window.end - self._broke_out < _BREAKOUT_WARM_UPS * self._warm_up)
