@@ -1,0 +1,106 @@
+"""Names, units and the sample rate from the lines above a table."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from monitor.recordings.delimited.cells import Dialect
+from monitor.recordings.delimited.layout import Layout
+from monitor.recordings.labels import is_unit, names_time, seconds_per
+from monitor.recordings.rates import RATE_NAME, STEP_NAME, rate_from_step
+
+_STATEMENT = re.compile(
+    rf"(?:^[\W_]*|[,;\t] *)(?:(?P<rate>{RATE_NAME})|{STEP_NAME})"
+    r"(?:[ _]*[\[(]?(?P<before>[a-zµμ/]{1,4})[\])]?)?[\s:=,;\"]+"
+    r"(?P<value>\d+(?:[.,]\d+)?(?:e[+-]?\d+)?)(?![\d.]|[ ,]\d)[ \t,;\"]*(?P<after>[a-zµμ/]*)",
+    re.I,
+)
+_HERTZ = {"": 1.0, "hz": 1.0, "s/s": 1.0, "samples/s": 1.0, "sps": 1.0, "khz": 1e3, "ks/s": 1e3}
+
+
+@dataclass(frozen=True)
+class Header:
+    lines: int
+    """How many lines stand above the first row."""
+    labels: Sequence[str]
+    units: Sequence[str]
+    """Both have one entry for each cell of a row, and may have more."""
+    sample_rate_hz: float | None
+
+
+def find_header(lines: Sequence[str], layout: Layout) -> Header:
+    count = next(
+        (n for n, line in enumerate(lines) if layout.is_row(line) and not _numbers(line, layout)),
+        0,  # no line is whole, and reading the first one will say what is wrong with it
+    )
+    above = [line for line in lines[:count] if line.strip()]
+    labels = units = blank = [""] * len(layout.kinds)
+    for line in reversed(above):
+        cells = None if _STATEMENT.search(line) else _align(line, layout)
+        if cells is None:
+            continue
+        filled = [cell for cell in cells if cell]
+        if units is blank and 2 * sum(map(_is_unit_cell, filled)) > len(filled) - (len(filled) > 1):
+            units = [cell.strip("[]() ") for cell in cells]
+        elif all(cells[place] for place in layout.valued[1:]) and _are_names(cells, layout.dialect):
+            labels = cells
+            break
+    rates = (rate for line in above if (rate := _stated_rate(line)))
+    return Header(count, labels, units, next(rates, None))
+
+
+def _numbers(line: str, layout: Layout) -> bool:
+    """Whether a line numbers the columns, as `,0,1` from pandas or `01,02` do."""
+    cells = layout.dialect.split(line)
+    names = cells if cells[0] else cells[1:]
+    if not all(name.isdecimal() for name in names):
+        return False
+    counted = [int(name) for name in names] == list(range(len(names)))
+    return counted if not cells[0] else bool(re.fullmatch(r"0\d", cells[0])) and len(cells) > 1
+
+
+def _align(line: str, layout: Layout) -> list[str] | None:
+    """A line's cells, one for each column, or None if it has too few or too many."""
+    line = re.sub(r"^\s*(#+|%|//) *", "", line)
+    width, places = len(layout.kinds), layout.valued
+    cells = layout.dialect.split(line)
+    while len(cells) > width and not cells[-1]:
+        cells.pop()
+    if any(cells) and len(cells) > places[-1] and (layout.dialect.delimiter or len(cells) == width):
+        return cells + [""] * (width - len(cells))
+    # A header typed by hand, or lined up with spaces, may be split otherwise than its rows.
+    for separator in (r"\s*[\t,;]\s*", r"\s{2,}", r"\s+(?![\[(\s])"):
+        names = [name for name in re.split(separator, line.strip()) if name]
+        if len(names) == len(places):
+            by_place = dict(zip(places, names, strict=True))
+            return [by_place.get(place, "") for place in range(width)]
+    return None
+
+
+def _is_unit_cell(cell: str) -> bool:
+    return is_unit(cell) or re.fullmatch(r"\[.*\]|\(.*\)", cell) is not None
+
+
+def _are_names(cells: Sequence[str], dialect: Dialect) -> bool:
+    """Words, or whole numbers as in `time,1,2`; not settings such as `Gain,2.5` or `Date: ...`."""
+    filled = [cell for cell in cells if cell]
+    values = [cell for cell in filled if dialect.is_value(cell)]
+    if values:
+        numbered = len(values) == len(filled) or names_time(re.split(r"[\[(]", cells[0])[0])
+        return numbered and all(value.isdecimal() for value in values)
+    return any(re.search(r"\w", cell) for cell in filled) and not re.search(r":( |$)|=", filled[0])
+
+
+def _stated_rate(line: str) -> float | None:
+    """The rate in a line like `Sample rate: 25.6 kHz` or `dt (ms);0,1`."""
+    match = _STATEMENT.search(line)
+    if not match:
+        return None
+    unit = (match["before"] or match["after"]).lower()
+    value = float(match["value"].replace(",", "."))
+    if match["rate"]:
+        # 25,600 Hz and 25.600 Hz could each be read in two ways.
+        ambiguous = _HERTZ.get(unit) == 1 and re.fullmatch(r"\d{1,3}[.,]\d{3}", match["value"])
+        return None if ambiguous or unit not in _HERTZ else value * _HERTZ[unit]
+    step_s = value * (seconds_per(unit) or 0)
+    return rate_from_step(step_s, step_s * 1e-5) if step_s else None

@@ -1,0 +1,76 @@
+"""One reader for each file format, chosen by the file's first bytes and imported when used."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from importlib import import_module
+from pathlib import Path
+from re import Pattern
+from re import compile as pattern
+
+from monitor.arrays import Floats
+from monitor.errors import InputError
+from monitor.recordings.contents import Contents
+
+
+@dataclass(frozen=True)
+class _Format:
+    name: str
+    module: str
+    """In this package, with a function `read(path) -> Contents`."""
+    start: Pattern[bytes]
+    suffixes: tuple[str, ...] = ()
+    """For files that do not begin with the format's mark."""
+    package: str = ""
+    """What to install if the module's library is missing."""
+
+
+_FORMATS = (
+    _Format("WAV", "wav", pattern(rb"(?s)(RIFF|RIFX|RF64)....WAVE"), (".wav",), "soundfile"),
+    _Format("TDMS", "tdms", pattern(rb"TDSm"), (".tdms",), "npTDMS"),
+    _Format("MATLAB v7.3", "hdf5", pattern(rb"(?s)MATLAB.{506}\x89HDF"), (), "h5py"),
+    _Format("MATLAB", "matlab", pattern(rb"MATLAB \d\.\d MAT"), (".mat",), "scipy"),
+    _Format("HDF5", "hdf5", pattern(rb"\x89HDF"), (".h5", ".hdf5"), "h5py"),
+    _Format("NumPy", "npy", pattern(rb"(?s)\x93NUMPY|PK\x03\x04.{26,300}\.npy"), (".npy", ".npz")),
+    _Format("UFF", "uff", pattern(rb"    -1 *\r?\n +(58b?|151|164)\s"), (".uff", ".unv"), "pyuff"),
+    _Format("LVM", "lvm", pattern(rb"(\xef\xbb\xbf)?LabVIEW Measurement"), (".lvm",)),
+)
+_TEXT = _Format("text", "text", pattern(b""))
+
+
+def read_contents(path: Path) -> Contents:
+    """List what a file holds, whatever its format."""
+    if path.exists() and not path.is_file():
+        raise InputError("is a folder or a pipe, not a file")
+    with path.open("rb") as file:
+        start = file.read(1024)
+    if not start:
+        raise InputError("is empty")
+    by_mark = (form for form in _FORMATS if form.start.match(start))
+    by_suffix = (form for form in _FORMATS if path.suffix.lower() in form.suffixes)
+    form = next(by_mark, None) or next(by_suffix, _TEXT)
+    try:
+        reader = import_module(f"{__name__}.{form.module}")
+    except ImportError as error:
+        raise InputError(
+            f"reading {form.name} needs {form.package}: run `pip install {form.package}`"
+        ) from error
+    with _damage_reported(form):
+        contents: Contents = reader.read(path)
+
+    def read(indices: Sequence[int]) -> Iterator[Floats]:
+        with _damage_reported(form):
+            yield from contents.read(indices)
+
+    return replace(contents, read=read)
+
+
+@contextmanager
+def _damage_reported(form: _Format) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:  # on a damaged file the libraries raise anything, even Exception
+        cause = str(error).strip().partition("\n")[0] or type(error).__name__
+        raise InputError(f"cannot be read as {form.name}: {cause}") from error

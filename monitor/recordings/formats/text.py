@@ -1,0 +1,122 @@
+"""CSV and other delimited text, as people save it."""
+
+import io
+import logging
+import re
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from itertools import islice, zip_longest
+from pathlib import Path
+from typing import TextIO
+
+from monitor.arrays import Floats
+from monitor.errors import InputError
+from monitor.recordings.contents import MOST_COLUMNS, Column, Contents, Role
+from monitor.recordings.delimited.cells import Dialect
+from monitor.recordings.delimited.header import Header, find_header
+from monitor.recordings.delimited.layout import Kind, Layout, find_delimiter, find_layout
+from monitor.recordings.delimited.rows import CHUNK_CHARACTERS, Chunk, RowParser, read_chunks
+from monitor.recordings.delimited.skim import skim
+from monitor.recordings.labels import TIME_OF_DAY
+from monitor.text import open_text
+
+log = logging.getLogger(__name__)
+
+_MOST_SIDEWAYS_CHARACTERS = 20_000_000
+_MOST_FOOTER_LINES = 20
+_REMARKS = re.compile(r"comments?|notes?|remarks?|events?|markers?", re.I)
+
+
+def read(path: Path) -> Contents:
+    opener = _upright(path)
+    with opener() as file:
+        lines = next(read_chunks(file), Chunk(1, "")).text.split("\n")
+    layout = find_layout(lines)
+    header = find_header(lines, layout)
+    layout = Layout(
+        layout.dialect, layout.kinds + (Kind.EMPTY,) * (len(header.labels) - len(layout.kinds))
+    )
+    columns = _columns(layout, header)
+    places = list(columns)
+    worded = (line for line in lines[: header.lines] if re.search(r"[^\W\d]{2}|[^\W\deE]", line))
+    parser = RowParser(layout, frozenset(list(worded)[-3:]))
+    footer: list[str] = []
+
+    def chunks() -> Iterator[Chunk]:
+        with opener() as file:
+            for _ in islice(file, header.lines):
+                pass
+            body = read_chunks(file, header.lines + 1)
+            held = next(body)
+            for chunk in body:
+                if len(chunk.text) < CHUNK_CHARACTERS:  # the last, which may be all footer
+                    held = Chunk(held.first_line, held.text + chunk.text)
+                else:
+                    yield held
+                    held = chunk
+        text, left_out = _without_footer(held.text, layout)
+        if left_out and not footer:
+            footer.extend(left_out)
+            log.warning("%s: left out what follows the last whole row: %r", path, left_out[0][:60])
+        yield Chunk(held.first_line, text)
+
+    def blocks(indices: Sequence[int]) -> Iterator[Floats]:
+        return parser.blocks(chunks(), [places[index] for index in indices])
+
+    def skim_column(index: int | None) -> Iterator[Floats]:
+        return skim(parser, chunks(), None if index is None else places[index])
+
+    return Contents(list(columns.values()), blocks, skim_column)
+
+
+def _upright(path: Path) -> Callable[[], TextIO]:
+    """How to open the text with one sample a line, even if it was saved with one signal a line."""
+    with open_text(path) as file:
+        text = file.read(CHUNK_CHARACTERS)
+        if re.search(r"[\x00-\x08]", text[:4096].rstrip("\x00")):
+            raise InputError(
+                "is not text, WAV, LVM, TDMS, MATLAB, HDF5, NumPy or UFF. Export it as one of these"
+            )
+        longest = max(text.split("\n"), key=len)
+        dialect = Dialect(find_delimiter([longest[:4096]]))
+        width = sum(map(dialect.is_value, dialect.split(longest)[: MOST_COLUMNS + 2]))
+        small = len(text) < CHUNK_CHARACTERS
+        if width <= (min(max(16, text.count("\n")), MOST_COLUMNS) if small else MOST_COLUMNS):
+            return partial(open_text, path)
+        text += file.read(_MOST_SIDEWAYS_CHARACTERS)
+    if len(text) > _MOST_SIDEWAYS_CHARACTERS:
+        raise InputError(
+            f"has its samples along the lines, which is read only up to "
+            f"{_MOST_SIDEWAYS_CHARACTERS // 10**6} MB. Save it with one sample a line"
+        )
+    lines = text.split("\n")
+    if len(lines) > MOST_COLUMNS:
+        raise InputError(f"has more than {MOST_COLUMNS:,} columns, which is the limit")
+    signals = [cells for line in lines if len(cells := dialect.split(line)) > width / 2]
+    upright = "".join("\t".join(row) + "\n" for row in zip_longest(*signals, fillvalue=""))
+    return partial(io.StringIO, upright)
+
+
+def _columns(layout: Layout, header: Header) -> dict[int, Column]:
+    """The columns that hold numbers, or have a name and may come to, by their place in a row."""
+    columns = {}
+    leading = True
+    for place, (kind, label) in enumerate(zip(layout.kinds, header.labels, strict=True)):
+        unit = header.units[place] if place < len(header.units) else ""
+        if kind is Kind.STAMP:
+            columns[place] = Column(label, TIME_OF_DAY, role=Role.TIME)
+        elif kind is Kind.NUMBER or (kind is Kind.EMPTY and label and not _REMARKS.match(label)):
+            role = Role.EITHER if leading or not label else Role.SIGNAL
+            columns[place] = Column(label, unit, sample_rate_hz=header.sample_rate_hz, role=role)
+            leading = leading and not label
+    return columns
+
+
+def _without_footer(text: str, layout: Layout) -> tuple[str, list[str]]:
+    """Split off totals, closing words, or a last row that was cut off."""
+    lines = text.rstrip("\n\x00\x1a").rsplit("\n", _MOST_FOOTER_LINES)
+    for end in range(len(lines), 0, -1):
+        if layout.is_row(lines[end - 1].rpartition("\n")[2]):
+            footer = [line for line in lines[end:] if any(layout.dialect.split(line))]
+            return "\n".join(lines[:end]) + "\n", footer
+    return text, []
