@@ -45,9 +45,9 @@ def is_unit(text: str) -> bool:
 def split_unit(label: str) -> tuple[str, str]:
     """Name and unit of `p (Pa)`, `p [Pa]`, `p / Pa`, `p in Pa` or `p_Pa`, which keeps its name."""
     label = label.strip()
-    if match := re.fullmatch(r"(.*?)[ _]*[\[［]\s*(.*?)\s*[\]］]", label):
-        if not match[2].isdigit():  # p[0] is an index
-            return match[1], match[2]
+    match = re.fullmatch(r"(.*?)[ _]*[\[［]\s*(.*?)\s*[\]］]", label)
+    if match and not match[2].isdigit():  # p[0] is an index
+        return match[1], match[2]
     for pattern in (r"(.*?)[ _]*[(（]\s*([^()]*?)\s*[)）]", r"(.+?)(?: */ *| in |, *)(.+)"):
         if (match := re.fullmatch(pattern, label)) and is_unit(match[2]):
             return match[1], match[2]

@@ -1,7 +1,8 @@
 """Columns from a tree of named arrays, as NumPy, MATLAB and HDF5 files hold them."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -51,6 +52,15 @@ def in_memory(path: str, array: NDArray[Any]) -> Variable:
         return iter(np.split(array, range(rows, array.shape[axis], rows), axis))
 
     return Variable(path, array.shape, array.dtype, pieces)
+
+
+def in_name_order(variables: Iterable[Variable]) -> list[Variable]:
+    """With p2 before p10, so that positions are the same however the file stores them."""
+
+    def padded(variable: Variable) -> str:
+        return re.sub(r"\d+", lambda digits: digits[0].zfill(9), variable.path)
+
+    return sorted(variables, key=padded)
 
 
 def is_fact(shape: tuple[int, ...], dtype: np.dtype[Any]) -> bool:
@@ -121,7 +131,8 @@ def _columns(variable: Variable, facts: Facts) -> dict[int | str, Column]:
     own_unit = any(key in scopes[0] for key in _UNIT_KEYS) and len(set(units)) == width
 
     columns: dict[int | str, Column] = {}
-    for place, key in enumerate(dtype.names or range(width)):
+    keys: Sequence[int | str] = dtype.names or range(width)
+    for place, key in enumerate(keys):
         kind = (dtype[key] if isinstance(key, str) else dtype).kind
         if kind not in _REAL_KINDS:
             continue

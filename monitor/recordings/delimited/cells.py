@@ -62,7 +62,7 @@ def grouping_of(cell: str) -> str:
 
 
 def time_of_day(cell: str) -> float | None:
-    """Seconds since midnight. The date is passed over, so its order of day and month is no matter."""
+    """Seconds since midnight. The date is passed over, so 01/02 needs no guess."""
     match = _STAMP.fullmatch(cell.strip())
     if not match:
         return math.nan if _MISSING.fullmatch(cell.strip()) else None

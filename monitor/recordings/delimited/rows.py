@@ -54,8 +54,8 @@ class RowParser:
 
     def _parse_tidy(self, text: str, places: Sequence[int]) -> Floats:
         dialect, kinds = self.layout.dialect, self.layout.kinds
-        if "#" in text or "%" in text or any(line in text for line in self.header):
-            raise ValueError("a comment or a header, which may hold numbers too")
+        if not places or "#" in text or "%" in text or any(line in text for line in self.header):
+            raise ValueError("NumPy might take a comment, a header or a blank line for a row")
         if dialect.delimiter != ",":
             text = text.replace(dialect.grouping, "") if dialect.grouping else text
             text = text.replace(",", ".")

@@ -23,7 +23,7 @@ _Opener = Callable[[], AbstractContextManager[IO[bytes]]]
 def read(path: Path) -> Contents:
     with path.open("rb") as file:
         zipped = file.read(2) == b"PK"
-    openers: dict[str, _Opener] = {"": partial(path.open, "rb")}
+    openers: dict[str, _Opener] = {"": lambda: path.open("rb")}
     if zipped:
         with zipfile.ZipFile(path) as archive:
             names = [name for name in archive.namelist() if name.endswith(".npy")]

@@ -1,0 +1,47 @@
+"""MATLAB files up to v7, which SciPy can only load whole. v7.3 files are HDF5."""
+
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.io import loadmat
+from scipy.io.matlab import MatlabOpaque
+
+from monitor.errors import InputError
+from monitor.recordings.contents import Contents
+from monitor.recordings.variables import Facts, add_fact, gather, in_memory, in_name_order, is_fact
+
+
+def read(path: Path) -> Contents:
+    with warnings.catch_warnings(action="ignore"):
+        workspace = loadmat(str(path), appendmat=False)
+    variables, facts = [], Facts()
+    for name, value in workspace.items():
+        for inner, array in () if name.startswith("__") else _arrays(name, value):
+            if is_fact(array.shape, array.dtype):
+                add_fact(facts, inner, array)
+            else:
+                variables.append(in_memory(inner, array))
+    if not variables and any(isinstance(value, MatlabOpaque) for value in workspace.values()):
+        raise InputError("holds a MATLAB object, such as a table. Save its columns as plain arrays")
+    return gather(in_name_order(variables), facts)
+
+
+def _arrays(path: str, value: object) -> Iterator[tuple[str, NDArray[Any]]]:
+    """The plain arrays in a variable, through its structures and cells."""
+    if not isinstance(value, np.ndarray) or isinstance(value, MatlabOpaque):
+        return
+    items = value.ravel(order="F")
+    if not value.dtype.hasobject:
+        yield path, value
+    elif all(isinstance(item, np.ndarray) and item.dtype.kind == "U" for item in items):
+        yield path, np.array(["".join(item.ravel()) for item in items])
+    else:
+        for number, item in enumerate(items, 1):
+            place = f"{path}/{number}" if len(items) > 1 else path
+            for field in value.dtype.names or ():
+                yield from _arrays(f"{place}/{field}", item[field])
+            yield from _arrays(place, item)
