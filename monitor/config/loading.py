@@ -10,6 +10,7 @@ from monitor.config.faults import faults, setting_name
 from monitor.config.settings import Config
 from monitor.config.values import Location
 from monitor.errors import InputError
+from monitor.text import decode_text
 
 _FAULTS_SHOWN = 10
 
@@ -47,7 +48,7 @@ def _read(path: Path) -> Document:
             "is this the right file?"
         )
     try:
-        return parse_document(content.decode("utf-8-sig", "replace"))
+        return parse_document(decode_text(content))
     except DocumentError as error:
         raise InputError(_message(path, error.line, error.location, str(error))) from None
 
