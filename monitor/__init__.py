@@ -1,1 +1,47 @@
-"""Measures how close each acoustic mode of a combustor is to instability."""
+"""Measures how close each acoustic mode of a combustor is to instability.
+
+The names in `__all__` are the public interface. Each is imported when first used, so that the
+command line starts without NumPy.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from monitor.analysis.api import identify, simulate, track
+    from monitor.errors import InputError
+    from monitor.identification.model import Parameters
+    from monitor.identification.paper.transient import transient_density
+    from monitor.pipeline.estimate import Estimate
+    from monitor.simulation.oscillator import Oscillator
+
+_HOMES = {
+    "Estimate": "pipeline.estimate",
+    "InputError": "errors",
+    "Oscillator": "simulation.oscillator",
+    "Parameters": "identification.model",
+    "identify": "analysis.api",
+    "simulate": "analysis.api",
+    "track": "analysis.api",
+    "transient_density": "identification.paper.transient",
+}
+__all__ = [
+    "Estimate",
+    "InputError",
+    "Oscillator",
+    "Parameters",
+    "identify",
+    "simulate",
+    "track",
+    "transient_density",
+]
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

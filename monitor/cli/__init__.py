@@ -1,5 +1,6 @@
 """The `afp-monitor` command. Each subcommand imports its work when run, so `--help` is quick."""
 
+import io
 import logging
 import os
 import sys
@@ -7,6 +8,9 @@ from typing import Annotated
 
 import typer
 
+from monitor.cli.identify import identify
+from monitor.cli.init import init
+from monitor.cli.track import track
 from monitor.errors import InputError
 
 _log = logging.getLogger(__name__)
@@ -19,6 +23,9 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+app.command()(identify)
+app.command()(track)
+app.command()(init)
 
 
 def _print_version(wanted: bool) -> None:
@@ -43,6 +50,9 @@ def main() -> None:
     """Run the command line. Exit status: 0 done, 2 the user's mistake, 1 anything else."""
     # The matrices are small, so more threads only contend. NumPy reads this when it loads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # Tables hold Greek letters, and names from files anything; a legacy code page has neither.
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     logging.basicConfig(format="%(levelname)s: %(message)s")
     logging.getLogger("monitor").setLevel(logging.INFO)
     try:

@@ -1,5 +1,7 @@
 """The options that several commands share."""
 
+import os
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -33,6 +35,20 @@ PascalsPerUnit = Annotated[
         help="The calibration: how many pascals one unit of the samples is.",
     ),
 ]
+Model = Annotated[
+    str,
+    typer.Option("--model", metavar="cubic|quintic", help="Quintic allows for a bistable mode."),
+]
+
+
+def check_output(path: Path, flag: str, suffixes: tuple[str, ...]) -> None:
+    """Refuse before the work what cannot be written after it, or would overwrite a recording."""
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"{flag} takes a name that ends in {' or '.join(suffixes)}, not {path}")
+    if not path.parent.is_dir():
+        raise InputError(f"{flag} {path}: there is no folder {path.parent}")
+    if path.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):
+        raise InputError(f"{flag} {path}: cannot be written; choose another name or folder")
 
 
 def parse_band(text: str) -> "Band":

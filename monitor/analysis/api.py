@@ -1,0 +1,94 @@
+"""The commands `identify`, `track` and `simulate` as functions of NumPy arrays."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from monitor.analysis.identifying import identify_recording
+from monitor.analysis.inputs import from_samples
+from monitor.analysis.planning import Request
+from monitor.analysis.tracking import track_recording
+from monitor.arrays import Floats
+from monitor.dsp.band import Band
+from monitor.errors import InputError
+from monitor.pipeline.estimate import Estimate
+from monitor.pipeline.plan import Plan
+from monitor.recordings import Recording
+from monitor.simulation.oscillator import Oscillator, Simulator
+
+
+def identify(
+    pressure: ArrayLike,
+    sample_rate_hz: float,
+    bands: Sequence[tuple[float, float]] = (),
+    *,
+    method: str = "afp",
+    model: str = "cubic",
+) -> list[Estimate]:
+    """One estimate for each channel and band, by channel. Without `bands`, find the modes.
+
+    `pressure` is (samples,) or (samples, channels), with NaN in gaps. A band is (low, high) in Hz.
+    """
+    request = Request.named(_bands(bands), method, model)
+    return list(identify_recording(_recording(pressure, sample_rate_hz), request).estimates)
+
+
+def track(
+    pressure: ArrayLike,
+    sample_rate_hz: float,
+    bands: Sequence[tuple[float, float]],
+    *,
+    window_seconds: float = Plan.window_seconds,
+    update_seconds: float = Plan.update_seconds,
+    method: str = "afp",
+    model: str = "cubic",
+) -> Iterator[tuple[float, Estimate]]:
+    """What the daemon would publish: each estimate, after the time in s of its window's end."""
+    request = Request.named(_bands(bands), method, model)
+    recording = _recording(pressure, sample_rate_hz)
+    return track_recording(recording, request, window_seconds, update_seconds)
+
+
+def simulate(
+    *modes: Oscillator,
+    seconds: float,
+    sample_rate_hz: float,
+    channels: int | None = None,
+    noise_rms: float = 0.0,
+    seed: int | None = None,
+) -> Floats:
+    """The summed pressure of some modes, plus white sensor noise.
+
+    It is shaped (samples,), or (samples, channels) if a number of independent channels is given.
+    """
+    if not 0 < seconds < math.inf:
+        raise InputError(f"the duration must be a positive number of seconds, not {seconds:g}")
+    count = 1 if channels is None else channels
+    simulator = Simulator(modes, sample_rate_hz, channels=count, noise_rms=noise_rms, seed=seed)
+    pressure = simulator.read(round(seconds * sample_rate_hz))
+    return pressure[:, 0] if channels is None else pressure
+
+
+def _bands(bands: Sequence[tuple[float, float]]) -> list[Band]:
+    try:
+        edges = [(float(low_hz), float(high_hz)) for low_hz, high_hz in bands]
+    except (TypeError, ValueError):
+        raise InputError("give the bands as a list of pairs in Hz, such as [(120, 180)]") from None
+    return [Band(*pair) for pair in edges]
+
+
+def _recording(pressure: ArrayLike, sample_rate_hz: float) -> Recording:
+    samples = np.asanyarray(pressure)
+    if samples.dtype.kind not in "iuf":
+        raise InputError(f"the pressure must be real numbers, not {samples.dtype}")
+    if samples.dtype.kind != "f" or np.ma.isMaskedArray(samples):
+        samples = np.ma.filled(samples.astype(float), np.nan)
+    if samples.ndim == 1:
+        samples = samples[:, None]
+    if samples.ndim != 2 or not 0 < samples.shape[1] <= samples.shape[0]:
+        raise InputError(
+            f"the pressure must be shaped (samples,) or (samples, channels), not {np.shape(pressure)}"
+        )
+    return from_samples(samples, sample_rate_hz)

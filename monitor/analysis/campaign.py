@@ -1,0 +1,80 @@
+"""`identify` for any number of files. One bad file does not stop the rest."""
+
+import logging
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from monitor.analysis import progress, workers
+from monitor.analysis.identifying import identify_recording, survey_recording
+from monitor.analysis.inputs import Reading, blaming
+from monitor.analysis.planning import Request
+from monitor.analysis.rows import FileResult, Row
+from monitor.analysis.wording import printable
+from monitor.errors import InputError
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Failure:
+    """A file that gave no result. `message` names it."""
+
+    message: str
+    is_bad_input: bool
+
+
+@dataclass(frozen=True)
+class Campaign:
+    """What is to be done with each file."""
+
+    reading: Reading
+    request: Request
+    illustrate: bool = False
+
+    def run(
+        self, paths: Sequence[Path], jobs: int = 1, scheduler: str | None = None
+    ) -> tuple[list[FileResult], list[Failure]]:
+        """The results in the order of `paths`. `jobs` of 0 takes every core."""
+        # A worker on a cluster starts in a folder of its own.
+        items = [(path.absolute() if scheduler else path, str(path)) for path in paths]
+        jobs = min(jobs or os.cpu_count() or 1, len(paths))
+        outcomes: Iterator[FileResult | Exception]
+        if scheduler:
+            outcomes = workers.run_on_cluster(self._identify, items, scheduler)
+        elif jobs > 1:
+            outcomes = workers.run_on_cores(self._identify, items, jobs)
+        else:
+            outcomes = workers.run_here(lambda item: self._identify(item, len(paths) == 1), items)
+        if len(paths) > 1:
+            outcomes = progress.counted(outcomes, len(paths), f"{len(paths)} files")
+        results, failures = [], []
+        for outcome, path in zip(outcomes, paths, strict=True):
+            if isinstance(outcome, FileResult):
+                results.append(outcome)
+                continue
+            is_bad_input = isinstance(outcome, InputError)
+            failures.append(
+                Failure(str(outcome) if is_bad_input else f"{path}: {outcome!r}", is_bad_input)
+            )
+            _log.error("%s", failures[-1].message)
+        return results, failures
+
+    def _identify(self, item: tuple[Path, str], show_progress: bool = False) -> FileResult:
+        path, name = item
+        recording = self.reading.calibrated(self.reading.open(path))
+        if show_progress:
+            recording = progress.watched(recording, printable(path.name))
+        with blaming(path):
+            surveys = survey_recording(recording) if self.illustrate else None
+            identification = identify_recording(recording, self.request, surveys)
+        bands = [mode.band for mode in identification.pipeline.plan.modes]
+        rows = tuple(Row.of(each, name, recording, bands) for each in identification.estimates)
+        if surveys is None:
+            return FileResult(name, rows, identification.notes)
+        from monitor.analysis.report.section import illustrations
+
+        return FileResult(
+            name, rows, identification.notes, illustrations(rows, identification, surveys)
+        )

@@ -1,0 +1,76 @@
+"""The modes of a whole recording: each channel's own, joined where channels agree."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from monitor.analysis.finder import bands
+from monitor.analysis.finder.modes import LeftOut, Reason, find_modes
+from monitor.analysis.finder.survey import Survey
+from monitor.dsp.band import Band
+from monitor.errors import InputError
+
+_SHORTEST_SECONDS = 1.0
+"""If less than this shows no mode, its length is the likely cause."""
+_MOST_LISTED = 6
+
+
+@dataclass(frozen=True)
+class Findings:
+    """The channels that each band is wanted on, and a sentence on whatever got no band."""
+
+    bands: dict[Band, tuple[str, ...]]
+    notes: tuple[str, ...] = ()
+
+
+def find_bands(surveys: dict[str, Survey]) -> Findings:
+    """Bands in rising order. A mode near the centre of another channel's band shares it."""
+    found = {channel: find_modes(survey) for channel, survey in surveys.items()}
+    shared: dict[Band, list[str]] = {}
+    said: dict[str, list[str]] = {}
+    for channel, (modes, left_out) in found.items():
+        for mode in modes:
+            band = next((band for band in shared if _serves(band, mode.band)), mode.band)
+            shared.setdefault(band, []).append(channel)
+        for note in _notes(left_out) + ["No resonance found."] * (not modes):
+            said.setdefault(note, []).append(channel)
+    if not shared:
+        _check_length(surveys, [left_out for _, left_out in found.values()])
+    return Findings(
+        {band: tuple(shared[band]) for band in sorted(shared, key=lambda band: band.centre_hz)},
+        tuple(
+            note if len(channels) == len(surveys) else f"On {', '.join(channels)}: {note}"
+            for note, channels in said.items()
+        ),
+    )
+
+
+def _serves(band: Band, own: Band) -> bool:
+    """Whether both edges are near those of the mode's own band, which avoid its neighbours."""
+    slack_hz = min(band.width_hz, own.width_hz) / 4
+    return abs(band.low_hz - own.low_hz) < slack_hz and abs(band.high_hz - own.high_hz) < slack_hz
+
+
+def _notes(left_out: Sequence[LeftOut]) -> list[str]:
+    groups: dict[str, list[float]] = {}
+    for item in left_out:
+        cause = f"{item.cause.frequency_hz:.0f}" if item.cause else ""
+        groups.setdefault(item.reason.format(cause), []).append(item.peak.frequency_hz)
+    notes = []
+    for reason, frequencies_hz in groups.items():
+        listed = ", ".join(f"{hz:.0f}" for hz in sorted(frequencies_hz[:_MOST_LISTED]))
+        others = len(frequencies_hz) - _MOST_LISTED
+        notes.append(f"Left out {listed} Hz{f' and {others} more' * (others > 0)}: {reason}.")
+    return notes
+
+
+def _check_length(surveys: dict[str, Survey], left_out: list[list[LeftOut]]) -> None:
+    for survey, items in zip(surveys.values(), left_out, strict=True):
+        for item in items:
+            if item.reason is Reason.TOO_SHORT:
+                raise InputError(
+                    f"{survey.seconds:.3g} s is too short for the peak at "
+                    f"{item.peak.frequency_hz:.0f} Hz, which needs "
+                    f"{bands.least_seconds(item.peak, survey):.2g} s or more: record for longer"
+                )
+    if all(survey.seconds < _SHORTEST_SECONDS for survey in surveys.values()):
+        raise InputError("too short to find modes in: a mode at 150 Hz needs 3 s or more")

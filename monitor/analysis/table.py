@@ -1,0 +1,107 @@
+"""Estimates as a table for people. The terminal and the report show the same cells."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, TextIO
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from monitor.analysis.rows import FileResult, Row
+from monitor.analysis.wording import flags, number, printable, with_interval
+from monitor.pipeline.advice import ADVICE
+from monitor.pipeline.estimate import Estimate, Regime
+
+Cell = tuple[str, ...]
+"""A value, and the lines that qualify it."""
+
+_STYLES = {Regime.STABLE: "green", Regime.MARGINAL: "yellow", Regime.UNSTABLE: "bold red"}
+
+
+@dataclass(frozen=True)
+class Column:
+    """A heading with its unit, and one cell for each row."""
+
+    heading: Cell
+    cells: list[Cell]
+    is_text: bool = False
+
+
+def columns(rows: Sequence[Row]) -> list[Column]:
+    """The table of one file's rows."""
+    estimates = [row.estimate for row in rows]
+    units = {printable(row.unit) for row in rows}
+    mixed = len(units) > 1
+    unit = "u" if mixed else min(units, default="") or "u"
+    return [
+        Column(("Channel",), [(printable(each.channel),) for each in estimates], is_text=True),
+        Column(("Band", "Hz"), [(str(row.band),) for row in rows]),
+        Column(("Peak", "Hz"), [_known(each.frequency_hz, "{:.1f}") for each in estimates]),
+        Column(
+            ("RMS", unit),
+            [_known(row.estimate.rms) + (printable(row.unit),) * mixed for row in rows],
+        ),
+        *verdict_columns(estimates, unit),
+    ]
+
+
+def verdict_columns(estimates: Sequence[Estimate], unit: str) -> list[Column]:
+    """The regime with its warnings, and the parameters with their intervals."""
+    headings = {"nu": ("ν", "1/s"), "kappa": ("κ", f"1/({unit}² s)"), "gamma": ("Γ", f"{unit}²/s³")}
+    if any(each.mu is not None for each in estimates):
+        headings["mu"] = ("μ", f"1/({unit}⁴ s)")
+    table = [
+        Column(("Regime",), [(each.regime, *flags(each)) for each in estimates], is_text=True),
+        *(
+            Column(heading, [with_interval(each, field) for each in estimates])
+            for field, heading in headings.items()
+        ),
+    ]
+    if any(each.bistable for each in estimates):
+        table.append(Column(("Trigger", unit), [_known(e.trigger_amplitude) for e in estimates]))
+    return table
+
+
+def legend(rows: Sequence[Row]) -> list[str]:
+    """What the table's words mean, each once."""
+    raised = dict.fromkeys(flag for row in rows for flag in flags(row.estimate))
+    lines = [f"{flag}: {ADVICE[flag]}" for flag in raised]
+    if any(row.estimate.nu_low is not None for row in rows):
+        lines.insert(0, "A negative growth rate ν is stable. Under a value is its 95 % interval.")
+    if any(not row.unit for row in rows):
+        lines.append("u is the file's own unit. For pascals, give --pascals-per-unit.")
+    return lines
+
+
+def print_tables(results: Sequence[FileResult], out: TextIO) -> None:
+    """Print each file's name, rows and notes, and then one legend."""
+    # A pipe has no width, and a number is never worth cutting.
+    console = Console(file=out, width=None if out.isatty() else 1000, markup=False, emoji=False)
+    for result in results:
+        console.print(Text(printable(result.file), "bold"))
+        if result.rows:
+            shown = columns(result.rows)
+            table = Table(box=box.SIMPLE_HEAD, show_edge=False, collapse_padding=True)
+            for column in shown:
+                justify: Literal["left", "right"] = "left" if column.is_text else "right"
+                table.add_column(Text("\n".join(column.heading)), justify=justify, overflow="fold")
+            for cells in zip(*(column.cells for column in shown), strict=True):
+                table.add_row(*(_styled(cell) for cell in cells))
+            console.print(table)
+        for note in result.notes:
+            console.print(Text(f" {printable(note)}"))
+        console.print()
+    for line in legend([row for result in results for row in result.rows]):
+        console.print(Text(line))
+
+
+def _styled(cell: Cell) -> Text:
+    first, *rest = cell or ("-",)
+    style = _STYLES.get(first, "") if isinstance(first, Regime) else ""
+    return Text.assemble((str(first), style), *((f"\n{line}", "dim") for line in rest))
+
+
+def _known(value: float | None, template: str = "") -> Cell:
+    return () if value is None else (template.format(value) or number(value),)

@@ -1,0 +1,36 @@
+"""What the daemon would have published, had the recording come over its socket."""
+
+from collections.abc import Iterator
+
+from monitor.analysis.inputs import seconds_of
+from monitor.analysis.planning import Request, plan_for
+from monitor.config import limits
+from monitor.errors import InputError
+from monitor.pipeline.estimate import Estimate
+from monitor.pipeline.pipeline import Pipeline
+from monitor.recordings import Gap, Recording
+
+
+def track_recording(
+    recording: Recording, request: Request, window_seconds: float, update_seconds: float
+) -> Iterator[tuple[float, Estimate]]:
+    """Each estimate with the time of its window's end. Bad settings raise before the first."""
+    if not request.bands:
+        raise InputError("tracking needs a band, LO:HI in Hz: identify finds the bands of a file")
+    if window_seconds > limits.WINDOW_SECONDS:
+        raise InputError(f"the window can be {limits.WINDOW_SECONDS} s at most")
+    bands = dict.fromkeys(request.bands, recording.channels)
+    plan = plan_for(recording, bands, request, window_seconds, update_seconds)
+    if not limits.SHORTEST_UPDATE_SECONDS <= update_seconds <= seconds_of(recording):
+        raise InputError(
+            f"the time between updates must be from {limits.SHORTEST_UPDATE_SECONDS:g} s to the "
+            f"length of the recording, {seconds_of(recording):.3g} s, not {update_seconds:g}"
+        )
+    return _estimates(recording, Pipeline(plan))
+
+
+def _estimates(recording: Recording, pipeline: Pipeline) -> Iterator[tuple[float, Estimate]]:
+    for block in recording.blocks():
+        for update in pipeline.skip(block.rows) if isinstance(block, Gap) else pipeline.push(block):
+            for estimate in update.estimates:
+                yield update.time_s, estimate

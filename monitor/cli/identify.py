@@ -1,0 +1,71 @@
+"""`afp-monitor identify`."""
+
+import logging
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from monitor.cli import options
+from monitor.errors import InputError
+
+_log = logging.getLogger(__name__)
+
+
+def identify(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Recordings.")],
+    band: options.Bands = None,
+    rate: options.Rate = None,
+    channel: options.Channels = None,
+    pascals_per_unit: options.PascalsPerUnit = None,
+    method: Annotated[
+        str,
+        typer.Option(
+            metavar="M", help="afp, afp-moments, extrapolation, pdf-spectrum or lorentzian."
+        ),
+    ] = "afp",
+    model: options.Model = "cubic",
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON, not a table.")] = False,
+    report: Annotated[
+        Path | None, typer.Option(metavar="OUT.html", help="Also write a page of plots.")
+    ] = None,
+    jobs: Annotated[
+        int, typer.Option(metavar="N", min=0, help="Files at a time; 0 for one on each core.")
+    ] = 1,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")
+    ] = None,
+) -> None:
+    """Estimate the growth rate of each mode in recordings.
+
+    Gives one estimate per file, channel and band. Without --band, it finds the modes.
+    """
+    from monitor.analysis.campaign import Campaign
+    from monitor.analysis.extras import require
+    from monitor.analysis.inputs import Reading
+    from monitor.analysis.planning import Request
+    from monitor.analysis.rows import write_json
+    from monitor.analysis.table import print_tables
+
+    reading = Reading(rate, tuple(channel or ()), pascals_per_unit)
+    request = Request.named([options.parse_band(text) for text in band or ()], method, model)
+    if scheduler and jobs != 1:
+        raise InputError("give --jobs or --scheduler, not both: a cluster has its own workers")
+    if report:
+        options.check_output(report, "--report", (".html", ".htm"))
+        require("matplotlib", "--report", "matplotlib")
+    results, failures = Campaign(reading, request, bool(report)).run(files, jobs, scheduler)
+    if results and report:
+        from monitor.analysis.report.page import write_report
+
+        write_report(report, results, [failure.message for failure in failures], request)
+    if results and as_json:
+        for result in results:
+            for note in result.notes:
+                _log.info("%s: %s", result.file, note)
+        write_json((row for result in results for row in result.rows), sys.stdout)
+    elif results:
+        print_tables(results, sys.stdout)
+    if failures:
+        raise typer.Exit(2 if all(failure.is_bad_input for failure in failures) else 1)

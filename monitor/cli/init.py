@@ -1,0 +1,61 @@
+"""`afp-monitor init`."""
+
+import logging
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from monitor.cli import options
+from monitor.errors import InputError
+
+_log = logging.getLogger(__name__)
+
+
+def init(
+    file: Annotated[Path | None, typer.Argument(metavar="FILE", help="A recording.")] = None,
+    connect: Annotated[
+        str | None,
+        typer.Option(metavar="ENDPOINT", help="Listen to a producer of array messages instead."),
+    ] = None,
+    socket: Annotated[
+        str, typer.Option(metavar="sub|pull", help="With --connect: our kind of socket.")
+    ] = "sub",
+    seconds: Annotated[
+        float, typer.Option(metavar="S", help="With --connect: how much of the stream to take.")
+    ] = 10,
+    rate: options.Rate = None,
+    channel: options.Channels = None,
+    pascals_per_unit: options.PascalsPerUnit = None,
+) -> None:
+    """Find the modes and print a commented configuration."""
+    from monitor.analysis import progress
+    from monitor.analysis.inputs import Reading, blaming, from_samples, seconds_of
+    from monitor.analysis.planning import choice
+    from monitor.analysis.starter import Origin, starter_configuration
+    from monitor.config import SocketType
+    from monitor.streams.listening import listen
+
+    reading = Reading(rate, tuple(channel or ()), pascals_per_unit)
+    kind = choice(SocketType, socket, "socket")
+    if file and not connect:
+        recording = progress.watched(reading.open(file), "Finding the modes")
+        replay = ["afp-monitor", "replay", str(file), *(["--rate", f"{rate:.15g}"] if rate else [])]
+        replay += [word for name in reading.channels for word in ("--channel", name)]
+        origin = Origin(file.stem, file.name, replay=shlex.join(replay))
+    elif connect and not file:
+        if channel:
+            raise InputError(
+                "--channel is for files: a configuration lists a stream's every channel"
+            )
+        if not 1 <= seconds <= 600:
+            raise InputError(f"--seconds must be from 1 to 600, not {seconds:g}")
+        _log.info("listening to %s for %g s of samples", connect, seconds)
+        capture = listen(connect, seconds=seconds, socket=kind, sample_rate_hz=rate)
+        recording = from_samples(capture.samples, capture.sample_rate_hz)
+        origin = Origin("engine", f"{seconds_of(recording):.3g} s of {connect}", connect, kind)
+    else:
+        raise InputError("give a recording or --connect ENDPOINT, one of the two")
+    with blaming(file or str(connect)):
+        print(starter_configuration(recording, reading, origin))

@@ -1,0 +1,56 @@
+"""`afp-monitor track`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from monitor.cli import options
+
+
+def track(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A recording.")],
+    band: options.Bands = None,
+    window: Annotated[float, typer.Option(metavar="S", help="Seconds behind each estimate.")] = 30,
+    update: Annotated[float, typer.Option(metavar="S", help="Seconds between estimates.")] = 1,
+    rate: options.Rate = None,
+    channel: options.Channels = None,
+    pascals_per_unit: options.PascalsPerUnit = None,
+    model: options.Model = "cubic",
+    plot: Annotated[
+        Path | None,
+        typer.Option(metavar="OUT.png", help="Also draw the growth rate and the amplitude."),
+    ] = None,
+) -> None:
+    """Follow the growth rate through a recording, as CSV.
+
+    Prints what the daemon would have published. It needs at least one --band.
+    """
+    from monitor.analysis import progress
+    from monitor.analysis.extras import require
+    from monitor.analysis.inputs import Reading, blaming
+    from monitor.analysis.planning import Request
+    from monitor.analysis.rows import Row, write_csv
+    from monitor.analysis.tracking import track_recording
+    from monitor.analysis.wording import printable
+
+    reading = Reading(rate, tuple(channel or ()), pascals_per_unit)
+    request = Request.named([options.parse_band(text) for text in band or ()], "afp", model)
+    if plot:
+        options.check_output(plot, "--plot", (".png", ".svg", ".pdf"))
+        require("matplotlib", "--plot", "matplotlib")
+    recording = reading.calibrated(reading.open(file))
+    if not sys.stdout.isatty():  # On a terminal, the rows themselves show the progress.
+        recording = progress.watched(recording, printable(file.name))
+    with blaming(file):
+        estimates = track_recording(recording, request, window, update)
+    rows = ((time, Row.of(each, str(file), recording, request.bands)) for time, each in estimates)
+    if not plot:
+        write_csv(rows, sys.stdout)
+        return
+    from monitor.analysis.figures.history import History
+
+    history = History()
+    write_csv(history.noting(rows), sys.stdout)
+    history.draw(f"{file.name}, {window:g} s window").savefig(plot)
