@@ -1,23 +1,21 @@
-"""The paper's envelope: a plain band-pass filter and the Hilbert transform (section 3a)."""
+"""The paper's envelope: what a plain band-pass filter lets through, not equalised (section 3a)."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft
 
 from monitor.arrays import Complexes, Floats
 from monitor.dsp.band import Band
+from monitor.dsp.baseband import Baseband, low_pass
+from monitor.dsp.histograms import HALF_TAPS
 from monitor.identification.paper.outcome import UnsuitedError
 
-_OVERSAMPLING = 4
-_WRAPPED_CYCLES = 12
-"""The transform joins the record's ends. This many times 1/Δf is dropped from each."""
+_STOP_DB = 45.0
 
 
 @dataclass(frozen=True)
 class Envelope:
-    """The complex envelope of a band, about its centre, in Pa. It is NaN in gaps."""
+    """The complex envelope of a band, in Pa. It is NaN in and near gaps."""
 
     values: Complexes
     rate_hz: float
@@ -29,17 +27,19 @@ class Envelope:
 
 
 def plain_envelope(pressure: Floats, sample_rate_hz: float, band: Band) -> Envelope:
-    """The envelope of a whole record without gaps, sampled at about 4 Δf."""
+    """The envelope of one channel's whole record, where NaN is a gap."""
     band.check_rate(sample_rate_hz)
-    seconds = len(pressure) / sample_rate_hz
-    if seconds * band.width_hz < 4 * _WRAPPED_CYCLES or not np.isfinite(pressure).all():
-        needed = 4 * _WRAPPED_CYCLES / band.width_hz
-        raise UnsuitedError(f"the band {band} Hz needs {needed:.3g} s of pressure without gaps")
-    lines = fft.rfft(pressure - pressure.mean(), norm="forward")
-    centre, half = round(band.centre_hz * seconds), math.floor(band.width_hz * seconds / 2)
-    offsets = np.arange(-half, half + 1)
-    baseband = np.zeros(math.floor(_OVERSAMPLING * band.width_hz * seconds), complex)
-    baseband[offsets] = 2 * lines[centre + offsets]
-    wrapped = _OVERSAMPLING * _WRAPPED_CYCLES
-    values = fft.ifft(baseband, norm="forward")[wrapped:-wrapped]
-    return Envelope(values, len(baseband) / seconds, band)
+    baseband = Baseband(band, sample_rate_hz, channels=1)
+    return band_pass(baseband.push(pressure[:, None])[0], baseband.rate_hz, band)
+
+
+def band_pass(values: Complexes, rate_hz: float, band: Band) -> Envelope:
+    """Cut what `Baseband` gives, which has the line's skirts too, down to the band itself."""
+    taps = band_taps(rate_hz, band)
+    if len(values) < 2 * len(taps):
+        raise UnsuitedError(f"the record is too short for the band {band} Hz")
+    return Envelope(np.convolve(values, taps, "valid"), rate_hz, band)
+
+
+def band_taps(rate_hz: float, band: Band) -> Floats:
+    return low_pass(2 * HALF_TAPS + 1, band.width_hz / 2 / rate_hz, _STOP_DB)

@@ -54,23 +54,24 @@ def measure_moments(envelope: Envelope) -> Moments:
     return moments_from_histograms(counts, edges, lags / envelope.rate_hz)
 
 
-def choose_edges(amplitude: Floats) -> Floats:
+def choose_edges(amplitude: Floats, bins: int = BINS) -> Floats:
     """Equal bins over the range that the envelope visited."""
     known = amplitude[np.isfinite(amplitude)]
-    if known.size < BINS or np.ptp(known) <= 1e-6 * known.max():
+    if known.size < bins or np.ptp(known) <= 1e-6 * known.max():
         raise UnsuitedError("the envelope is too short, or too steady, to have a distribution")
-    return np.linspace(float(known.min()), float(known.max()), BINS + 1)
+    return np.linspace(float(known.min()), float(known.max()), bins + 1)
 
 
-def choose_lags(envelope: Envelope) -> Integers:
+def choose_lags(envelope: Envelope, longest: float = math.inf) -> Integers:
     """Even lags in samples, from 1/Δf or one cycle to twice the lag of a correlation of ¼."""
     amplitude, band = envelope.amplitude, envelope.band
     deviation = np.nan_to_num(amplitude - np.nanmean(amplitude))
     length = fft.next_fast_len(2 * len(deviation), real=True)
     covariance = fft.irfft(np.abs(fft.rfft(deviation, length)) ** 2, length)
     memory = int(np.argmax(covariance < covariance[0] / 4))
-    first = math.ceil(round(envelope.rate_hz / min(band.width_hz, band.centre_hz), 2))
-    step = max(round((2 * memory - first) / (LAGS - 1)), 1)
+    first = round(envelope.rate_hz / min(band.width_hz, band.centre_hz))
+    room = min(longest, np.isfinite(amplitude).sum() / 4) - first
+    step = max(min(round((2 * memory - first) / (LAGS - 1)), int(room // (LAGS - 1))), 1)
     return first + step * np.arange(LAGS)
 
 

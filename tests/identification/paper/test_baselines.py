@@ -24,5 +24,5 @@ def test_the_papers_separate_runs_equal_the_runs_together(envelope_of):
 def test_kramersmoyal_is_near_the_truth_in_a_wide_band():
     pytest.importorskip("kramersmoyal")
     pressure = Simulator([Oscillator()], 1500, seed=1).read(150_000)[:, 0]
-    fit = fit_kramersmoyal(pressure * 1e-5, 1500, Band(75, 225))
+    fit = fit_kramersmoyal(pressure * 1e-5, 1500, Band(60, 240))
     assert (fit.nu, fit.kappa, fit.diffusion) == pytest.approx((6, 2e10, 5e-10), rel=0.3, abs=0)

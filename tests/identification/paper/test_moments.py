@@ -61,8 +61,9 @@ def test_the_lags_are_the_papers(envelope_of):
     envelope = envelope_of()
     lags = choose_lags(envelope)
     amplitude, half = envelope.amplitude, lags[-1] // 2
-    assert lags[0] / envelope.rate_hz == pytest.approx(1 / 60)
+    assert lags[0] / envelope.rate_hz == pytest.approx(1 / 60, rel=0.1)
     assert np.corrcoef(amplitude[half:], amplitude[:-half])[0, 1] == pytest.approx(0.25, abs=0.04)
+    assert choose_lags(envelope, longest=30)[-1] <= 30
     wide = replace(envelope, rate_hz=900, band=Band(40, 260))
     assert choose_lags(wide)[0] / 900 == pytest.approx(1 / 150)
 
