@@ -8,8 +8,11 @@ from typing import Annotated
 
 import typer
 
+from monitor.cli.check import check
+from monitor.cli.demo import demo
 from monitor.cli.identify import identify
 from monitor.cli.init import init
+from monitor.cli.run import run
 from monitor.cli.track import track
 from monitor.errors import InputError
 
@@ -23,6 +26,9 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+app.command()(demo)
+app.command()(run)
+app.command()(check)
 app.command()(identify)
 app.command()(track)
 app.command()(init)

@@ -14,23 +14,22 @@ class Prometheus:
     """`with Prometheus(folder, [daemon.address]) as prometheus:` scrapes until the block ends.
 
     The job is `afp-monitor`. Prometheus takes about 5 s to find its targets, so start it early.
+    `settings` is laid over the generated configuration.
     """
 
-    def __init__(self, folder, targets, *, rule_files=(), alertmanager=None, interval="1s"):
+    def __init__(self, folder, targets, *, rule_files=(), settings=None, flags=()):
         self._address = f"127.0.0.1:{free_port()}"
         self.url = f"http://{self._address}"
         self._folder = folder
-        settings = {
-            "global": {"scrape_interval": interval, "evaluation_interval": interval},
+        self._flags = flags
+        generated = {
+            "global": {"scrape_interval": "1s", "evaluation_interval": "1s"},
             "rule_files": [str(path) for path in rule_files],
             "scrape_configs": [
                 {"job_name": "afp-monitor", "static_configs": [{"targets": list(targets)}]}
             ],
         }
-        if alertmanager:
-            static = {"static_configs": [{"targets": [alertmanager]}]}
-            settings["alerting"] = {"alertmanagers": [static]}
-        (folder / "prometheus.yaml").write_text(yaml.safe_dump(settings))
+        (folder / "prometheus.yaml").write_text(yaml.safe_dump(generated | (settings or {})))
 
     def __enter__(self):
         command = [
@@ -38,6 +37,7 @@ class Prometheus:
             f"--config.file={self._folder / 'prometheus.yaml'}",
             f"--storage.tsdb.path={self._folder / 'prometheus-data'}",
             f"--web.listen-address={self._address}",
+            *self._flags,
         ]
         log = self._folder / "prometheus.log"
         with log.open("wb") as stream:

@@ -1,0 +1,29 @@
+"""`afp-monitor check`."""
+
+from typing import Annotated
+
+import typer
+
+from monitor.cli.run import ConfigFile
+
+
+def check(
+    config: ConfigFile,
+    ports: Annotated[
+        bool,
+        typer.Option(help="Whether to try the ports. Use --no-ports beside a running daemon."),
+    ] = True,
+) -> None:
+    """Validate a configuration, with the files and ports that it names."""
+    from monitor.config import load_config
+    from monitor.daemon.preflight import check_ports, located_in, read_files
+
+    settings = load_config(config)
+    with located_in(config):
+        read_files(settings)
+        if ports:
+            check_ports(settings)
+    print(f"{config} is valid")
+    for source in settings.sources:
+        for mode in settings.plan(source).modes:
+            print(f"  {source.name}: {mode.name} ({mode.band} Hz) on {', '.join(mode.channels)}")

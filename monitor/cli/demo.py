@@ -1,0 +1,31 @@
+"""`afp-monitor demo`."""
+
+import logging
+from typing import Annotated
+
+import typer
+
+from monitor.errors import InputError
+
+
+def demo(
+    seconds: Annotated[
+        float | None,
+        typer.Option(metavar="S", help="Stop after this long. [default: run until Ctrl-C]"),
+    ] = None,
+    listen: Annotated[
+        str, typer.Option(metavar="HOST:PORT", help="Where to serve the page and the metrics.")
+    ] = "127.0.0.1:9814",
+) -> None:
+    """Watch a simulated engine, in which one can drifts into instability and back."""
+    from monitor.daemon.signals import Signals
+
+    if seconds is not None and not seconds > 0:
+        raise InputError(f"--seconds must be more than 0, not {seconds:g}")
+    logging.getLogger("monitor").setLevel(logging.WARNING)
+    with Signals(hangup="stop") as signals:
+        from monitor.config import Address
+        from monitor.daemon.demo import run_demo
+
+        if not run_demo(Address.parse(listen), seconds, signals):
+            raise typer.Exit(1)

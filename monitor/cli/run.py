@@ -1,0 +1,22 @@
+"""`afp-monitor run`."""
+
+import logging
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+ConfigFile = Annotated[Path, typer.Argument(metavar="CONFIG", help="The YAML configuration.")]
+
+
+def run(config: ConfigFile) -> None:
+    """Run the daemon. SIGHUP reloads the configuration."""
+    from monitor.daemon.signals import Signals
+
+    logging.basicConfig(format="%(asctime)s %(levelname)s: %(message)s", force=True)
+    # Entered before the slow imports, so that an early signal is not fatal.
+    with Signals(hangup="reload") as signals:
+        from monitor.daemon.service import serve
+
+        if not serve(config, signals):
+            raise typer.Exit(1)

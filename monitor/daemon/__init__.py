@@ -1,0 +1,1 @@
+"""The daemon: the threads that carry samples from sockets through pipelines to the routes."""

@@ -1,0 +1,71 @@
+"""The faults of a configuration that only its files and ports can show."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from monitor.config import Config, refusal
+from monitor.config.values import SettingError
+from monitor.errors import InputError
+from monitor.storage.files import check_folder
+from monitor.streams.keys import read_keys
+from monitor.streams.receiver import Receiver
+from monitor.web.security import Security, read_security
+from monitor.web.server import listen
+
+
+@dataclass(frozen=True)
+class Secrets:
+    """What the files that a configuration names held when they were read."""
+
+    http: Security
+    curve: dict[str, object]
+
+
+def read_files(config: Config) -> Secrets:
+    """Raises `SettingError` for a key, token or folder that is of no use. It changes nothing."""
+    if config.state_dir:
+        with _blaming("state_dir"):
+            check_folder(config.state_dir)
+    if config.events:
+        with _blaming("events", "directory"):
+            check_folder(config.events.directory)
+    curve: dict[str, object] = {}
+    for position, source in enumerate(config.sources):
+        with _blaming("sources", position, "curve"):
+            curve[source.name] = source.curve and read_keys(source.curve)
+    return Secrets(read_security(config.http), curve)
+
+
+def open_receiver(config: Config, position: int) -> Receiver:
+    source = config.sources[position]
+    with _blaming("sources", position, "bind" if source.bind else "connect"):
+        return Receiver(source)
+
+
+def check_ports(config: Config) -> None:
+    """Hold every port for a moment, all at once as the daemon would."""
+    with ExitStack() as held:
+        held.enter_context(listen(config.listen))
+        for position, source in enumerate(config.sources):
+            # Connecting would take messages from a running daemon; binding an ipc path, the path.
+            if source.bind and source.bind.startswith("tcp:"):
+                held.enter_context(open_receiver(config, position))
+
+
+@contextmanager
+def located_in(path: Path) -> Iterator[None]:
+    """Give each `SettingError` its file and line."""
+    try:
+        yield
+    except SettingError as error:
+        raise refusal(path, error.location, str(error)) from None
+
+
+@contextmanager
+def _blaming(*location: str | int) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise SettingError(str(error), *location) from None

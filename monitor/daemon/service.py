@@ -1,0 +1,58 @@
+"""The daemon as a service: it reloads on SIGHUP, tells systemd, and ends if a thread fails."""
+
+import gc
+import logging
+import time
+from pathlib import Path
+
+from monitor.config import load_config
+from monitor.daemon.daemon import Daemon
+from monitor.daemon.preflight import located_in
+from monitor.daemon.signals import Signals
+from monitor.daemon.systemd import Systemd
+from monitor.daemon.task import CHECK_SECONDS
+from monitor.errors import InputError
+
+_UNHEALTHY_SECONDS = 2.0
+"""How long a failed daemon goes on answering 503, so that a probe can see why it left."""
+
+_log = logging.getLogger(__name__)
+
+
+def serve(path: Path, signals: Signals) -> bool:
+    """Run until a signal says to stop. False if an internal fault ended it instead."""
+    systemd = Systemd()
+    with located_in(path):
+        daemon = Daemon(load_config(path))
+    with daemon:
+        # What was loaded so far lives for ever. Searching it for garbage would only pause a fit.
+        gc.freeze()
+        _log.info("ready at %s", daemon.url)
+        systemd.ready()
+        while not signals.stop:
+            if faults := daemon.check():
+                _log.critical("%s: exiting", "; ".join(faults))
+                time.sleep(_UNHEALTHY_SECONDS)
+                break
+            systemd.still_healthy()
+            if signals.reload:
+                signals.reload = False
+                systemd.reloading()
+                _reload(daemon, path)
+                systemd.ready()
+            time.sleep(CHECK_SECONDS)
+        systemd.stopping()
+    _log.info("stopped")
+    return daemon.healthy
+
+
+def _reload(daemon: Daemon, path: Path) -> None:
+    try:
+        with located_in(path):
+            daemon.apply(load_config(path))
+    except InputError as error:
+        _log.error("reload refused, and the old settings stay: %s", error)
+        daemon.reload_successful = False
+    else:
+        _log.info("reloaded %s", path)
+        daemon.reload_successful = True

@@ -1,0 +1,123 @@
+"""The watch on one source: a thread at its socket, a backlog, and a thread at its pipeline."""
+
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from monitor.config import Config, SocketType, Source
+from monitor.daemon.backlog import Backlog, rows_of
+from monitor.daemon.link import Link
+from monitor.daemon.log import SourceLog
+from monitor.daemon.task import Task
+from monitor.daemon.tracker import STALE_SECONDS, Tracker
+from monitor.pipeline.estimate import Detail
+from monitor.streams.events import Block, Reason, Restart
+from monitor.streams.receiver import Receiver
+from monitor.web.snapshot import Counters, SourceSnapshot
+
+_WAIT_SECONDS = 0.1
+
+
+class Watch:
+    """It outlives reloads. Its link lasts as long as the source's own settings do."""
+
+    def __init__(self, config: Config, source: Source) -> None:
+        self.counters = Counters(dict.fromkeys(Reason, 0))
+        self.tracker = Tracker(config, source, self.counters)
+        self.log = SourceLog(source.name)
+        self.link: Link | None = None
+        self._worker: Task | None = None
+        self._backlog = _backlog(source)
+        self._lock = threading.Lock()
+        self._began = time.monotonic()
+        self._fed: float | None = None
+        """When the pipeline last took samples."""
+        self._announced_up = False
+
+    @property
+    def tasks(self) -> list[Task]:
+        return [task for task in (self.link and self.link.task, self._worker) if task]
+
+    def connect(self, receiver: Receiver) -> None:
+        """Begin to take samples. The receiver must be one of the tracker's source."""
+        source = self.tracker.source
+        self.link = Link(source, receiver, self._backlog, self.counters)
+        self._worker = self._worker or Task(f"fits {source.name}", self._work)
+
+    def disconnect(self) -> None:
+        if self.link:
+            self.link.close()
+            self.link = None
+            self._backlog.put(Restart())
+
+    def reconfigure(self, config: Config, source: Source) -> None:
+        """Take new settings. If the source's own have changed, `disconnect` first."""
+        with self._lock:
+            if source != self.tracker.source:
+                # What still waits was read by the old settings, and may not even have the shape.
+                self.counters.samples_lost += self._backlog.rows
+                self._backlog = _backlog(source)
+            self.tracker.reconfigure(config, source)
+
+    @contextmanager
+    def between_fits(self, timeout_seconds: float) -> Iterator[Tracker | None]:
+        """The tracker, to oneself; None if a fit outlasts the time."""
+        if not self._lock.acquire(timeout=timeout_seconds):
+            yield None
+            return
+        try:
+            yield self.tracker
+        finally:
+            self._lock.release()
+
+    def snapshot(self) -> SourceSnapshot:
+        """Judged by the clock now, so that numbers go stale even if the pipeline's thread hangs."""
+        now, link = time.monotonic(), self.link
+        counters = self.counters.copy()
+        latest = self.tracker.latest
+        fresh = now - (self._fed or self._began) < STALE_SECONDS
+        up = (fresh and self._fed is not None) or bool(link and now - link.heard < STALE_SECONDS)
+        return SourceSnapshot(
+            name=self.tracker.source.name,
+            plan=latest.plan,
+            modes=latest.modes,
+            counters=counters,
+            up=up,
+            sample_rate_mismatch=bool(up and link and link.sample_rate_mismatch),
+            lag_seconds=self._backlog.lag_seconds,
+            update=(latest if fresh else latest.stale).update,
+            age_seconds=None if latest.arrived is None else now - latest.arrived,
+        )
+
+    def detail(self, channel: str, mode: str) -> Detail | None:
+        with self.between_fits(STALE_SECONDS) as tracker:
+            if tracker and tracker.latest.watches(channel, mode) and self.snapshot().up:
+                return tracker.pipeline.detail(channel, mode)
+        return None
+
+    def _work(self) -> None:
+        backlog = self._backlog
+        work = backlog.take(_WAIT_SECONDS)
+        with self._lock:
+            if work and backlog is not self._backlog:
+                self.counters.samples_lost += rows_of(work.item)
+            elif work:
+                self.tracker.process(work)
+                if isinstance(work.item, Block):
+                    self._fed = time.monotonic()
+            self._announce()
+
+    def _announce(self) -> None:
+        up = self._fed is not None and time.monotonic() - self._fed < STALE_SECONDS
+        if up and not self._announced_up:
+            self.log.info("samples are arriving")
+        elif self._announced_up and not up:
+            self.log.warn("down", f"no samples for {STALE_SECONDS:g} s: its estimates are stale")
+            # A trip often ends the stream, and that is the event most worth having.
+            self.tracker.recorder.finish()
+        self._announced_up = up
+
+
+def _backlog(source: Source) -> Backlog:
+    return Backlog(source.sample_rate_hz, lossy=source.socket is SocketType.SUB)

@@ -1,0 +1,1 @@
+"""The HTTP routes. No other package imports `prometheus_client`."""

@@ -1,0 +1,89 @@
+"""`/metrics`: collected at each scrape from the latest snapshots, so it never waits for a fit."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from importlib.metadata import version
+from operator import attrgetter
+
+from prometheus_client import ProcessCollector, generate_latest
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
+from prometheus_client.registry import Collector
+
+from monitor.web.mode_metrics import ModeMetrics
+from monitor.web.snapshot import SourceSnapshot, Subject
+
+CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
+
+GAUGES = {
+    "up": ("source_up", "1 while samples arrive."),
+    "sample_rate_mismatch": ("sample_rate_mismatch", "1 while the pace is not the configured one."),
+    "lag_seconds": ("processing_lag_seconds", "How long received samples wait."),
+    "plan.window_seconds": ("window_seconds", "Configured length of the window."),
+}
+"""The metric and the help of each field of a `SourceSnapshot`."""
+
+COUNTERS = {
+    "samples": "Rows processed.",
+    "samples_lost": "Rows known to be missing.",
+    "stream_restarts": "Breaks of unknown length in the stream.",
+    "reconnects": "Times that the link was given up and made again.",
+    "handshake_failures": "Failed ZeroMQ handshakes.",
+    "fits": "Estimates made.",
+    "fits_skipped": "Estimates left out to catch up with the stream.",
+    "pipeline_failures": "Internal errors after which the windows began anew.",
+    "state_write_failures": "Failures to save the windows.",
+    "events": "Events recorded.",
+    "event_write_failures": "Events that could not be recorded.",
+}
+"""The help of each field of `Counters`."""
+
+
+class Metrics:
+    """Writes a scrape."""
+
+    def __init__(self) -> None:
+        self._modes = ModeMetrics()
+        self._process = ProcessCollector(registry=None)
+        self._version = version("afp-monitor")
+
+    def render(self, subject: Subject) -> bytes:
+        sources = subject.snapshots()
+        collector = _HealthCollector(sources, subject.reload_successful, self._version)
+        small = [generate_latest(collector), generate_latest(self._process)]
+        return b"".join([*self._modes.render(sources), *small])
+
+
+@dataclass(frozen=True)
+class _HealthCollector(Collector):
+    """The metrics of the sources and of the daemon."""
+
+    sources: list[SourceSnapshot]
+    reload_successful: bool
+    version: str
+
+    def collect(self) -> Iterator[Metric]:
+        for field, (name, description) in GAUGES.items():
+            gauge = GaugeMetricFamily(f"afp_monitor_{name}", description, labels=["source"])
+            for source in self.sources:
+                gauge.add_metric([source.name], attrgetter(field)(source))
+            yield gauge
+        for field, description in COUNTERS.items():
+            counter = CounterMetricFamily(f"afp_monitor_{field}", description, labels=["source"])
+            for source in self.sources:
+                counter.add_metric([source.name], getattr(source.counters, field))
+            yield counter
+        rejected = CounterMetricFamily(
+            "afp_monitor_messages_rejected", "Messages refused.", labels=["source", "reason"]
+        )
+        for source in self.sources:
+            for reason, count in source.counters.rejected.items():
+                rejected.add_metric([source.name, reason], count)
+        yield rejected
+        yield GaugeMetricFamily(
+            "afp_monitor_config_last_reload_successful",
+            "0 if the last reload was refused.",
+            self.reload_successful,
+        )
+        build = GaugeMetricFamily("afp_monitor_build_info", "Always 1.", labels=["version"])
+        build.add_metric([self.version], 1)
+        yield build

@@ -1,0 +1,47 @@
+"""From a request to its response, with no socket."""
+
+from dataclasses import replace
+from email.message import Message
+from http import HTTPStatus
+
+from monitor.web.api import API
+from monitor.web.metrics import CONTENT_TYPE, Metrics
+from monitor.web.response import Response, error_response
+from monitor.web.security import Security
+from monitor.web.snapshot import Subject
+from monitor.web.static import file_response, page_files
+
+
+class Routes:
+    """Every route. The health routes and the page's files hold no data, and need no token."""
+
+    def __init__(self, subject: Subject, security: Security) -> None:
+        self.security = security
+        self._subject = subject
+        self._metrics = Metrics()
+        self._files = page_files()
+
+    def answer(self, target: str, headers: Message) -> Response:
+        path, _, query = target.partition("?")
+        if path == "/-/healthy":
+            return _probe(self._subject.healthy, "healthy")
+        if path == "/-/ready":
+            return _probe(self._subject.ready, "ready")
+        if path in self._files:
+            return file_response(self._files[path], headers.get("If-None-Match"))
+        if not self.security.admits(str(headers.get("Authorization", ""))):
+            refusal = error_response(HTTPStatus.UNAUTHORIZED, "send 'Authorization: Bearer TOKEN'")
+            return replace(refusal, headers={"WWW-Authenticate": "Bearer"})
+        if not self._subject.healthy:
+            return error_response(HTTPStatus.SERVICE_UNAVAILABLE, "the daemon has failed")
+        if path == "/metrics":
+            return Response(self._metrics.render(self._subject), CONTENT_TYPE)
+        if path in API:
+            return API[path](self._subject, query)
+        return error_response(HTTPStatus.NOT_FOUND, f"try /, /metrics, {', '.join(API)}")
+
+
+def _probe(passes: bool, word: str) -> Response:
+    if passes:
+        return Response(f"{word}\n".encode())
+    return Response(f"not {word}\n".encode(), status=HTTPStatus.SERVICE_UNAVAILABLE)

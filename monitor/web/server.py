@@ -1,0 +1,154 @@
+"""The listening socket, with a thread for each connection so that none can hold up another."""
+
+import errno
+import ipaddress
+import logging
+import os
+import socket
+import ssl
+import sys
+import threading
+from contextlib import suppress
+from http import HTTPStatus
+from http.server import BaseHTTPRequestHandler
+from socketserver import ThreadingTCPServer
+from typing import Any
+
+from monitor.config import Address
+from monitor.config.values import SettingError
+from monitor.web.response import Response, error_response
+from monitor.web.routes import Routes
+
+MOST_CONNECTIONS = 128
+IDLE_SECONDS = 120
+
+_HEADERS = {
+    "Cache-Control": "no-store",
+    "X-Content-Type-Options": "nosniff",
+    "Content-Security-Policy": (
+        "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:"
+    ),
+}
+
+_log = logging.getLogger(__name__)
+
+
+def listen(address: Address) -> socket.socket:
+    """A listening socket, or a `SettingError` that says why there can be none."""
+    try:
+        family, *_, where = socket.getaddrinfo(address.host, address.port, 0, socket.SOCK_STREAM)[0]
+        return socket.create_server(where, family=family, backlog=MOST_CONNECTIONS)
+    except (socket.gaierror, UnicodeError):
+        fault = "the host is unknown: give an address of this machine"
+    except OSError as error:
+        fault = {
+            errno.EADDRINUSE: "the port is in use: stop what holds it, or choose another",
+            errno.EADDRNOTAVAIL: "that is not an address of this machine",
+        }.get(error.errno or 0, os.strerror(error.errno or 0))
+    raise SettingError(f"cannot listen on {address}: {fault}", "listen")
+
+
+class Server(ThreadingTCPServer):
+    """Serves `routes` for as long as a thread keeps calling `handle_request`."""
+
+    daemon_threads = True
+    timeout = 0.2
+
+    def __init__(self, address: Address, routes: Routes) -> None:
+        listener = listen(address)
+        super().__init__(listener.getsockname(), _Handler, bind_and_activate=False)
+        self.socket.close()
+        self.socket = listener
+        self.routes = routes
+        self.address = Address(*listener.getsockname()[:2])
+        self._connections: dict[socket.socket, None] = {}
+        """In the order of their last use."""
+        self._lock = threading.Lock()
+
+    @property
+    def url(self) -> str:
+        return f"{'https' if self.routes.security.tls else 'http'}://{self.address}/"
+
+    @property
+    def is_loopback(self) -> bool:
+        return ipaddress.ip_address(self.address.host).is_loopback
+
+    def get_request(self) -> tuple[socket.socket, Any]:
+        connection, peer = self.socket.accept()
+        if tls := self.routes.security.tls:
+            # The handshake is left to the connection's own thread, at its first read.
+            connection = tls.wrap_socket(
+                connection, server_side=True, do_handshake_on_connect=False
+            )
+        self.note_use(connection)
+        return connection, peer
+
+    def note_use(self, connection: socket.socket) -> None:
+        """Past the limit the longest idle connection goes, so idlers cannot lock a scrape out."""
+        with self._lock:
+            self._connections.pop(connection, None)
+            self._connections[connection] = None
+            if len(self._connections) > MOST_CONNECTIONS:
+                self._hang_up(next(iter(self._connections)))
+
+    def shutdown_request(self, request: Any) -> None:
+        with self._lock:
+            self._connections.pop(request, None)
+        super().shutdown_request(request)
+
+    def server_close(self) -> None:
+        super().server_close()
+        with self._lock:
+            for connection in list(self._connections):
+                self._hang_up(connection)
+
+    def handle_error(self, request: Any, client_address: Any) -> None:
+        # A client that hangs up, or that does not speak TLS, is no fault of ours.
+        if not isinstance(sys.exception(), ConnectionError | TimeoutError | ssl.SSLError):
+            _log.exception("a connection failed")
+
+    def _hang_up(self, connection: socket.socket) -> None:
+        del self._connections[connection]
+        with suppress(OSError):
+            # Beneath TLS, whose state belongs to the connection's own thread.
+            socket.socket.shutdown(connection, socket.SHUT_RDWR)
+
+
+class _Handler(BaseHTTPRequestHandler):
+    server: Server
+    protocol_version = "HTTP/1.1"
+    timeout = IDLE_SECONDS
+    disable_nagle_algorithm = True
+
+    def do_GET(self) -> None:
+        self.server.note_use(self.connection)
+        try:
+            response = self.server.routes.answer(self.path, self.headers)
+        except Exception:
+            _log.exception("a request failed")
+            response = error_response(HTTPStatus.INTERNAL_SERVER_ERROR, "see the daemon's log")
+        self._send(response)
+
+    def _refuse(self) -> None:
+        refusal = error_response(HTTPStatus.METHOD_NOT_ALLOWED, "every route is read-only")
+        self._send(refusal, Allow="GET, HEAD", Connection="close")
+
+    do_HEAD = do_GET  # noqa: N815
+    do_POST = do_PUT = do_PATCH = do_DELETE = _refuse  # noqa: N815
+
+    def _send(self, response: Response, **headers: str) -> None:
+        self.send_response(response.status)
+        headers["Content-Type"] = response.content_type
+        if response.status != HTTPStatus.NOT_MODIFIED:
+            headers["Content-Length"] = str(len(response.body))
+        for name, value in (_HEADERS | response.headers | headers).items():
+            self.send_header(name, value)
+        self.end_headers()
+        if self.command != "HEAD":
+            self.wfile.write(response.body)
+
+    def version_string(self) -> str:
+        return "afp-monitor"
+
+    def log_message(self, format: str, *args: Any) -> None:
+        """Requests are not logged: they come every second, and a careless one may hold a token."""
