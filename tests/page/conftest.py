@@ -1,0 +1,29 @@
+"""Headless Chromium."""
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.support.needs import program
+
+expect.set_options(timeout=60_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program("chromium"))
+
+
+@pytest.fixture
+def page(browser):
+    """A page that fails its test on a script error, a breach of the CSP or a foreign request."""
+    faults = []
+    page = browser.new_page()
+    page.on("pageerror", lambda error: faults.append(error))
+    page.on("console", lambda line: "Security Policy" in line.text and faults.append(line.text))
+    page.on(
+        "request", lambda to: to.url.startswith(("http://127.0.0.1:", "data:")) or faults.append(to)
+    )
+    yield page
+    page.close()
+    assert not faults
