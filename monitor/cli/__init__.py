@@ -12,7 +12,10 @@ from monitor.cli.check import check
 from monitor.cli.demo import demo
 from monitor.cli.identify import identify
 from monitor.cli.init import init
+from monitor.cli.keygen import keygen
+from monitor.cli.replay import replay
 from monitor.cli.run import run
+from monitor.cli.simulate import simulate
 from monitor.cli.track import track
 from monitor.errors import InputError
 
@@ -32,6 +35,9 @@ app.command()(check)
 app.command()(identify)
 app.command()(track)
 app.command()(init)
+app.command()(replay)
+app.command()(simulate)
+app.command()(keygen)
 
 
 def _print_version(wanted: bool) -> None:

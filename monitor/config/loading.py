@@ -1,5 +1,6 @@
 """From a file to a `Config`, or to one message with the file, line, setting and mend."""
 
+import logging
 from pathlib import Path
 
 from pydantic import ValidationError
@@ -11,6 +12,8 @@ from monitor.config.settings import Config
 from monitor.config.values import Location
 from monitor.errors import InputError
 from monitor.text import decode_text
+
+_log = logging.getLogger(__name__)
 
 _FAULTS_SHOWN = 10
 
@@ -47,10 +50,20 @@ def _read(path: Path) -> Document:
             f"{path}: a configuration may have {limits.FILE_BYTES / limits.MEGABYTE:g} MB at most: "
             "is this the right file?"
         )
+    # Text pasted from a web page or a PDF has no-break spaces, which YAML takes for letters.
+    text = decode_text(content).replace("\N{NO-BREAK SPACE}", " ")
     try:
-        return parse_document(decode_text(content))
+        document = parse_document(text)
     except DocumentError as error:
         raise InputError(_message(path, error.line, error.location, str(error))) from None
+    if _is_in_a_code_page(content) and not str(document.content).isascii():
+        _log.warning("%s is not UTF-8, so its names may be misread: save it as UTF-8", path)
+    return document
+
+
+def _is_in_a_code_page(content: bytes) -> bool:
+    """Neither UTF-8 nor, with its zeros, UTF-16: the bytes do not say which letters they are."""
+    return b"\0" not in content and content.decode(errors="ignore").encode() != content
 
 
 def _message(path: Path, line: int | None, location: Location, text: str) -> str:

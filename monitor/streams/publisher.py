@@ -4,6 +4,7 @@ import json
 import math
 import threading
 import time
+from contextlib import suppress
 from typing import Self
 
 import numpy as np
@@ -16,6 +17,9 @@ from monitor.streams.sockets import attach
 _PATIENCE_MILLISECONDS = 100
 """No call blocks for longer without looking at `stop`."""
 _QUEUE_MESSAGES = 256
+_MESSAGE_BYTES = 500_000
+_LIVE_MESSAGE_SECONDS = 0.05
+_FAST_MESSAGE_SECONDS = 0.25
 
 
 class Publisher:
@@ -39,9 +43,13 @@ class Publisher:
             raise InputError(f"the speed must be 0 (no pacing) or more, not {speed:g}")
         self._sample_rate_hz = sample_rate_hz
         self._rows_per_second = sample_rate_hz * (speed or math.inf)
+        is_live = 0 < speed <= 1
+        seconds = _LIVE_MESSAGE_SECONDS if is_live else _FAST_MESSAGE_SECONDS
+        self._message_rows = round(sample_rate_hz * seconds)
         self._stop = stop or threading.Event()
         self._push = push
-        self._rows = 0
+        self._first_sample = 0
+        self._seconds = 0.0
         self._began: float | None = None
         # XPUB is PUB that also shows when a subscription has arrived.
         self._socket = zmq.Context().socket(zmq.PUSH if push else zmq.XPUB)
@@ -49,7 +57,7 @@ class Publisher:
         self._socket.sndhwm = _QUEUE_MESSAGES
         self._socket.immediate = True
         if not push:
-            self._socket.xpub_nodrop = not 0 < speed <= 1
+            self._socket.xpub_nodrop = not is_live
         try:
             self.endpoint = attach(self._socket, endpoint, bind=bind)
         except InputError:
@@ -77,27 +85,31 @@ class Publisher:
                 return False
         return True
 
-    def skip(self, rows: int) -> None:
-        """Leave out some rows, so that the receiver finds a gap."""
-        self._rows += rows
+    def skip(self, rows: int | None) -> None:
+        """Leave out some rows, so that the receiver finds a gap; None starts the count again."""
+        self._first_sample = 0 if rows is None else self._first_sample + rows
+        self._seconds += (rows or 0) / self._rows_per_second
 
     def send(self, samples: Floats) -> bool:
-        """Send (rows, channels) when the last row is due. False if stopped first."""
+        """Send (rows, channels) in short messages, each when it is due. False if stopped first."""
+        rows = max(1, min(self._message_rows, _MESSAGE_BYTES // max(1, samples[:1].nbytes)))
+        starts = range(0, len(samples), rows)
+        return all(self._send_message(samples[start : start + rows]) for start in starts)
+
+    def _send_message(self, samples: Floats) -> bool:
         if self._began is None:
-            self._began = time.monotonic() - self._rows / self._rows_per_second
+            self._began = time.monotonic() - self._seconds
         header = {
             "dtype": samples.dtype.str,
             "shape": samples.shape,
-            "first_sample": self._rows,
+            "first_sample": self._first_sample,
             "sample_rate_hz": float(self._sample_rate_hz),
         }
         frames = json.dumps(header).encode(), np.ascontiguousarray(samples).data
-        self._rows += len(samples)
-        due = self._began + self._rows / self._rows_per_second
+        self.skip(len(samples))
+        due = self._began + self._seconds
         while not self._stop.wait(min(max(0, due - time.monotonic()), threading.TIMEOUT_MAX)):
-            try:
+            with suppress(zmq.Again):
                 self._socket.send_multipart(frames)
-            except zmq.Again:
-                continue
-            return True
+                return True
         return False

@@ -53,9 +53,14 @@ def test_names_stay_as_written_and_each_source_gets_its_plan(load):
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
-def test_any_way_of_saving_gives_the_same_settings(load, encoding, line_end):
+def test_any_way_of_saving_gives_the_same_settings(load, encoding, line_end, caplog):
     saved = TWO_ENGINES.replace("\n", line_end).encode(encoding)
     assert load(saved) == load(TWO_ENGINES.encode())
+    assert ("save it as UTF-8" in caplog.text) == (encoding == "cp1252")
+
+
+def test_no_break_spaces_are_spaces(load):
+    assert load(TWO_ENGINES.replace(" ", "\xa0").encode()) == load(TWO_ENGINES.encode())
 
 
 def test_paths_are_relative_to_the_file(tmp_path, monkeypatch):

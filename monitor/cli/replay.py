@@ -1,0 +1,39 @@
+"""`afp-monitor replay`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from monitor.cli.options import Channels, Rate
+from monitor.cli.sending import BIND, Sender, Socket, Speed, exit_on_signals, publishing
+
+
+def replay(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="The recording.")],
+    bind: Annotated[str, BIND],
+    speed: Speed = 1.0,
+    socket: Socket = Sender.PUB,
+    loop: Annotated[bool, typer.Option("--loop", help="Start again at the end.")] = False,
+    rate: Rate = None,
+    channel: Channels = None,
+) -> None:
+    """Publish a recording, as a data-acquisition system would.
+
+    It waits for a receiver, then sends array messages in the file's own units.
+    """
+    exit_on_signals()
+    from monitor.recordings import Gap, open_recording
+
+    recording = open_recording(file, rate_hz=rate, channels=channel or ())
+    with publishing(bind, socket, speed, recording.sample_rate_hz, recording.channels) as publisher:
+        while True:
+            for block in recording.blocks():
+                if isinstance(block, Gap):
+                    publisher.skip(block.rows)
+                else:
+                    publisher.send(block)
+            if not loop:
+                return
+            # The end does not join the start, so the receiver must see a break.
+            publisher.skip(None)
