@@ -89,6 +89,7 @@ def _recording(pressure: ArrayLike, sample_rate_hz: float) -> Recording:
         samples = samples[:, None]
     if samples.ndim != 2 or not 0 < samples.shape[1] <= samples.shape[0]:
         raise InputError(
-            f"the pressure must be shaped (samples,) or (samples, channels), not {np.shape(pressure)}"
+            "the pressure must be shaped (samples,) or (samples, channels), "
+            f"not {np.shape(pressure)}"
         )
     return from_samples(samples, sample_rate_hz)

@@ -75,6 +75,6 @@ class Campaign:
             return FileResult(name, rows, identification.notes)
         from monitor.analysis.report.section import illustrations
 
-        return FileResult(
-            name, rows, identification.notes, illustrations(rows, identification, surveys)
-        )
+        units = dict(zip(recording.channels, recording.units, strict=True))
+        plots = illustrations(rows, identification, surveys, units)
+        return FileResult(name, rows, identification.notes, plots)

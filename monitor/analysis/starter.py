@@ -2,7 +2,6 @@
 
 import json
 import math
-import statistics
 import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,9 +12,8 @@ from monitor.analysis.planning import Request
 from monitor.analysis.wording import flags, number, printable
 from monitor.config import Config, ModeSettings, SocketType, limits
 from monitor.errors import InputError
-from monitor.pipeline.advice import ADVICE
 from monitor.pipeline.estimate import Estimate, Status
-from monitor.pipeline.plan import Mode, shortest_seconds
+from monitor.pipeline.plan import Mode, Plan, shortest_seconds
 from monitor.recordings import Recording
 
 _WINDOWS_SECONDS = (10, 20, 30, 60)
@@ -48,7 +46,7 @@ def starter_configuration(recording: Recording, reading: Reading, origin: Origin
         )
     names = _channel_names(recording.channels)
     units = dict(zip(calibrated.channels, calibrated.units, strict=True))
-    window_seconds = max(_window_seconds(mode, estimates) for mode, estimates in modes.items())
+    window_seconds = _window_seconds(modes)
     lines = [
         *_comment(f"Written by afp-monitor init from {origin.description}.", 0),
         *_source(recording, reading, origin, names),
@@ -84,16 +82,16 @@ def _modes_with_a_peak(identification: Identification) -> dict[Mode, list[Estima
     return modes
 
 
-def _window_seconds(mode: Mode, estimates: Sequence[Estimate]) -> int:
-    """The shortest that knows ν to a quarter of its size, or near onset to half the margin."""
-    needed = [
-        (spread / max(_SHARE_OF_GROWTH_RATE * abs(each.nu or 0), _MARGIN / 2)) ** 2
-        for each in estimates
-        if (spread := _half_interval(each, 1.0))
-    ]
-    wanted = statistics.median(needed or [Config.model_fields["window_seconds"].default])
+def _window_seconds(modes: dict[Mode, list[Estimate]]) -> int:
+    """The shortest that knows the least damped ν to a quarter of its size, or half the margin."""
+    measured = [each for estimates in modes.values() for each in estimates if each.nu is not None]
+    nearest = max(measured, key=lambda each: each.nu or 0, default=None)
+    wanted = Plan.window_seconds
+    if nearest and (spread := _half_interval(nearest, 1.0)):
+        wanted = (spread / max(-_SHARE_OF_GROWTH_RATE * (nearest.nu or 0), _MARGIN / 2)) ** 2
     usual = next((each for each in _WINDOWS_SECONDS if each >= wanted), _WINDOWS_SECONDS[-1])
-    return min(max(usual, math.ceil(2 * shortest_seconds(mode.band))), limits.WINDOW_SECONDS)
+    least = math.ceil(2 * max(shortest_seconds(mode.band) for mode in modes))
+    return min(max(usual, least), limits.WINDOW_SECONDS)
 
 
 def _half_interval(estimate: Estimate, window_seconds: float) -> float | None:
@@ -146,10 +144,11 @@ def _mode(
     if loudest.rms is not None:
         seen += f", {number(loudest.rms)} {units[loudest.channel] or 'units'} rms"
     if loudest.nu is not None and (spread := _half_interval(loudest, window_seconds)):
-        seen += f", growth rate {number(loudest.nu)} 1/s, which the window knows to {spread:.2g}"
-        seen += " either way"
+        seen += f", growth rate {number(loudest.nu)} +/- {number(spread)} 1/s with this window"
+    if doubts := flags(loudest):
+        seen += f" ({', '.join(doubts)}: see afp-monitor identify)"
     lines = [
-        *_comment(" ".join([f"{seen}.", *(ADVICE[flag] for flag in flags(loudest))]), 2),
+        *_comment(f"{seen}.", 2),
         f"  - name: {mode.name}",
         f"    band_hz: [{mode.band.low_hz:.10g}, {mode.band.high_hz:.10g}]",
     ]

@@ -50,7 +50,8 @@ def track(
         write_csv(rows, sys.stdout)
         return
     from monitor.analysis.figures.history import History
+    from monitor.analysis.figures.style import save
 
     history = History()
     write_csv(history.noting(rows), sys.stdout)
-    history.draw(f"{file.name}, {window:g} s window").savefig(plot)
+    save(history.draw(f"{file.name}, {window:g} s window"), plot)

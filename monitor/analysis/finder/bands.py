@@ -8,8 +8,8 @@ from monitor.analysis.finder.survey import Survey
 from monitor.dsp.band import Band
 from monitor.pipeline.plan import WARM_UP_CYCLES
 
-_HALF_WIDTHS_WANTED = 18
-"""This makes the width in Hz about three times |ν| in 1/s, as in the paper's most damped case."""
+_HALF_WIDTHS_WANTED = 12
+"""This makes the width in Hz about twice |ν| in 1/s. Further out, real lines leave the model."""
 _HALF_WIDTHS_NEEDED = 4
 """With fewer, |ν| nears π times the width, the most that a band can show."""
 _USUAL_WIDTH_HZ = 60.0

@@ -1,0 +1,110 @@
+"""`track --plot`: the growth rate over time, above the amplitude."""
+
+from array import array
+from collections.abc import Iterable, Iterator
+from math import nan
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from monitor.analysis.figures import style
+from monitor.analysis.rows import Row
+from monitor.arrays import Floats
+from monitor.pipeline.estimate import Regime
+
+_FIELDS = ("nu", "nu_low", "nu_high", "recent_rms")
+_REGIMES = list(Regime)
+_LANE_INCHES = 0.17
+
+
+class History:
+    """Keeps the few numbers that the plot needs of each row."""
+
+    def __init__(self) -> None:
+        self._tracks: dict[str, dict[str, array[float]]] = {}
+        self._units: set[str] = set()
+
+    def noting(self, timed_rows: Iterable[tuple[float, Row]]) -> Iterator[tuple[float, Row]]:
+        """Pass the rows on."""
+        for time_s, row in timed_rows:
+            estimate = row.estimate
+            values = (getattr(estimate, field) for field in _FIELDS)
+            track = self._tracks.setdefault((f"{row.band} Hz"), {})
+            track.setdefault(estimate.channel, array("d")).extend(
+                [
+                    time_s,
+                    _REGIMES.index(estimate.regime),
+                    *(nan if v is None else v for v in values),
+                ]
+            )
+            self._units.add(row.unit or "file's unit")
+            yield time_s, row
+
+    def draw(self, title: str) -> Figure:
+        """A column for each band, with a line for each channel."""
+        channels = len(next(iter(self._tracks.values())))
+        lanes_inches = _LANE_INCHES * channels
+        figure = style.new_figure(4 + 5 * len(self._tracks), 5.6 + lanes_inches)
+        figure.suptitle(style.literal(title), x=0.01, ha="left", fontsize=11)
+        grid = figure.subplots(
+            3, len(self._tracks), sharex=True, squeeze=False, height_ratios=(3, 1.8, lanes_inches)
+        )
+        for column, (band, tracks) in zip(grid.T, self._tracks.items(), strict=True):
+            growth, amplitude, lanes = column
+            tables = {
+                name: np.reshape(track, (-1, 2 + len(_FIELDS))).T for name, track in tracks.items()
+            }
+            _draw_curves(growth, amplitude, tables)
+            _draw_regimes(lanes, tables)
+            style.dress(growth, y_label=f"{style.GROWTH_RATE} (95 % interval)", title=band)
+            style.dress(amplitude, y_label=f"RMS, {' or '.join(sorted(self._units))}")
+        keys = [Patch(color=colour, label=name) for name, colour in style.REGIME_COLOURS.items()]
+        figure.legend(handles=keys, loc="outside lower right", ncols=4, fontsize=8, frameon=False)
+        return figure
+
+
+def _draw_curves(growth: Axes, amplitude: Axes, tables: dict[str, Floats]) -> None:
+    palette = colormaps["tab10" if len(tables) <= 10 else "tab20"]
+    lines = []
+    for position, (times_s, _, nu, low, high, rms) in enumerate(tables.values()):
+        colour = palette(position % palette.N)
+        # A lone point, between two that are unknown, would not be drawn as a line.
+        known = np.pad(np.isfinite(nu), 1)
+        lone = known[1:-1] & ~known[:-2] & ~known[2:]
+        growth.vlines(times_s[lone], low[lone], high[lone], color=colour, alpha=0.3)
+        growth.fill_between(times_s, low, high, color=colour, alpha=0.2, linewidth=0)
+        lines += growth.plot(times_s, nu, ".-", color=colour, linewidth=1.3, markevery=list(lone))
+        amplitude.plot(times_s, rms, color=colour, linewidth=1)
+    growth.axhline(0, color=style.REGIME_COLOURS[Regime.UNSTABLE], linewidth=0.9, linestyle="--")
+    _, _, nu, _, _, rms = np.concatenate(list(tables.values()), axis=1)
+    if np.isnan(nu).all():
+        growth.text(0.5, 0.7, "ν was never resolved", ha="center", transform=growth.transAxes)
+    loud = rms[rms > 0]
+    if loud.size and loud.max() > 10 * loud.min():
+        amplitude.set_yscale("log")
+    else:
+        amplitude.set_ylim(bottom=0)
+    if len(tables) > 1:
+        names = [style.literal(f" {name}") for name in tables]
+        growth.legend(lines, names, fontsize=8, ncols=1 + len(names) // 5, edgecolor="none")
+
+
+def _draw_regimes(axes: Axes, tables: dict[str, Floats]) -> None:
+    """A strip for each channel, since the regime can be known where ν is not."""
+    edges_s = np.append(0, next(iter(tables.values()))[0])
+    axes.pcolormesh(
+        edges_s,
+        np.arange(len(tables) + 1) - 0.5,
+        [table[1] for table in tables.values()],
+        cmap=ListedColormap([style.REGIME_COLOURS[regime] for regime in _REGIMES]),
+        vmin=-0.5,
+        vmax=len(_REGIMES) - 0.5,
+        rasterized=True,
+    )
+    axes.set_yticks(range(len(tables)), [style.literal(name) for name in tables])
+    axes.invert_yaxis()
+    style.dress(axes, "End of the window, s")
