@@ -31,9 +31,8 @@ async function poll() {
 
 function showLink(sources, error) {
   login.hidden = !(error instanceof TokenNeeded);
-  document.body.classList.toggle("gone", Boolean(error));
   const since = lastAnswer ? ` since ${lastAnswer.toLocaleTimeString()}` : "";
-  const gone = `No answer from the daemon${since}. Nothing is being shown live; the page keeps trying.`;
+  const gone = `No answer from the daemon${since}. The page keeps trying.`;
   showSources(sources, error && login.hidden ? [gone] : []);
 }
 
@@ -52,7 +51,8 @@ async function show() {
   if (!mode) return;
   showSummary(mode, advice);
   if (mode.key !== before?.key) showPlots(mode, null, null);
-  if (document.body.classList.contains("gone")) return;
+  section.classList.toggle("old", ["gone", "stale"].includes(mode.verdict));
+  if (mode.verdict === "gone") return;
   const answers = ["history", "detail"].map((route) => get(route, mode.key).catch(() => null));
   const [history, detail] = await Promise.all(answers);
   if (mode.key === selected?.key) showPlots(mode, history, detail);

@@ -45,7 +45,7 @@ function concernOf({ nu_low: low, nu_high: high, margin_per_second: margin, ...m
 
 function described(mode, verdict) {
   const [tone, word, reason] = VERDICTS[verdict];
-  return { ...mode, tone, word, reason, rank: ORDER.indexOf(verdict) };
+  return { ...mode, verdict, tone, word, reason, rank: ORDER.indexOf(verdict) };
 }
 
 function keyOf(source, { channel, mode }) {

@@ -49,15 +49,16 @@ function paint(tile, mode, selected) {
   tile.dataset.tone = mode.tone;
   tile.setAttribute("aria-current", selected);
   name.textContent = mode.label;
+  tile.classList.toggle("doubted", mode.warnings.length > 0);
   word.textContent = mode.word;
   value.textContent = mode.nu == null ? "" : signed(mode.nu);
   gauge.classList.toggle("empty", mode.nu == null);
 
-  // The scale runs from −4 to +1 margins.
+  // The scale runs from −6 to +2 margins.
   const margin = mode.margin_per_second;
   const marks = { low: mode.nu_low, high: mode.nu_high, margin: -margin, zero: 0 };
   for (const [mark, nu] of Object.entries(marks)) {
-    const percent = 80 + (20 * nu) / (margin || 1);
+    const percent = 75 + (12.5 * nu) / (margin || 1);
     gauge.style.setProperty(`--${mark}`, `${Math.min(Math.max(percent, 0), 100)}%`);
   }
 }

@@ -24,6 +24,8 @@ function draw(id, plot) {
     title: { text: title, standoff: 8 },
     gridcolor: colour("line"),
     zeroline: false,
+    ticks: "",
+    ticklabelstandoff: 3,
     fixedrange: true,
     automargin: true,
     exponentformat: "power",
@@ -74,6 +76,7 @@ function growth({ margin_per_second: margin, update_seconds }, { time, nu, nu_lo
   const newest = stretches.at(-1).at(-1);
   const shown = [0, -margin, nu_low[newest], nu_high[newest], ...nu.filter((value) => value !== null)];
   const [lowest, highest] = [Math.min(...shown), Math.max(...shown)];
+  const start = new Date(Math.min(dates[0], dates.at(-1) - 60_000));
   const pad = 0.15 * (highest - lowest);
   const zone = (y0, y1, tone, text) => ({
     type: "rect", xref: "paper", x0: 0, x1: 1, y0, y1, layer: "below", line: { width: 0 },
@@ -82,7 +85,7 @@ function growth({ margin_per_second: margin, update_seconds }, { time, nu, nu_lo
   });
   return {
     traces: [interval, line(path(dates), path(nu), "ν", "data", 2)],
-    x: { type: "date", tickformat: "%H:%M:%S", nticks: 7, range: [Math.min(dates[0], dates.at(-1) - 60e3), dates.at(-1)].map((at) => new Date(at)) },
+    x: { type: "date", tickformat: "%H:%M:%S", tickangle: 0, range: [start, dates.at(-1)] },
     y: { title: "ν, 1/s", range: [lowest - pad, highest + pad], hoverformat: ".1f" },
     shapes: [zone(-margin, 0, "warn", "margin"), zone(0, highest + pad, "bad", "unstable")],
   };

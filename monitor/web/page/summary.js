@@ -23,8 +23,8 @@ export function showSummary(mode, advice) {
   fill("figures", FIGURES.flatMap(([field, name, unit, format = figure]) => {
     const [value, low, high] = [mode[field], mode[`${field}_low`], mode[`${field}_high`]];
     if (value == null) return [];
-    const interval = low == null || high == null ? [] : [element("small", `${format(low)} to ${format(high)}`)];
-    return [element("dt", name), element("dd", [`${format(value)} ${unit} `, ...interval])];
+    const interval = low == null || high == null ? [] : [element("small", `(${format(low)} to ${format(high)})`)];
+    return [element("dt", name), element("dd", [`${format(value)} `, element("span", unit), ...interval])];
   }));
 
   const doubts = [mode.status, ...mode.warnings].filter((name) => name !== "ok" && name in advice);
