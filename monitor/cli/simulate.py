@@ -36,9 +36,7 @@ def simulate(
         typer.Option(metavar="S", help="The length. [default: 60; endless on a socket]"),
     ] = None,
     rate: Annotated[float, typer.Option(metavar="HZ", help="The sample rate.")] = 10000.0,
-    channels: Annotated[
-        int, typer.Option(metavar="N", min=1, max=1024, help="Independent channels.")
-    ] = 1,
+    channels: Annotated[int, typer.Option(metavar="N", help="Independent channels.")] = 1,
     noise: Annotated[float, typer.Option(metavar="PA", help="Rms of white sensor noise.")] = 0.0,
     seed: Annotated[
         int | None, typer.Option(metavar="N", min=0, help="The same seed gives the same signal.")
@@ -58,8 +56,14 @@ def simulate(
         raise InputError("give either a FILE to write or --bind ENDPOINT")
     if bind:
         exit_on_signals()
+    from monitor.config import limits
     from monitor.simulation.oscillator import Simulator
 
+    if not (0 < rate <= limits.SAMPLE_RATE_HZ and 0 < channels <= limits.CHANNELS):
+        raise InputError(
+            f"--rate must be positive and at most {limits.SAMPLE_RATE_HZ:,}, "
+            f"and --channels from 1 to {limits.CHANNELS}"
+        )
     if seconds is None:
         seconds = _FILE_SECONDS if file else math.inf
     modes = [_parse_mode(text, rate) for text in mode or ["nu=6"]]

@@ -1,6 +1,7 @@
 """The other end of the wire, written with pyzmq and the standard library alone."""
 
 import json
+import re
 import socket
 import struct
 import threading
@@ -10,15 +11,39 @@ from contextlib import suppress
 import numpy as np
 
 from monitor.config import Source
+from monitor.simulation.oscillator import Oscillator, Simulator
 from monitor.streams.events import Block
+from tests.support.needs import ROOT
 
 ANY_PORT = "tcp://127.0.0.1:*"
+MODES = [{"name": "low", "band_hz": [120, 180]}]
+SIGNAL = np.hstack(
+    [
+        gain * Simulator([Oscillator(frequency_hz)], 2000, seed=0).read(16000)
+        for frequency_hz, gain in ((145, 1), (155, 10))
+    ]
+).astype(np.float32)
+"""Eight seconds at 2 kHz of two limit cycles."""
+
+
+def source_settings(**settings):
+    defaults = {"name": "gt1", "sample_rate_hz": 2000, "channels": ["a", "b"]}
+    return defaults | ({} if "bind" in settings else {"connect": "tcp://127.0.0.1:1"}) | settings
 
 
 def source(**settings):
-    defaults = {"name": "gt1", "sample_rate_hz": 2000, "channels": ["a", "b"]}
-    where = {} if "bind" in settings else {"connect": "tcp://127.0.0.1:1"}
-    return Source.model_validate(defaults | where | settings)
+    return Source.model_validate(source_settings(**settings))
+
+
+def bound(producer):
+    producer.bind(ANY_PORT)
+    return producer.last_endpoint.decode()
+
+
+def manual(language):
+    """The code blocks of docs/sources.md."""
+    page = (ROOT / "docs/sources.md").read_text(encoding="utf-8")
+    return re.findall(rf"```{language}\n(.*?)```", page, re.DOTALL)
 
 
 def ramp(first, rows):
@@ -42,6 +67,14 @@ def gnuradio_header(first_item, tags):
 def samples_of(events):
     blocks = [event.samples for event in events if isinstance(event, Block)]
     return np.concatenate(blocks) if blocks else np.empty((0, 2))
+
+
+def has_rows(rows):
+    return lambda events: len(samples_of(events)) >= rows
+
+
+def has(kind):
+    return lambda events: any(isinstance(event, kind) for event in events)
 
 
 def receive_until(receiver, done, seconds=30):

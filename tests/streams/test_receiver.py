@@ -12,25 +12,15 @@ from monitor.streams.receiver import Receiver
 from tests.streams.producers import (
     ANY_PORT,
     Relay,
+    bound,
     counted,
+    has,
+    has_rows,
     ramp,
     receive_until,
     samples_of,
     source,
 )
-
-
-def has_rows(rows):
-    return lambda events: len(samples_of(events)) >= rows
-
-
-def has(kind):
-    return lambda events: any(isinstance(event, kind) for event in events)
-
-
-def bound(producer):
-    producer.bind(ANY_PORT)
-    return producer.last_endpoint.decode()
 
 
 @pytest.mark.parametrize("kind", ["sub", "pull"])
