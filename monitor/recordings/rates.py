@@ -19,7 +19,7 @@ _USUAL_HZ = sorted(
     {m * 2**twos * 5**fives for m in (1, 3) for twos in range(21) for fives in range(7)}
     | {11025 * 2**twos for twos in range(5)}
 )
-_DOUBTFUL = 0.01
+_DOUBTFUL, _FURTHEST = 0.01, 0.05
 
 
 def stated_rate(facts: Mapping[str, object]) -> float | None:
@@ -52,7 +52,7 @@ def rate_from_step(step_s: float, error_s: float) -> float:
     nominal = 1 / step_s
     doubt = max(error_s / step_s, 1e-12)
     for rate in (min(_USUAL_HZ, key=lambda usual: abs(usual - nominal)), round(nominal), nominal):
-        if abs(rate * step_s - 1) <= doubt * rate * step_s:
+        if abs(rate - nominal) <= min(doubt, _FURTHEST) * rate:
             break
     if doubt > _DOUBTFUL:
         log.warning(

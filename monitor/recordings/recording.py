@@ -64,8 +64,8 @@ def open_recording(
         signals = selection.signals
         timeline = _timeline(path, contents, selection, rate_hz or _stated_rate(selection))
         rows = timeline.rows if timeline else _count_rows(contents, signals)
-        if not rows:
-            raise InputError("holds no samples")
+        if rows < 2:
+            raise InputError("holds no time series: it has fewer than two rows of numbers")
         rate_hz = _settle_rate(path, selection, timeline, rate_hz)
     gaps = {
         row: Gap(missing if missing and missing <= LONGEST_GAP_S * rate_hz else None)
@@ -116,6 +116,8 @@ def _timeline(
     try:
         return scan((block[:, 0] for block in blocks), daily=clock.unit == TIME_OF_DAY)
     except UnevenError as error:
+        if _count_rows(contents, selection.signals) < 2:
+            return None
         if known_hz is None:
             raise InputError(
                 f"its time column {error}. Resample it, or give --rate HZ if only the times are off"

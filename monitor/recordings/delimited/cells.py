@@ -3,10 +3,11 @@
 import csv
 import math
 import re
+import unicodedata
 from dataclasses import dataclass
 
 _MISSING = re.compile(
-    r"|-+|\?|n/?a|null|none|#n/?[av]|#[a-z/0]+[!?]|-?1[.,]#(ind|inf|qnan)0*|-?nan\(ind\)", re.I
+    r"|[-–—]+|\?|n/?a|null|none|#n/?[av]|#[a-z/0]+[!?]|-?1[.,]#(ind|inf|qnan)0*|-?nan\(ind\)", re.I
 )
 _STAMP = re.compile(
     r"(?:[\w ./,-]*[ T_])?(?:(\d+):)?(\d\d?):(\d\d(?:[.,]\d+)?)"
@@ -39,8 +40,8 @@ class Dialect:
         try:
             return float(spelled)
         except ValueError:
-            spelled = spelled.translate(_RESPELL)
-        if _MISSING.fullmatch(spelled):
+            spelled = unicodedata.normalize("NFKC", spelled.translate(_RESPELL))
+        if _MISSING.fullmatch(cell):
             return math.nan
         if mark := grouping_of(spelled):
             spelled = spelled.replace(mark, "")

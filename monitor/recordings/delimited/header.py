@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from monitor.errors import InputError
 from monitor.recordings.delimited.cells import Dialect
 from monitor.recordings.delimited.layout import Layout
 from monitor.recordings.labels import is_unit, names_time, seconds_per
@@ -29,10 +30,9 @@ class Header:
 
 
 def find_header(lines: Sequence[str], layout: Layout) -> Header:
-    count = next(
-        (n for n, line in enumerate(lines) if layout.is_row(line) and not _numbers(line, layout)),
-        0,  # no line is whole, and reading the first one will say what is wrong with it
-    )
+    count = next((n for n, line in enumerate(lines) if _starts_table(line, layout)), None)
+    if count is None:
+        raise InputError("holds no rows of numbers")
     above = [line for line in lines[:count] if line.strip()]
     labels = units = blank = [""] * len(layout.kinds)
     for line in reversed(above):
@@ -41,7 +41,7 @@ def find_header(lines: Sequence[str], layout: Layout) -> Header:
             continue
         filled = [cell for cell in cells if cell]
         if units is blank and 2 * sum(map(_is_unit_cell, filled)) > len(filled) - (len(filled) > 1):
-            units = [cell.strip("[]() ") for cell in cells]
+            units = [cell.strip("[]()- ") for cell in cells]
         elif all(cells[place] for place in layout.valued[1:]) and _are_names(cells, layout.dialect):
             labels = cells
             break
@@ -49,9 +49,19 @@ def find_header(lines: Sequence[str], layout: Layout) -> Header:
     return Header(count, labels, units, next(rates, None))
 
 
-def _numbers(line: str, layout: Layout) -> bool:
-    """Whether a line numbers the columns, as `,0,1` from pandas or `01,02` do."""
+def _starts_table(line: str, layout: Layout) -> bool:
+    """Whether a line is a row, even a mistyped one: that must be refused, not taken for a title."""
     cells = layout.dialect.split(line)
+    if layout.is_row(line):
+        return bool("".join(cells).strip("-")) and not _numbers_columns(cells)
+    valued = [cells[place] for place in layout.valued if place < len(cells)]
+    words = [cell for cell in valued if not layout.dialect.is_value(cell)]
+    mistyped = all(re.search(r"\d[.,]\d", word) for word in words)
+    return mistyped and len(words) < len(valued) == len(layout.valued)
+
+
+def _numbers_columns(cells: Sequence[str]) -> bool:
+    """Whether the cells number the columns, as `,0,1` from pandas or `01,02` do."""
     names = cells if cells[0] else cells[1:]
     if not all(name.isdecimal() for name in names):
         return False

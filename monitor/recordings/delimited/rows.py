@@ -4,35 +4,14 @@ import math
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import TextIO
 
 import numpy as np
 
 from monitor.arrays import Floats
 from monitor.errors import InputError
 from monitor.recordings.delimited.cells import time_of_day
+from monitor.recordings.delimited.chunks import Chunk
 from monitor.recordings.delimited.layout import Kind, Layout
-
-CHUNK_CHARACTERS = 1 << 20
-
-
-@dataclass(frozen=True)
-class Chunk:
-    """Whole lines, each with its line end."""
-
-    first_line: int
-    text: str
-
-
-def read_chunks(file: TextIO, first_line: int = 1) -> Iterator[Chunk]:
-    while text := file.read(CHUNK_CHARACTERS):
-        rest = file.readline(CHUNK_CHARACTERS)
-        if len(rest) == CHUNK_CHARACTERS:
-            line = first_line + text.count("\n")
-            raise InputError(f"line {line:,} is longer than {CHUNK_CHARACTERS:,} characters")
-        text += rest if (text + rest).endswith("\n") else rest + "\n"
-        yield Chunk(first_line, text)
-        first_line += text.count("\n")
 
 
 @dataclass(frozen=True)

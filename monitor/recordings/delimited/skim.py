@@ -7,7 +7,8 @@ import numpy as np
 
 from monitor.arrays import Floats
 from monitor.errors import InputError
-from monitor.recordings.delimited.rows import Chunk, RowParser
+from monitor.recordings.delimited.chunks import Chunk
+from monitor.recordings.delimited.rows import RowParser
 
 _PARSED_CHUNKS = 4
 """The start is parsed in full, so that a short file is checked in full."""

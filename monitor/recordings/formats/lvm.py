@@ -1,13 +1,13 @@
 """LabVIEW measurement files: delimited text in segments, each of which may have its own header.
 
 The library for them, lvm_read, holds the whole file in memory and by default loads a pickle that
-it finds beside it, so the headers are read here. Their sample counts are often wrong, and unused.
+it finds beside it, so the headers are read here. Their sample counts are often wrong.
 """
 
 import math
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -16,8 +16,9 @@ from monitor.arrays import Floats
 from monitor.errors import InputError
 from monitor.recordings.contents import Column, Contents, Role
 from monitor.recordings.delimited.cells import Dialect, time_of_day
+from monitor.recordings.delimited.chunks import Chunk, Footer, read_chunks
 from monitor.recordings.delimited.layout import Kind, Layout
-from monitor.recordings.delimited.rows import Chunk, RowParser, read_chunks
+from monitor.recordings.delimited.rows import RowParser
 from monitor.recordings.delimited.skim import count_rows, skim
 from monitor.recordings.labels import seconds_per
 from monitor.recordings.rates import rate_from_printed_step
@@ -26,13 +27,6 @@ from monitor.text import open_text
 _HEADER_START = re.compile(r"\n(?!NaN|Inf)[A-Za-z*]")
 _HEADER_END = re.compile(r"^(\*\*\*End_|X_Value).*\n", re.M)
 _Fields = dict[str, list[str]]
-
-
-@dataclass(frozen=True)
-class _Rows:
-    chunk: Chunk
-    header: str
-    """The header lines since the rows before; empty within a segment."""
 
 
 def read(path: Path) -> Contents:
@@ -45,34 +39,40 @@ def read(path: Path) -> Contents:
     if (axis := fields.get("X_Dimension", ["Time"])[0]) not in ("Time", ""):
         raise InputError(f"holds no time series: its X dimension is {axis}")
 
-    columns = _signals(fields)
-    rates = {column.sample_rate_hz for column in columns.values()}
-    timed = bool(dialect.split(first.chunk.text.strip("\n").partition("\n")[0])[0])
-    rate = None if timed or len(rates) > 1 else next(iter(rates))
+    first_row = dialect.split(first.text.strip("\n").partition("\n")[0])
+    columns = _signals(fields, first_row)
+    rates = {column.sample_rate_hz for column in columns.values()} - {None}
+    timed = bool(first_row[0])
+    rate = None if timed or len(rates) > 1 else next(iter(rates), None)
     kinds = [Kind.NUMBER] * (max(columns) + 1) + [Kind.WORDS]
     parser = RowParser(Layout(dialect, tuple(kinds)))
-    if len(rates) == 1 and (timed or rate):
+    if rate or (timed and len(rates) <= 1):
         # The X column is a better clock than the rounded step. Without one, it is filled in below.
         unit = fields.get("X_Unit_Label", [""])[0]
         clock = Column(unit=unit if timed and seconds_per(unit) else "s", role=Role.TIME)
         columns = {0: clock} | {p: replace(c, sample_rate_hz=rate) for p, c in columns.items()}
     places = list(columns)
 
+    footer = Footer(path, parser.layout)
+
+    def chunks() -> Iterator[Chunk]:
+        return footer.removed_from(_rows(path))
+
     def blocks(indices: Sequence[int]) -> Iterator[Floats]:
         wanted = [places[index] for index in indices]
         if rate and wanted == [0]:
-            return _segment_times(path, parser, rate)
-        return parser.blocks((rows.chunk for rows in _rows(path)), wanted)
+            return _segment_times(chunks(), parser, rate)
+        return parser.blocks(chunks(), wanted)
 
     def skim_column(index: int | None) -> Iterator[Floats]:
         if rate and index is not None:
             return blocks([index])
-        return skim(parser, (rows.chunk for rows in _rows(path)), None if index is None else 0)
+        return skim(parser, chunks(), None if index is None else 0)
 
     return Contents(list(columns.values()), blocks, skim_column)
 
 
-def _rows(path: Path) -> Iterator[_Rows]:
+def _rows(path: Path) -> Iterator[Chunk]:
     """The file's rows, without the headers and special blocks between them."""
     header, inside = "", False
     with open_text(path) as file:
@@ -87,7 +87,7 @@ def _rows(path: Path) -> Iterator[_Rows]:
                 if inside:
                     header += part
                 elif part.strip(" \t,\n\0"):
-                    yield _Rows(Chunk(line, part), header)
+                    yield Chunk(line, part, header)
                     header = ""
                 at, line, inside = end, line + part.count("\n"), inside != bool(found)
 
@@ -102,18 +102,21 @@ def _unescape(cell: str) -> str:
     return re.sub(r"\\(09|0A|0D|2C|5C)", lambda code: chr(int(code[1], 16)), cell, flags=re.I)
 
 
-def _signals(fields: _Fields) -> dict[int, Column]:
+def _signals(fields: _Fields, first_row: Sequence[str]) -> dict[int, Column]:
     """The channels by their place in a row. The header's cells stand above their columns."""
     names = fields["X_Value"]
     while names and names[-1] in ("Comment", ""):
         names = names[:-1]
-    if not names:
-        raise InputError("holds no channels")
 
     def cell(key: str, index: int) -> str:
         return "".join(fields.get(key, [])[index : index + 1])
 
-    indices = [index for index, name in enumerate(names) if name != "X_Value"]
+    def unused(index: int) -> bool:
+        return cell("Samples", index) == "0" and not any(first_row[index + 1 : index + 2])
+
+    indices = [index for index, name in enumerate(names) if name != "X_Value" and not unused(index)]
+    if not indices:
+        raise InputError("holds no channels")
     steps = {index: cell("Delta_X", index).replace(",", ".") or "0" for index in indices}
     rates = {step: rate_from_printed_step(step) for step in set(steps.values())}
     return {
@@ -122,19 +125,19 @@ def _signals(fields: _Fields) -> dict[int, Column]:
     }
 
 
-def _segment_times(path: Path, parser: RowParser, rate_hz: float) -> Iterator[Floats]:
+def _segment_times(chunks: Iterator[Chunk], parser: RowParser, rate_hz: float) -> Iterator[Floats]:
     """Times for a file with no X column, which jump where a segment does not follow the last."""
     now_s = length_s = 0.0
     starts = None
-    for rows in _rows(path):
-        fields = _fields(rows.header, parser.layout.dialect)
+    for chunk in chunks:
+        fields = _fields(chunk.header, parser.layout.dialect)
         if "X0" in fields:
             x0 = parser.layout.dialect.number(fields["X0"][0])
             latest = np.array([x0, time_of_day(fields.get("Time", [""])[0])], dtype=float)
             if starts is not None:
                 now_s += _pause(latest - starts, length_s, rate_hz)
             starts, length_s = latest, 0.0
-        count = count_rows(parser, rows.chunk)
+        count = count_rows(parser, chunk)
         yield (now_s + np.arange(count) / rate_hz)[:, None]
         now_s, length_s = now_s + count / rate_hz, length_s + count / rate_hz
 

@@ -1,7 +1,6 @@
 """CSV and other delimited text, as people save it."""
 
 import io
-import logging
 import re
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
@@ -13,24 +12,22 @@ from monitor.arrays import Floats
 from monitor.errors import InputError
 from monitor.recordings.contents import MOST_COLUMNS, Column, Contents, Role
 from monitor.recordings.delimited.cells import Dialect
+from monitor.recordings.delimited.chunks import CHUNK_CHARACTERS, Chunk, Footer, read_chunks
 from monitor.recordings.delimited.header import Header, find_header
 from monitor.recordings.delimited.layout import Kind, Layout, find_delimiter, find_layout
-from monitor.recordings.delimited.rows import CHUNK_CHARACTERS, Chunk, RowParser, read_chunks
+from monitor.recordings.delimited.rows import RowParser
 from monitor.recordings.delimited.skim import skim
 from monitor.recordings.labels import TIME_OF_DAY
 from monitor.text import open_text
 
-log = logging.getLogger(__name__)
-
 _MOST_SIDEWAYS_CHARACTERS = 20_000_000
-_MOST_FOOTER_LINES = 20
 _REMARKS = re.compile(r"comments?|notes?|remarks?|events?|markers?", re.I)
 
 
 def read(path: Path) -> Contents:
     opener = _upright(path)
     with opener() as file:
-        lines = next(read_chunks(file), Chunk(1, "")).text.split("\n")
+        lines = "".join(chunk.text for chunk in islice(read_chunks(file), 2)).split("\n")
     layout = find_layout(lines)
     header = find_header(lines, layout)
     layout = Layout(
@@ -40,25 +37,13 @@ def read(path: Path) -> Contents:
     places = list(columns)
     worded = (line for line in lines[: header.lines] if re.search(r"[^\W\d]{2}|[^\W\deE]", line))
     parser = RowParser(layout, frozenset(list(worded)[-3:]))
-    footer: list[str] = []
+    footer = Footer(path, layout)
 
     def chunks() -> Iterator[Chunk]:
         with opener() as file:
-            for _ in islice(file, header.lines):
-                pass
-            body = read_chunks(file, header.lines + 1)
-            held = next(body)
-            for chunk in body:
-                if len(chunk.text) < CHUNK_CHARACTERS:  # the last, which may be all footer
-                    held = Chunk(held.first_line, held.text + chunk.text)
-                else:
-                    yield held
-                    held = chunk
-        text, left_out = _without_footer(held.text, layout)
-        if left_out and not footer:
-            footer.extend(left_out)
-            log.warning("%s: left out what follows the last whole row: %r", path, left_out[0][:60])
-        yield Chunk(held.first_line, text)
+            for _ in range(header.lines):
+                file.readline()
+            yield from footer.removed_from(read_chunks(file, header.lines + 1))
 
     def blocks(indices: Sequence[int]) -> Iterator[Floats]:
         return parser.blocks(chunks(), [places[index] for index in indices])
@@ -110,13 +95,3 @@ def _columns(layout: Layout, header: Header) -> dict[int, Column]:
             columns[place] = Column(label, unit, sample_rate_hz=header.sample_rate_hz, role=role)
             leading = leading and not label
     return columns
-
-
-def _without_footer(text: str, layout: Layout) -> tuple[str, list[str]]:
-    """Split off totals, closing words, or a last row that was cut off."""
-    lines = text.rstrip("\n\x00\x1a").rsplit("\n", _MOST_FOOTER_LINES)
-    for end in range(len(lines), 0, -1):
-        if layout.is_row(lines[end - 1].rpartition("\n")[2]):
-            footer = [line for line in lines[end:] if any(layout.dialect.split(line))]
-            return "\n".join(lines[:end]) + "\n", footer
-    return text, []

@@ -1,6 +1,10 @@
 """Time histories in Universal File Format data set 58, which pyuff can only load whole."""
 
+import logging
+import re
+import tempfile
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -12,44 +16,53 @@ from monitor.errors import InputError
 from monitor.recordings.contents import Column, Contents, Role, block_rows
 from monitor.recordings.labels import seconds_per
 from monitor.recordings.rates import rate_from_printed_step
+from monitor.text import decode_text
 
-_TIME_RESPONSE, _TIME_AXIS = 1, 17
+log = logging.getLogger(__name__)
+
+_FUNCTION, _TIME_RESPONSE, _TIME_AXIS = 58, 1, 17
 
 
 def read(path: Path) -> Contents:
-    file = pyuff.UFF(str(path))
-    types = file.get_set_types()
-    if not len(types):
-        raise InputError("cannot be read as UFF: it holds no complete data set")
-    functions = (file.read_sets(int(number)) for number in np.flatnonzero(types == 58))
-    columns, values = [], []
-    for number, function in enumerate(filter(_is_time_history, functions), 1):
-        data, axis_unit = (
-            function["data"][: function["num_pts"]],
-            _text(function, "abscissa_axis_units_lab"),
-        )
-        name = _text(function, "id1") or _text(function, "rsp_ent_name")
-        unit = _text(function, "ordinate_axis_units_lab")
-        if function["abscissa_spacing"]:
-            rate = rate_from_printed_step(f"{function['abscissa_inc']:.5E}")
-            columns.append(
-                Column(name, unit, "", len(data), rate and rate / (seconds_per(axis_unit) or 1))
-            )
-            values.append(data)
-        else:
-            columns.append(Column("", axis_unit or "s", str(number), len(data), role=Role.TIME))
-            columns.append(Column(name, unit, str(number), len(data)))
-            values += [function["x"][: len(data)], data]
-    if not columns:
+    with _as_pyuff_needs_it(path) as tidy:
+        file = pyuff.UFF(str(tidy))
+        types = file.get_set_types()
+        if not len(types):
+            raise InputError("cannot be read as UFF: it holds no complete data set")
+        functions = [file.read_sets(int(number)) for number in np.flatnonzero(types == _FUNCTION)]
+    series = [
+        pair
+        for number, function in enumerate(filter(_is_time_history, functions), 1)
+        for pair in _series(function, number)
+    ]
+    if not series:
         held = ", ".join(map(str, sorted(set(types))))
         raise InputError(f"holds no time history, only spectra or other data (data sets {held})")
 
     def blocks(indices: Sequence[int]) -> Iterator[Floats]:
-        rows = block_rows(len(indices))
-        for row in range(0, len(values[indices[0]]), rows):
-            yield np.column_stack([values[index][row : row + rows] for index in indices])
+        wanted, rows = [series[index][1] for index in indices], block_rows(len(indices))
+        for row in range(0, len(wanted[0]), rows):
+            yield np.column_stack([values[row : row + rows] for values in wanted])
 
-    return Contents(columns, blocks)
+    return Contents([column for column, _ in series], blocks)
+
+
+@contextmanager
+def _as_pyuff_needs_it(path: Path) -> Iterator[Path]:
+    """The file in UTF-8 with its last line ended. One with binary data sets is left as it is."""
+    data = path.read_bytes()
+    binary = re.search(rb"-1 *\r?\n +58b", data, re.I)
+    if not binary:
+        data = decode_text(data).encode()
+    if not data[-200:].rstrip().endswith(b"-1"):
+        log.warning("%s: cut short; its last data set is left out", path)
+    if binary:
+        yield path
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder, "copy.uff")
+        copy.write_bytes(data + b"\n")
+        yield copy
 
 
 def _is_time_history(function: dict[str, Any]) -> bool:
@@ -57,6 +70,20 @@ def _is_time_history(function: dict[str, Any]) -> bool:
     return (function["func_type"] == _TIME_RESPONSE or general) and np.isrealobj(function["data"])
 
 
-def _text(function: dict[str, Any], key: str) -> str:
-    text = str(function.get(key) or "").strip()
-    return "" if text.upper() == "NONE" else text
+def _series(function: dict[str, Any], number: int) -> Iterator[tuple[Column, Floats]]:
+    """A function's values, and its times where they are listed rather than given by a step."""
+
+    def text(key: str) -> str:
+        value = str(function.get(key) or "").strip()
+        return "" if value.upper() == "NONE" else value
+
+    values = function["data"][: function["num_pts"]]
+    name, unit = text("id1") or text("rsp_ent_name"), text("ordinate_axis_units_lab")
+    seconds = seconds_per(text("abscissa_axis_units_lab")) or 1.0
+    if function["abscissa_spacing"]:
+        rate = rate_from_printed_step(f"{function['abscissa_inc'] * seconds:.5E}")
+        yield Column(name, unit, rows=len(values), sample_rate_hz=rate), values
+    else:
+        times = function["x"][: len(values)] * seconds
+        yield Column("", "s", str(number), len(values), role=Role.TIME), times
+        yield Column(name, unit, str(number), len(values)), values
