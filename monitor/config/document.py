@@ -51,14 +51,14 @@ def parse_document(text: str) -> Document:
 
 
 class _Composer(yaml.BaseLoader):
-    """Stops at deep nesting, which would otherwise end in a RecursionError."""
+    """Stops at the limits while it reads: the parser is slow, and recursive."""
 
-    depth = 0
+    values = depth = 0
 
     def compose_node(self, parent: yaml.Node | None, index: int) -> yaml.Node | None:
+        self.values += 1
+        _check_limits(self.values, self.depth, self.line + 1)
         self.depth += 1
-        if self.depth > limits.DEPTH:
-            raise DocumentError(f"nested more than {limits.DEPTH} deep", self.line + 1)
         node = super().compose_node(parent, index)
         self.depth -= 1
         return node
@@ -95,7 +95,6 @@ class _Walk:
         self, node: yaml.Node, location: Location, depth: int
     ) -> dict[str, tuple[yaml.Node, yaml.Node]]:
         """The key and value nodes of a mapping by name, with those that `<<` brings in."""
-        self._count(node, depth)
         if not isinstance(node, yaml.MappingNode):
             raise DocumentError("'<<' takes an alias of a group of settings", _line(node), location)
         own: dict[str, tuple[yaml.Node, yaml.Node]] = {}
@@ -110,17 +109,21 @@ class _Walk:
         if "<<" in own:
             _, merged = own.pop("<<")
             for base in merged.value if isinstance(merged, yaml.SequenceNode) else [merged]:
+                self._count(base, depth)
                 own = self._entries(base, location, depth + 1) | own
         return own
 
     def _count(self, node: yaml.Node, depth: int) -> None:
         self._values += 1
-        if self._values > limits.VALUES or depth > limits.DEPTH:
-            raise DocumentError(
-                f"with its aliases written out, the file has over {limits.VALUES:,} values "
-                f"or is nested more than {limits.DEPTH} deep",
-                _line(node),
-            )
+        _check_limits(self._values, depth, _line(node))
+
+
+def _check_limits(values: int, depth: int, line: int) -> None:
+    if depth > limits.DEPTH:
+        raise DocumentError(f"nested more than {limits.DEPTH} deep", line)
+    if values > limits.VALUES:
+        message = f"over {limits.VALUES:,} keys and values, counting those that aliases stand for"
+        raise DocumentError(message, line)
 
 
 def _line(node: yaml.Node) -> int:

@@ -3,8 +3,8 @@
 MEGABYTE = 1_000_000
 
 FILE_BYTES = 1 * MEGABYTE
-VALUES = 100_000
-"""Values in one file, with every alias written out."""
+VALUES = 20_000
+"""Keys and values in one file, with every alias written out."""
 DEPTH = 16
 
 SOURCES = 64

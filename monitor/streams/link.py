@@ -1,5 +1,6 @@
 """One receiving socket, with a bounded queue and its keys."""
 
+import math
 import struct
 from contextlib import ExitStack
 
@@ -53,9 +54,11 @@ class Link:
     def close(self) -> None:
         self._stack.close()
 
-    def wait(self, seconds: float) -> None:
-        """Return when there is a message or a notice, or after this long."""
-        zmq.zmq_poll([(self._socket, _POLLIN), (self._notices, _POLLIN)], round(seconds * 1000))
+    def wait(self, seconds: float) -> tuple[bool, bool]:
+        """Whether a message waits and whether a notice does, as soon as either is so."""
+        sockets = [(self._socket, _POLLIN), (self._notices, _POLLIN)]
+        ready = dict(zmq.zmq_poll(sockets, math.ceil(seconds * 1000)))
+        return self._socket in ready, self._notices in ready
 
     def has_message(self) -> bool:
         return _is_readable(self._socket)

@@ -53,9 +53,10 @@ def listen(
 def _messages(link: Link, patience_seconds: float) -> Iterator[list[memoryview]]:
     deadline = time.monotonic() + patience_seconds
     while (seconds := deadline - time.monotonic()) > 0:
-        link.wait(seconds)
-        link.read_notices()
-        if link.has_message():
+        has_message, has_notice = link.wait(seconds)
+        if has_notice:
+            link.read_notices()
+        if has_message:
             yield link.read_message()
             deadline = time.monotonic() + patience_seconds
 

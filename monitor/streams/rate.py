@@ -15,27 +15,31 @@ class RateCheck:
         self._sample_rate_hz = sample_rate_hz
         self._start = self._latest = -PAUSE_SECONDS * 2
         self._rows = 0
-        self._waited = False
+        self._idle_seconds = 0.0
         self._last_error = 0
 
-    def add(self, rows: int, now: float, *, waited: bool) -> RateChecked | None:
-        """Count rows that came or were lost. `waited` says that we were ready before they were."""
+    def idle(self, seconds: float) -> None:
+        """Count time spent waiting for the producer."""
+        self._idle_seconds += seconds
+
+    def add(self, rows: int, now: float) -> RateChecked | None:
+        """Count rows that came or were lost."""
         paused, self._latest = now - self._latest > PAUSE_SECONDS, now
         if paused:
             self._begin(now)
             return None
         self._rows += rows
-        self._waited |= waited
         if now - self._start < SPAN_SECONDS:
             return None
         measured_hz = self._rows / (now - self._start)
         excess = measured_hz / self._sample_rate_hz - 1
-        # If we never had to wait, a slow rate is our own and not the producer's.
-        error = (excess > TOLERANCE) - (excess < -TOLERANCE and self._waited)
+        # Unless we mostly waited, a slow rate is our own and not the producer's.
+        waited = self._idle_seconds > SPAN_SECONDS / 2
+        error = (excess > TOLERANCE) - (excess < -TOLERANCE and waited)
         agrees = error == 0 or error != self._last_error
         self._last_error = error
         self._begin(now)
         return RateChecked(measured_hz, agrees)
 
     def _begin(self, now: float) -> None:
-        self._start, self._rows, self._waited = now, 0, False
+        self._start, self._rows, self._idle_seconds = now, 0, 0.0

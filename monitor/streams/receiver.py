@@ -34,7 +34,6 @@ class Receiver:
         self._watchdog = Watchdog(connects=not source.bind, silence_seconds=silence_seconds)
         link = Link(source, source.endpoint, self._keys)
         self._link: Link | None = link
-        self._waited = False
         self.endpoint = link.endpoint
         """With the real port, if the source binds a wildcard."""
 
@@ -52,40 +51,42 @@ class Receiver:
         """What has happened, as soon as anything has; nothing if the time runs out."""
         deadline = time.monotonic() + timeout_seconds
         while True:
-            if link := self._link or self._reopen():
-                events = self._read(link) + self._supervise(link)
-            else:
-                events = []
-            seconds = min(deadline - time.monotonic(), _LONGEST_WAIT_SECONDS)
-            if events or seconds <= 0:
+            seconds = max(0, min(deadline - time.monotonic(), _LONGEST_WAIT_SECONDS))
+            if not (link := self._link or self._reopen()):
+                time.sleep(seconds)
+            elif events := self._step(link, seconds):
                 return events
-            self._waited = True
-            (self._link.wait if self._link else time.sleep)(seconds)
+            if time.monotonic() >= deadline:
+                return []
 
-    def _read(self, link: Link) -> list[Event]:
-        events: list[Event] = []
+    def _step(self, link: Link, seconds: float) -> list[Event]:
+        before = time.monotonic()
+        has_message, has_notice = link.wait(seconds)
         now = time.monotonic()
-        messages = size = 0
-        while messages < _BATCH_MESSAGES and size < _BATCH_BYTES and link.has_message():
-            frames = link.read_message()
-            events += self._assembler.take(frames, now)
-            messages, size = messages + 1, size + len(frames[-1])
-            self._watchdog.hear(now)
-        if rows := rows_spanned(events):
-            if checked := self._rate.add(rows, now, waited=self._waited):
-                events.append(checked)
-            self._waited = False
-        return joined(events) if len(events) > 1 else events
-
-    def _supervise(self, link: Link) -> list[Event]:
-        events: list[Event] = []
-        now = time.monotonic()
-        for kind, descriptor in link.read_notices():
+        self._rate.idle(now - before)
+        events = self._read(link, now) if has_message else []
+        for kind, descriptor in link.read_notices() if has_notice else ():
             if ending := self._watchdog.notice(kind, descriptor, now):
                 events += self._report(ending)
-        if not link.has_message() and (verdict := self._watchdog.verdict(now)):
+        if not has_message and (verdict := self._watchdog.verdict(now)):
             events += self._replace(link, verdict)
         return events
+
+    def _read(self, link: Link, now: float) -> list[Event]:
+        """The message that waits, and a bounded batch of those behind it."""
+        self._watchdog.hear(now)
+        events: list[Event] = []
+        size = 0
+        for _ in range(_BATCH_MESSAGES):
+            frames = link.read_message()
+            events += self._assembler.take(frames, now)
+            size += len(frames[-1])
+            if size >= _BATCH_BYTES or not link.has_message():
+                break
+        rows = rows_spanned(events)
+        if rows and (checked := self._rate.add(rows, now)):
+            events.append(checked)
+        return joined(events) if len(events) > 1 else events
 
     def _report(self, ending: Ending) -> list[Event]:
         source = self._source

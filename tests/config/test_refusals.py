@@ -142,10 +142,11 @@ def nested_aliases(opening, closing):
         ("0.1\n0.2\n", "a group of settings"),
         ("#" * 1_000_001, "1 MB at most"),
         ("a: " + "[" * 100_000, "16 deep"),
+        ("a:\n" + "- 1\n" * 200_000, "20,000 keys and values"),
         ("a: &a [*a]", "16 deep"),
         ("a: &a {<<: *a}", "16 deep"),
-        (nested_aliases("[", "]"), "100,000 values"),
-        (nested_aliases("{<<: [", "]}"), "100,000 values"),
+        (nested_aliases("[", "]"), "20,000 keys and values"),
+        (nested_aliases("{<<: [", "]}"), "20,000 keys and values"),
     ],
     ids=lambda value: value[:20],
 )

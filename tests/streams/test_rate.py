@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import numpy as np
 import pytest
 
@@ -6,9 +8,11 @@ from monitor.streams.rate import RateCheck
 TENTHS = np.arange(0, 40, 0.1)
 
 
-def verdicts(arrivals, rows, *, waited=True):
-    check = RateCheck(1000)
-    results = (check.add(rows, now, waited=waited) for now in arrivals.tolist())
+def verdicts(arrivals, rows, *, idle_share=0.9):
+    check, results = RateCheck(1000), []
+    for before, now in pairwise([0, *arrivals.tolist()]):
+        check.idle(idle_share * (now - before))
+        results.append(check.add(rows, now))
     return [result.agrees for result in results if result]
 
 
@@ -36,4 +40,4 @@ def test_it_agrees_again_when_the_rate_is_mended():
 
 
 def test_our_own_slowness_is_not_blamed_on_the_producer():
-    assert set(verdicts(TENTHS, 50, waited=False)) == {True}
+    assert set(verdicts(TENTHS, 50, idle_share=0.1)) == {True}

@@ -1,5 +1,6 @@
 import socket
 from contextlib import closing, suppress
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -145,6 +146,18 @@ def test_the_wrong_kind_of_producer_is_named_and_a_right_one_is_heard(make_socke
             receive_until(receiver, lambda _: publisher.wait_for_peer(0))
             publisher.send(ramp(0, 5))
             assert len(samples_of(receive_until(receiver, has_rows(1)))) == 5
+
+
+def test_a_port_taken_while_reconnecting_is_won_back(make_socket, monkeypatch):
+    with Receiver(source(bind=ANY_PORT, socket="pull"), silence_seconds=0.1) as receiver:
+        make_socket(zmq.PUSH).connect(receiver.endpoint)
+        with monkeypatch.context() as patch:
+            patch.setattr("monitor.streams.link.attach", Mock(side_effect=InputError("in use")))
+            assert "cannot be opened" in receive_until(receiver, has(Reconnected))[0].detail
+            assert receiver.receive(0.05) == []
+        producer = make_socket(zmq.PUSH, immediate=True)
+        producer.connect(receiver.endpoint)
+        receive_until(receiver, lambda _: producer.poll(0, zmq.POLLOUT))
 
 
 def test_a_port_in_use_is_refused():
