@@ -1,12 +1,14 @@
 """From what the user asked of a recording to the pipeline's plan."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Self, TypeVar
 
-from monitor.analysis.finder.bands import SETTLING
 from monitor.analysis.inputs import seconds_of
+from monitor.config import limits
+from monitor.config.settings import WINDOW_BYTES_PER_CYCLE
 from monitor.dsp.band import Band
 from monitor.errors import InputError
 from monitor.identification.model import Model
@@ -47,6 +49,7 @@ def plan_for(
         band.check_rate(recording.sample_rate_hz)
         if seconds_of(recording) < shortest_seconds(band):
             raise too_short(recording, band)
+    _check_memory(bands, window_seconds)
     modes = (Mode(mode_name(band), band, names, request.model) for band, names in bands.items())
     return Plan(
         recording.sample_rate_hz,
@@ -58,12 +61,22 @@ def plan_for(
     )
 
 
+def _check_memory(bands: Mapping[Band, tuple[str, ...]], window_seconds: float) -> None:
+    band_hz = sum(band.width_hz * len(channels) for band, channels in bands.items())
+    needed = WINDOW_BYTES_PER_CYCLE * band_hz * window_seconds
+    if needed > limits.MEMORY_BYTES:
+        raise InputError(
+            f"{window_seconds:g} s of these bands would take {needed / 1e9:.3g} GB, and the limit is "
+            f"{limits.MEMORY_BYTES / 1e9:g} GB: take fewer channels, or track with a short window"
+        )
+
+
 def too_short(recording: Recording, band: Band) -> InputError:
-    seconds, needed = seconds_of(recording), SETTLING * shortest_seconds(band)
+    seconds, needed = seconds_of(recording), shortest_seconds(band)
     lack = "is too short" if seconds < needed else "has too many gaps"
     return InputError(
-        f"the recording of {seconds:.3g} s {lack} for the band {band} Hz, which needs "
-        f"{needed:.3g} s of signal: record for longer, or widen the band"
+        f"the recording of {seconds:.4g} s {lack} for the band {band} Hz, which needs "
+        f"{math.ceil(100 * needed) / 100:g} s of signal: record for longer, or widen the band"
     )
 
 

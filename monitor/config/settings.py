@@ -25,7 +25,7 @@ from monitor.pipeline.plan import Method, Mode, Plan, shortest_seconds
 
 LIVE_METHODS = (Method.AFP, Method.AFP_MOMENTS)
 
-_WINDOW_BYTES_PER_CYCLE = 100
+WINDOW_BYTES_PER_CYCLE = 100
 """Memory of one mode on one channel, per Hz of band and second of window."""
 _EVENT_BYTES_PER_SAMPLE = 8
 
@@ -198,7 +198,7 @@ def _check_memory(config: Config) -> None:
         for source in config.sources
         for mode in config.modes
     )
-    windows = _WINDOW_BYTES_PER_CYCLE * band_hz * config.window_seconds
+    windows = WINDOW_BYTES_PER_CYCLE * band_hz * config.window_seconds
     buffers = 0.0
     if events := config.events:
         per_second = sum(source.sample_rate_hz * len(source.channels) for source in config.sources)

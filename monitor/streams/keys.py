@@ -48,6 +48,8 @@ def write_keys(stem: Path) -> tuple[Path, Path]:
 
     pyzmq's own writer replaces old keys, and leaves the secret for anyone to read.
     """
+    if stem.is_dir():
+        raise InputError(f"{stem} is a folder: add a name for the keys, such as {stem / 'monitor'}")
     paths = Path(f"{stem}.key"), Path(f"{stem}.key_secret")
     for path in paths:
         if os.path.lexists(path):

@@ -130,3 +130,5 @@ def test_keygen_keeps_the_secret_private_and_never_overwrites(tmp_path):
     with pytest.raises(InputError, match="exists"):
         invoke("keygen keys/monitor")
     assert secret.read_text() == content
+    with pytest.raises(InputError, match="is a folder"):
+        invoke("keygen keys")
