@@ -47,13 +47,9 @@ def low_mode_nu(times: Floats) -> Floats:
     return nu
 
 
-def demo_engine(seed: int | None = None) -> Simulator:
-    """Two modes on each can, some 100 Pa when quiet, and sensor noise."""
-    low = Oscillator(150.0, low_mode_nu, kappa=1e-4, diffusion=1e5)
-    high = Oscillator(390.0, -30.0, kappa=1e-4, diffusion=1e5)
-    return Simulator(
-        [low, high], RATE_HZ, channels=len(CANS), noise_rms=20.0, seed=seed, settle_seconds=0.5
-    )
+LOW_MODE = Oscillator(150.0, low_mode_nu, kappa=1e-4, diffusion=1e5)
+HIGH_MODE = Oscillator(390.0, -30.0, kappa=1e-4, diffusion=1e5)
+NOISE_PASCALS = 20.0
 
 
 def demo_config(endpoint: str, listen: Address) -> Config:
@@ -70,7 +66,14 @@ def demo_config(endpoint: str, listen: Address) -> Config:
 
 def run_demo(listen: Address, seconds: float | None, signals: Signals) -> bool:
     """Show a live table until the time is up or a signal says to stop. False after a fault."""
-    engine, stop = demo_engine(), threading.Event()
+    engine = Simulator(
+        [LOW_MODE, HIGH_MODE],
+        RATE_HZ,
+        channels=len(CANS),
+        noise_rms=NOISE_PASCALS,
+        settle_seconds=0.5,
+    )
+    stop = threading.Event()
     with Publisher("tcp://127.0.0.1:*", RATE_HZ, stop=stop) as publisher:
         try:
             daemon = Daemon(demo_config(publisher.endpoint, listen))

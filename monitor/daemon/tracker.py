@@ -1,5 +1,6 @@
 """Drives one source's pipeline, and keeps its windows through failures, silences and reloads."""
 
+import math
 import time
 from dataclasses import replace
 
@@ -29,6 +30,8 @@ class Tracker:
         self.recorder = Recorder(config, source, counters)
         self.latest = Latest.blank(config, source)
         self.pipeline = Pipeline(self.latest.plan)
+        self.fed = -math.inf
+        """When the pipeline last took samples, by `time.monotonic`."""
         self._counters = counters
         self._log = SourceLog(source.name)
         self._arrived: float | None = None
@@ -54,6 +57,7 @@ class Tracker:
         # Counted last, so that whoever sees the count also sees the estimates that came of it.
         self._counters.fits += sum(len(update.estimates) for update in updates)
         if isinstance(item, Block):
+            self.fed = time.monotonic()
             self._counters.samples += len(item.samples)
         elif isinstance(item, Gap):
             self._counters.samples_lost += item.rows

@@ -12,7 +12,7 @@ from monitor.daemon.log import SourceLog
 from monitor.daemon.task import Task
 from monitor.daemon.tracker import STALE_SECONDS, Tracker
 from monitor.pipeline.estimate import Detail
-from monitor.streams.events import Block, Reason, Restart
+from monitor.streams.events import Reason, Restart
 from monitor.streams.receiver import Receiver
 from monitor.web.snapshot import Counters, SourceSnapshot
 
@@ -31,8 +31,6 @@ class Watch:
         self._backlog = _backlog(source)
         self._lock = threading.Lock()
         self._began = time.monotonic()
-        self._fed: float | None = None
-        """When the pipeline last took samples."""
         self._announced_up = False
 
     @property
@@ -75,9 +73,9 @@ class Watch:
         """Judged by the clock now, so that numbers go stale even if the pipeline's thread hangs."""
         now, link = time.monotonic(), self.link
         counters = self.counters.copy()
-        latest = self.tracker.latest
-        fresh = now - (self._fed or self._began) < STALE_SECONDS
-        up = (fresh and self._fed is not None) or bool(link and now - link.heard < STALE_SECONDS)
+        fed, latest = self.tracker.fed, self.tracker.latest
+        fresh = now - max(fed, self._began) < STALE_SECONDS
+        up = now - max(fed, link.heard if link else fed) < STALE_SECONDS
         return SourceSnapshot(
             name=self.tracker.source.name,
             plan=latest.plan,
@@ -104,12 +102,10 @@ class Watch:
                 self.counters.samples_lost += rows_of(work.item)
             elif work:
                 self.tracker.process(work)
-                if isinstance(work.item, Block):
-                    self._fed = time.monotonic()
             self._announce()
 
     def _announce(self) -> None:
-        up = self._fed is not None and time.monotonic() - self._fed < STALE_SECONDS
+        up = time.monotonic() - self.tracker.fed < STALE_SECONDS
         if up and not self._announced_up:
             self.log.info("samples are arriving")
         elif self._announced_up and not up:

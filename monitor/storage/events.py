@@ -5,7 +5,6 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from itertools import count
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +17,7 @@ from monitor.storage.files import PARTIAL, file_stem, replacing
 
 VERSION = 1
 
-_NAME = re.compile(r"event-\d{8}T\d{6}Z-.+\.npz")
+_NAME = re.compile(r"event-\d{8}T\d{6}\.\d{6}Z-.+\.npz")
 """The quota counts and deletes only files with such names."""
 _PIECE_ROWS = 8192
 
@@ -47,9 +46,8 @@ def write_event(event: Event) -> Path:
     source, metadata = event.source, _metadata(event)
     text_bytes = 4 * (len(metadata) + len(source.channels) * max(map(len, source.channel_names)))
     _make_room(event.settings, 8 * event.rows * len(source.channels) + text_bytes + 4096)
-    stem = f"event-{datetime.now(UTC):%Y%m%dT%H%M%SZ}-{file_stem(source.name)}"
-    names = (f"{stem}~{number}.npz" if number else f"{stem}.npz" for number in count())
-    path = next(path for path in map(event.settings.directory.joinpath, names) if not path.exists())
+    name = f"event-{datetime.now(UTC):%Y%m%dT%H%M%S.%fZ}-{file_stem(source.name)}.npz"
+    path = event.settings.directory / name
     with replacing(path) as partial:
         write_recording(
             partial,

@@ -47,6 +47,11 @@ def fetch(url, headers=None, *, method="GET", tls=None):
         return None, {}, b""
 
 
+def patched(code):
+    """The command, with some Python run first: for faults that no input can cause."""
+    return (sys.executable, "-c", f"{code}\nfrom monitor.cli import main\nmain()")
+
+
 def find_metric(scrape, name, **labels):
     """The sum of the series that have this name and these labels; None if there are none."""
     lines = "".join(line for line in scrape.splitlines(True) if line.startswith(name))
@@ -59,7 +64,37 @@ def find_metric(scrape, name, **labels):
     return sum(values) if values else None
 
 
-class Daemon:
+class Client:
+    """Reads the routes of a daemon."""
+
+    def __init__(self, url, tls=None):
+        self.url = url.rstrip("/")
+        self._tls = tls
+
+    def fetch(self, path, headers=None, method="GET"):
+        return fetch(self.url + path, headers, method=method, tls=self._tls)
+
+    def get(self, path):
+        status, _, body = self.fetch(path)
+        assert status == 200, (path, status, body)
+        return body.decode()
+
+    def json(self, path):
+        return json.loads(self.get(path))
+
+    def estimates(self):
+        return self.json("/api/v1/estimates")
+
+    def metric(self, name, **labels):
+        return find_metric(self.get("/metrics"), name, **labels)
+
+    def once_processed(self, samples, source="gt1"):
+        """The source's estimates by channel, once it has processed this many samples in all."""
+        wait_for(lambda: self.metric("afp_monitor_samples_total", source=source) == samples)
+        return {each["channel"]: each for each in self.estimates() if each["source"] == source}
+
+
+class Daemon(Client):
     """`with Daemon(folder, settings) as daemon:` runs it, ready, until the block ends.
 
     `settings` is the configuration as a dict; `listen` is filled in. It can be started again.
@@ -67,13 +102,12 @@ class Daemon:
 
     def __init__(self, folder, settings, *, environment=None, command=COMMAND, tls=None):
         self.address = settings.get("listen") or f"127.0.0.1:{free_port()}"
-        self.url = f"{'https' if tls else 'http'}://{self.address}"
+        super().__init__(f"{'https' if tls else 'http'}://{self.address}", tls)
         self.config = folder / "monitor.yaml"
         self.configure(settings)
         self._log = folder / "daemon.log"
         self._environment = os.environ | (environment or {})
         self._command = command
-        self._tls = tls
 
     def __enter__(self):
         with self._log.open("ab") as log:
@@ -107,20 +141,3 @@ class Daemon:
             return self.process.wait(30)
         finally:
             self.process.kill()
-
-    def fetch(self, path, headers=None, method="GET"):
-        return fetch(self.url + path, headers, method=method, tls=self._tls)
-
-    def get(self, path):
-        status, _, body = self.fetch(path)
-        assert status == 200, (path, status, body)
-        return body.decode()
-
-    def json(self, path):
-        return json.loads(self.get(path))
-
-    def estimates(self):
-        return self.json("/api/v1/estimates")
-
-    def metric(self, name, **labels):
-        return find_metric(self.get("/metrics"), name, **labels)

@@ -1,0 +1,71 @@
+"""The scrape: pinned, valid, and as the manual describes it."""
+
+import re
+import subprocess
+from importlib.metadata import version
+from pathlib import Path
+
+import pytest
+from prometheus_client.parser import text_string_to_metric_families
+
+from monitor.pipeline.estimate import Doubt, Regime, Status
+from monitor.web.metrics import Metrics
+from tests.support.needs import ROOT, program
+from tests.web.subject import AWKWARD, still_subject
+
+MANUAL = (ROOT / "docs" / "metrics.md").read_text(encoding="utf-8")
+GOLDEN = Path(__file__).with_name("scrape.txt")
+
+
+@pytest.fixture(scope="module")
+def scrape():
+    return Metrics().render(still_subject()).decode()
+
+
+def samples(scrape):
+    return [each for family in text_string_to_metric_families(scrape) for each in family.samples]
+
+
+def steady_part(scrape):
+    """Without what depends on the process or the release, or on how a number is spelt."""
+    return [
+        (each.name, each.labels, each.value)
+        for each in samples(scrape.replace(f'"{version("afp-monitor")}"', '"VERSION"'))
+        if not each.name.startswith("process_")
+    ]
+
+
+def test_the_scrape_is_the_golden_one(scrape):
+    assert steady_part(scrape) == steady_part(GOLDEN.read_text(encoding="utf-8"))
+
+
+def test_promtool_finds_no_fault(scrape):
+    subprocess.run([program("promtool"), "check", "metrics"], input=scrape.encode(), check=True)
+
+
+def test_names_stay_text_and_unknown_numbers_are_absent(scrape):
+    names = {each.name for each in samples(scrape) if each.labels.get("channel") == AWKWARD}
+    assert "thermoacoustic_amplitude_rms_pascals" in names
+    assert not names & {"thermoacoustic_growth_rate_per_second", "thermoacoustic_misfit_ratio"}
+
+
+def test_the_manual_lists_every_metric_with_its_type_and_labels(scrape):
+    listed = set(
+        re.findall(r"^\| `(\w+)(?:\{(\w+)\})?` \| (gauge|counter|histogram) ", MANUAL, re.M)
+    )
+    own_labels = {
+        each.name: "".join(each.labels.keys() - {"source", "channel", "mode"})
+        for each in samples(scrape)
+    }
+    exported = {
+        (name, own_labels.get(name, ""), kind)
+        for name, kind in re.findall(r"^# TYPE ((?!process_)\w+) (\w+)", scrape, re.M)
+    }
+    assert listed == exported
+
+
+@pytest.mark.parametrize(
+    ("label", "kind"), [("status", Status), ("regime", Regime), ("warning", Doubt)]
+)
+def test_the_manual_lists_every_label_value(label, kind):
+    assert f"| `{label}` | {', '.join(f'`{value}`' for value in kind)} |" in MANUAL
