@@ -1,20 +1,17 @@
 """The stochastic Van der Pol oscillator, in full: second order, not averaged.
 
     η'' − 2νη' + ω0²η = −(κη² + μη⁴)η' + ξ,      <ξ(t) ξ(t+τ)> = 4ω0² D δ(τ)
-
-Each step is an exact rotation followed by a kick of damping and noise, so the integrator adds no
-damping of its own, which would shift ν.
 """
 
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from monitor.arrays import Floats
 from monitor.errors import InputError
+from monitor.simulation.stepping import advance
 
 Schedule = float | Callable[[Floats], Floats]
 """A constant, or a function from times in seconds, shaped (n, 1), to (n, 1) or (n, channels)."""
@@ -23,8 +20,6 @@ STEPS_PER_CYCLE = 10
 """With fewer, harmonics of the saturation fold back onto the mode."""
 
 _BLOCK_STEPS = 4096
-_VECTOR_CHANNELS = 16
-"""From this many channels on, stepping them together as arrays beats stepping each as floats."""
 
 
 @dataclass(frozen=True)
@@ -95,7 +90,7 @@ def _blocks(
     step = 1 / (rate_hz * substeps)
     steps = np.arange(_BLOCK_STEPS * substeps)[:, None]
     memory = math.exp(-step / mode.forcing_memory_seconds) if mode.forcing_memory_seconds else 0.0
-    state = np.zeros((3, channels))
+    state = np.zeros((channels, 3))
     while True:
         times = np.maximum(first_sample / rate_hz + steps * step, 0)
         angle = 2 * np.pi * step * _at(mode.frequency_hz, times)
@@ -103,7 +98,7 @@ def _blocks(
         if not (diffusion >= 0).all():
             raise InputError("the diffusion of a simulated mode cannot be negative")
         colouring = 1 - 2 * memory * np.cos(angle) + memory**2
-        noise = random.standard_normal((len(steps), channels))
+        noise = random.standard_normal((channels, len(steps))).T
         noise *= np.sqrt(4 * step * diffusion * colouring)
         terms = [
             np.cos(angle),
@@ -113,7 +108,7 @@ def _blocks(
             step * _at(mode.mu, times) / 2,
             noise,
         ]
-        pressure = _advance(state, memory, terms)
+        pressure = advance(state, memory, terms)
         if not np.abs(pressure).max() < 1e30:
             raise InputError("the simulated mode grew without bound: give it a positive κ or μ")
         yield pressure[substeps - 1 :: substeps]
@@ -123,35 +118,3 @@ def _blocks(
 def _at(schedule: Schedule, times: Floats) -> Floats:
     values = schedule(times) if callable(schedule) else schedule
     return np.asarray(values + np.zeros_like(times))
-
-
-def _advance(state: Floats, memory: float, terms: list[Floats]) -> Floats:
-    """Step every channel through the rows of `terms`, changing `state` in place."""
-    if state.shape[1] >= _VECTOR_CHANNELS:
-        columns = [term[:, 0].tolist() if term.shape[1] == 1 else term for term in terms]
-        with np.errstate(over="ignore", invalid="ignore"):
-            pressure, state[:] = _steps(tuple(state), memory, columns)
-        return np.array(pressure)
-    pressures = []
-    for channel in range(state.shape[1]):
-        columns = [term[:, channel % term.shape[1]].tolist() for term in terms]
-        pressure, state[:, channel] = _steps(state[:, channel].tolist(), memory, columns)
-        pressures.append(pressure)
-    return np.array(pressures).T
-
-
-def _steps(state: Sequence[Any], memory: float, terms: list[Any]) -> tuple[list[Any], Any]:
-    """The recurrence, on floats or on rows of channels. It is nonlinear, so it has to be a loop.
-
-    `velocity` is η'/ω0. Damping is applied in Cayley's form, (1 + g)/(1 − g) for exp(2g).
-    """
-    pressure, velocity, force = state
-    pressures = []
-    for cos, sin, linear, cubic, quintic, noise in zip(*terms, strict=True):
-        pressure, velocity = cos * pressure + sin * velocity, cos * velocity - sin * pressure
-        square = pressure * pressure
-        growth = linear - square * (cubic + quintic * square)
-        force = memory * force + noise
-        velocity = (velocity * (1 + growth) + force) / (1 - growth)
-        pressures.append(pressure)
-    return pressures, (pressure, velocity, force)
