@@ -93,6 +93,10 @@ class LevelWatch:
         self._recent = Ring(channels, (_RECENT + 1) * _BLOCK + 1, np.nan, complex)
         self._blocks = Ring(channels, _HISTORY, 0, complex, (4,))
         self._judged = 0
+        # Growth is often seen as a change before it can be told from forcing. So what came before
+        # a change is remembered for a while, to hold the level against.
+        self._quiet = np.zeros((channels, 4), complex)
+        self._quiet_until = np.zeros(channels, np.int64)
 
     @property
     def recent_power(self) -> Floats:
@@ -142,11 +146,15 @@ class LevelWatch:
         before, after = _Sums.of(before_sums[rows, split]), _Sums.of(after_sums[rows, split])
         now = _Sums.of(after_sums[:, -1])
         changed = (evidence[rows, split] > _CHANGE_EVIDENCE) & _differ(before.power, after.power)
+        fresh = changed & (self._quiet_until <= self._blocks.end)
+        self._quiet[fresh] = before_sums[rows, split][fresh]
+        self._quiet_until[fresh] = self._blocks.end + _HISTORY // 4
+        rings = (self._quiet_until > self._blocks.end) & _rings(_Sums.of(self._quiet), now)
         first_block = self._blocks.end - _HISTORY + split + 1
         return Changes(
             changed=changed,
             forcing_changed=changed & _differ(before.forcing, after.forcing),
-            broke_out=(now.pairs >= _BLOCK) & (_grows(now) | changed & _rings(before, now)),
+            broke_out=(now.pairs >= _BLOCK) & (_grows(now) | rings | changed & _rings(before, now)),
             at=first_block * _BLOCK * LAG + _TAPS // 2,
         )
 
@@ -157,7 +165,7 @@ class LevelWatch:
 
 
 def _evidence(before: _Sums, after: _Sums) -> Floats:
-    """The log-likelihood ratio of two decay rates against one, for an Ornstein-Uhlenbeck process."""
+    """The log-likelihood ratio of two Ornstein-Uhlenbeck decay rates against one."""
     pairs = before.pairs + after.pairs
     forcing = (before.forcing * before.pairs + after.forcing * after.pairs) / pairs
     apart = before.pairs / before.power + after.pairs / after.power

@@ -17,6 +17,7 @@ from monitor.arrays import Flags, Floats
 from monitor.dsp.histograms import CELLS
 from monitor.identification import propagator, scoring
 from monitor.identification.batch import Batch
+from monitor.identification.scoring import Step
 
 _OUTLIERS = 1e-3
 """The share of pairs that may land anywhere, so that no single one can ruin a fit."""
@@ -38,11 +39,21 @@ class Pairs(Batch):
 
     counts: Floats
     overlap: Floats
-    """Pairs that begin within one lag, and so count as one."""
+    """The lag in samples: that many pairs overlap, and count as one."""
     edges: Floats
     power: Floats
     power_deviation: Floats
     """The mean and the standard deviation of A²."""
+
+    @property
+    def log_diffusion_unit(self) -> Floats:
+        """ln(h²/τ), with the lag in samples."""
+        return np.asarray(np.log((self.edges[:, 1] - self.edges[:, 0]) ** 2 / self.overlap))
+
+    def values_for(self, ratios: Floats, log_diffusion: Floats) -> Floats:
+        """The parameters that stand for (ν, κ, μ)/D and ln D."""
+        shape = np.linalg.solve(self.to_ratios(ratios.shape[1])[..., :-1], ratios[..., None])
+        return np.column_stack([shape[..., 0], log_diffusion - self.log_diffusion_unit])
 
     def to_ratios(self, terms: int) -> Floats:
         """The matrices that turn the parameters into (ν, κ, μ) / D."""
@@ -72,11 +83,13 @@ class HistogramFit(Batch):
     log_likelihood: Floats
     settled: Flags
 
-    def step(self, counts: Floats) -> tuple[Floats, Floats]:
-        """One scoring step toward newer histograms: unconstrained values and their covariance."""
+    def step(self, counts: Floats) -> Step:
+        """Toward newer histograms."""
         flat = counts.reshape(len(counts), -1)
-        covariance = self.covariance * (self.pairs / np.maximum(flat.sum(axis=1), 1))[:, None, None]
-        return self.values + scoring.times(covariance, scoring.times(self.scores, flat)), covariance
+        shrinking = np.maximum(self.pairs, 1) / np.maximum(flat.sum(axis=1), 1)
+        covariance = self.covariance * shrinking[:, None, None]
+        move = scoring.times(covariance, scoring.times(self.scores, flat))
+        return Step.take(self.values, move, covariance, (self.values.shape[1] - 2,))
 
     def misfit(self, pairs: Pairs) -> Floats:
         """Pearson's chi-squared of the pooled bins, over its degrees of freedom."""
@@ -87,18 +100,20 @@ class HistogramFit(Batch):
         variance = (expected + pairs.overlap[:, None, None]) * pairs.overlap[:, None, None] / 2
         variance += (0.02 * expected) ** 2
         freedom = (expected / (expected + pairs.overlap[:, None, None])).sum(axis=(1, 2))
-        return np.asarray(((observed - expected) ** 2 / variance).sum(axis=(1, 2)) / freedom)
+        return np.asarray(
+            ((observed - expected) ** 2 / variance).sum(axis=(1, 2)) / (freedom + 1e-9)
+        )
 
 
 def fit_histogram(pairs: Pairs, start: Floats) -> HistogramFit:
     """Fisher scoring with step halving."""
     fit = _linearise(pairs, start)
+    counts = pairs.counts.astype(np.float32)
     rows, reach = np.arange(len(start)), np.ones(len(start))
     for _ in range(_MOST_STEPS):
-        current = fit[rows]
-        free, covariance = current.step(pairs.counts[rows].astype(np.float32))
-        moves = scoring.project(free, covariance, (start.shape[1] - 2,)) - current.values
-        lengths = (np.linalg.solve(covariance, moves[..., None])[..., 0] * moves).sum(axis=1)
+        step = fit.step(counts)
+        moves = (step.values - step.start)[rows]
+        lengths = np.vecdot(np.linalg.solve(step.covariance[rows], moves[..., None])[..., 0], moves)
         fit.settled[rows] = lengths * reach[rows] < _SETTLED
         moving = ~fit.settled[rows]
         if not moving.any():

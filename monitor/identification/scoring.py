@@ -1,10 +1,49 @@
 """Fisher scoring for many fits at once, with parameters that may not go negative."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from monitor.arrays import Floats
+from monitor.arrays import Flags, Floats
 
 Z95 = 1.96
+
+
+@dataclass(frozen=True)
+class Step:
+    """One scoring step from `start`: where it leads `free` of the bounds, and within them."""
+
+    start: Floats
+    free: Floats
+    values: Floats
+    covariance: Floats
+
+    @classmethod
+    def take(
+        cls, start: Floats, move: Floats, covariance: Floats, bounded: tuple[int, ...]
+    ) -> "Step":
+        return cls(start, start + move, project(start + move, covariance, bounded), covariance)
+
+    def exceeds(self, deviations: float) -> Flags:
+        variances = self.covariance.diagonal(axis1=1, axis2=2)
+        return np.asarray(((self.values - self.start) ** 2 > deviations**2 * variances).any(axis=1))
+
+    def variance(self, index: int, *, known: int, bounded: int) -> Floats:
+        """Of one parameter, were another one known, and given that a third is not negative."""
+        column = self.covariance[:, known]
+        given = self.covariance - column[:, :, None] * (column / column[:, known, None])[:, None]
+        through = given[:, index, bounded] ** 2 / given[:, bounded, bounded]
+        return np.asarray(given[:, index, index] - through * (1 - self._freedom(bounded)))
+
+    def variance_through(self, index: int, bounded: int) -> Floats:
+        """What not knowing a parameter that is not negative adds to the variance of another."""
+        through = self.covariance[:, index, bounded] ** 2 / self.covariance[:, bounded, bounded]
+        return np.asarray(through * self._freedom(bounded))
+
+    def _freedom(self, bounded: int) -> Floats:
+        """Near its bound a parameter can err one way only, which about halves its mean square."""
+        squared_deviations = self.values[:, bounded] ** 2 / self.covariance[:, bounded, bounded]
+        return np.asarray(1 - 0.65 * np.exp(-squared_deviations / 4))
 
 
 def times(matrices: Floats, vectors: Floats) -> Floats:

@@ -10,18 +10,19 @@ from functools import cache
 import numpy as np
 
 from monitor.arrays import Floats
+from monitor.identification.batch import Batch
 
 ONSET_KURTOSIS = np.pi / 2
 
 
-@dataclass(frozen=True)
-class Shape:
+@dataclass
+class Shape(Batch):
     """All rates are in units of D/E[A²]."""
 
     nu: Floats
     kappa: Floats
     relaxation: Floats
-    """The rate that shapes the amplitude's fast fluctuations: |ν| if stable, 2ν on a limit cycle."""
+    """Of the amplitude's fluctuations: |ν| if stable, 2ν on a limit cycle."""
     slow_rate: Floats
     fast_rate: Floats
     fast_share: Floats

@@ -19,9 +19,16 @@ from monitor.identification.lines import (
     WANDER,
     lines,
 )
-from monitor.identification.stationary import shape_of
+from monitor.identification.scoring import Step
+from monitor.identification.stationary import Shape
 
 _BIN = 1 / SEGMENT
+FAIR_MISFIT = 1.5
+"""Chance alone takes a misfit this high."""
+
+FARTHEST_CENTRE = 2 * _BIN
+"""The line stays this near to the tracked peak."""
+
 _BOUNDED = (FLOOR, WANDER)
 _MOST_STEPS = 16
 _SETTLED = 0.25
@@ -34,7 +41,7 @@ _NEAREST_NEIGHBOUR = 3 * _BIN
 _SIDES = np.array([OFFSETS <= -_NEAREST_NEIGHBOUR, OFFSETS >= _NEAREST_NEIGHBOUR])
 _LOWEST, _HIGHEST = np.array(
     [
-        (-40, 1), (-5, 2), (-0.06, 0.06), (0, 0.1), (-6, 6), (0, np.inf),
+        (-40, 1), (-5, 2), (-FARTHEST_CENTRE, FARTHEST_CENTRE), (0, 0.1), (-6, 6), (0, np.inf),
         (-30, 30), (-8, -1), (-0.4, -_NEAREST_NEIGHBOUR),
         (-30, 30), (-8, -1), (_NEAREST_NEIGHBOUR, 0.4),
     ]
@@ -50,7 +57,7 @@ class Spectra(Batch):
     usable: Flags
     """The bins where the band filter is flat."""
     carrier: Floats
-    kurtosis: Floats
+    """The true frequency of offset zero."""
 
 
 @dataclass
@@ -58,6 +65,7 @@ class SpectrumFit(Batch):
     """The model near its optimum. Densities and powers are in units of `unit`."""
 
     unit: Floats
+    shape: Shape
     values: Floats
     present: Flags
     total: Floats
@@ -67,14 +75,12 @@ class SpectrumFit(Batch):
     covariance: Floats
     segments: Integers
 
-    def step(self, density: Floats, segments: Integers) -> tuple[Floats, Floats]:
-        """One scoring step toward a newer spectrum: the values and their covariance."""
-        residuals = _robust(density / (self.unit[:, None] * self.total), self.segments)[0]
-        free = self.values + scoring.times(
-            self.covariance, scoring.times(self.gradients, residuals)
-        )
-        values = scoring.project(free, self.covariance, _BOUNDED)
-        return values, self.covariance * (self.segments / segments)[:, None, None]
+    def step(self, spectra: Spectra) -> Step:
+        """Toward newer spectra."""
+        residuals = _robust(spectra.density / (self.unit[:, None] * self.total), self.segments)[0]
+        move = scoring.times(self.covariance, scoring.times(self.gradients, residuals))
+        shrinking = self.segments / np.maximum(spectra.segments, 1)
+        return Step.take(self.values, move, self.covariance * shrinking[:, None, None], _BOUNDED)
 
     def excess(self, spectra: Spectra) -> Floats:
         """How far each bin stands above the model, in standard deviations."""
@@ -83,26 +89,40 @@ class SpectrumFit(Batch):
         return np.asarray(3 * (np.cbrt(ratio) - 1) / _scatter(spectra.segments) * spectra.usable)
 
     def misfit(self, spectra: Spectra, bins: Flags) -> Floats:
+        """Chi-squared over the number of bins."""
         squares = np.minimum(self.excess(spectra) ** 2, 100) * bins
         return np.asarray(squares.sum(axis=1) / (spectra.usable & bins).sum(axis=1))
 
 
-def fit_spectrum(spectra: Spectra, warm: SpectrumFit | None = None) -> SpectrumFit:
-    """Fit from a warm start or a cold one, adding the neighbours that the data demand."""
-    if warm is None:
-        unit = spectra.density[:, IN_BAND].sum(axis=1) * _BIN
-        start = _cold_start(spectra.density / unit[:, None], spectra.usable)
-        fit = _optimise(spectra, unit, start, np.zeros((len(unit), 2), bool))
-    else:
-        matters = (warm.neighbours / warm.total[:, None] * spectra.usable[:, None]).max(
-            axis=2
-        ) > 0.3
-        fit = _optimise(spectra, warm.unit, warm.values, warm.present & matters)
+def fit_spectrum(spectra: Spectra, shape: Shape) -> SpectrumFit:
+    """From a cold start."""
+    unit = spectra.density[:, IN_BAND].sum(axis=1) * _BIN
+    start = _cold_start(spectra.density / unit[:, None], spectra.usable)
+    fit = _optimise(spectra, unit, shape, start, np.zeros((len(unit), 2), bool))
+    return _with_neighbours(fit, spectra)
+
+
+def refit_spectrum(spectra: Spectra, shape: Shape, last: SpectrumFit) -> SpectrumFit:
+    """From the last fit. Where that goes badly, a cold start takes over if it does better."""
+    shares = last.neighbours / last.total[:, None] * spectra.usable[:, None]
+    present = last.present & (shares.max(axis=2) > 0.3)
+    fit = _with_neighbours(_optimise(spectra, last.unit, shape, last.values, present), spectra)
+    misfit = fit.misfit(spectra, spectra.usable)
+    rows = np.flatnonzero(misfit > FAIR_MISFIT)
+    if len(rows):
+        cold = fit_spectrum(spectra[rows], shape[rows])
+        better = cold.misfit(spectra[rows], spectra.usable[rows]) < misfit[rows]
+        fit[rows[better]] = cold[better]
+    return fit
+
+
+def _with_neighbours(fit: SpectrumFit, spectra: Spectra) -> SpectrumFit:
+    """Add the lines that the data demand."""
     for _ in NEIGHBOURS:
         rows, values, present = _new_neighbours(fit, spectra)
         if not len(rows):
             break
-        fit[rows] = _optimise(spectra[rows], fit.unit[rows], values, present)
+        fit[rows] = _optimise(spectra[rows], fit.unit[rows], fit.shape[rows], values, present)
     return fit
 
 
@@ -144,8 +164,10 @@ def _new_neighbours(fit: SpectrumFit, spectra: Spectra) -> tuple[Integers, Float
     return rows, values, present
 
 
-def _optimise(spectra: Spectra, unit: Floats, values: Floats, present: Flags) -> SpectrumFit:
-    fit, moves, lengths = _linearise(spectra, unit, values, present)
+def _optimise(
+    spectra: Spectra, unit: Floats, shape: Shape, values: Floats, present: Flags
+) -> SpectrumFit:
+    fit, moves, lengths = _linearise(spectra, unit, shape, values, present)
     rows = np.arange(len(unit))
     for count in range(_MOST_STEPS):
         moving = lengths > _SETTLED
@@ -154,15 +176,17 @@ def _optimise(spectra: Spectra, unit: Floats, values: Floats, present: Flags) ->
         rows, moves = rows[moving], moves[moving]
         # Later steps are shorter, which ends the cycles that a poor model can fall into.
         values = fit.values[rows] + moves * min(1, 6 / (count + 1))
-        fit[rows], moves, lengths = _linearise(spectra[rows], unit[rows], values, present[rows])
+        fit[rows], moves, lengths = _linearise(
+            spectra[rows], unit[rows], shape[rows], values, present[rows]
+        )
     return fit
 
 
 def _linearise(
-    spectra: Spectra, unit: Floats, values: Floats, present: Flags
+    spectra: Spectra, unit: Floats, shape: Shape, values: Floats, present: Flags
 ) -> tuple[SpectrumFit, Floats, Floats]:
     """The fit at `values`, the next move, and that move's squared length in deviations."""
-    model = lines(values, present, shape_of(spectra.kurtosis), spectra.carrier)
+    model = lines(values, present, shape, spectra.carrier)
     residuals, weights = _robust(spectra.density / (unit[:, None] * model.total), spectra.segments)
     slopes = model.derivatives / model.total[:, None]
     gradients = (
@@ -184,6 +208,7 @@ def _linearise(
     moves = target - values
     fit = SpectrumFit(
         unit.copy(),
+        shape[np.arange(len(unit))],
         values.copy(),
         present.copy(),
         model.total,

@@ -5,6 +5,7 @@ import numpy as np
 from monitor.dsp.histograms import CELLS
 from monitor.dsp.window import OFFSETS
 from monitor.identification import propagator
+from monitor.identification.anchor import count_plainly
 from monitor.identification.model import log_density
 from monitor.pipeline.bank import Bank
 from monitor.pipeline.estimate import Detail
@@ -14,7 +15,7 @@ def detail_of(bank: Bank, row: int) -> Detail | None:
     window, identifier, rate_hz = bank.window, bank.identifier, bank.baseband.rate_hz
     if not window.segments[row]:
         return None
-    usable = identifier.usable_bins()[row]
+    usable = identifier.spectra().usable[row]
     frequencies_hz = (bank.baseband.centre + window.mean_tuning[row] + OFFSETS[usable]) * rate_hz
     to_one_sided = 1 / (2 * rate_hz)
     histograms, anchors = identifier.histograms, identifier.anchors
@@ -30,7 +31,7 @@ def detail_of(bank: Bank, row: int) -> Detail | None:
         fitted_density = np.exp(exponent - exponent.max())
         fitted_density /= fitted_density.sum() * (centres[1] - centres[0])
     else:
-        identifier.count_plainly(np.array([row]))
+        count_plainly(histograms, np.array([row]))
     edges, counts = histograms.edges[row].copy(), histograms.counts[row]
     return Detail(
         frequencies_hz=frequencies_hz,

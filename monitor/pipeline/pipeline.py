@@ -111,10 +111,10 @@ class Pipeline:
         return restored
 
     def _feed(self, samples: Floats, *, may_restart: bool) -> Iterable[int]:
-        """Process the ticks that `samples` complete. At each update, yield the rows still unread."""
+        """Process the ticks that `samples` complete. At each update, yield the rows left."""
         if samples.ndim != 2 or samples.shape[1] != len(self.plan.channels):
             raise InputError(
-                f"expected rows of {len(self.plan.channels)} channels, not the shape {samples.shape}"
+                f"expected rows of {len(self.plan.channels)} channels, not {samples.shape}"
             )
         while len(samples):
             to_update = self._update_rows - self._rows % self._update_rows

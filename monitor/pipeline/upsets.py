@@ -8,6 +8,7 @@ from monitor.dsp.sensor import Faults
 from monitor.dsp.window import Window
 from monitor.identification.model import Model
 from monitor.pipeline.estimate import Doubt
+from monitor.pipeline.verdict import Verdicts
 
 _HEAVY_CLIPPING = 0.01
 """With this share of samples clipped, noise begins to pass for a limit cycle."""
@@ -21,7 +22,7 @@ class Upsets:
 
     def __init__(self, window: Window, half_band: float, warm_up: int, model: Model) -> None:
         self.level = LevelWatch(window.channels, half_band)
-        self.dead = np.zeros(window.channels, bool)
+        self._dead = np.zeros(window.channels, bool)
         self._window = window
         self._warm_up = warm_up
         self._may_be_bistable = model is Model.QUINTIC
@@ -37,21 +38,22 @@ class Upsets:
         self._breakout_power = np.zeros(window.channels)
         self._was_unstable = np.zeros(window.channels, bool)
 
-    @property
-    def silent(self) -> Flags:
+    def silent(self, *, throughout: bool) -> Flags:
         """Dead just now, or so full of gaps of late that the window is living on its past."""
         window = self._window
-        settled = window.end - np.maximum(self._restarted, 0) > self._warm_up
-        return np.asarray(self.dead | settled & (window.recent_segments(self._warm_up) == 0))
+        overdue = window.end - np.maximum(self._restarted, 0) > self._warm_up
+        if throughout:
+            return np.asarray((self._dead | overdue) & (window.segments == 0))
+        return np.asarray(self._dead | overdue & (window.recent_segments(self._warm_up) == 0))
 
     def review(self, faults: Faults, *, may_restart: bool) -> Flags:
         """Note what the latest samples held. Returns the channels whose windows have restarted."""
         now = self._window.end
-        self.dead = faults.dead
+        self._dead = faults.dead
         self._clipped[faults.clipped_share > 0] = now
         self._saturated[faults.clipped_share > _HEAVY_CLIPPING] = now
         self._spiked[faults.spiky] = now
-        restarted = np.zeros_like(self.dead)
+        restarted = np.zeros_like(self._dead)
         changes = self.level.changes()
         if changes is None:
             return restarted
@@ -59,7 +61,7 @@ class Upsets:
         self._broke_out[power < self._breakout_power / 8] = -np.inf
         self._broke_out[changes.broke_out] = now
         self._breakout_power[changes.broke_out] = power[changes.broke_out]
-        for row in np.flatnonzero(changes.changed):
+        for row in np.flatnonzero(changes.changed).tolist():
             self.level.forget(row, changes.at[row])
             # A bistable mode jumps between its two states with no change of its parameters.
             if self._may_be_bistable and not changes.forcing_changed[row]:
@@ -72,28 +74,20 @@ class Upsets:
                 self._changed[row] = now
         return restarted
 
-    def doubts(self) -> dict[Doubt, Flags]:
-        start = self._window.start
-        return {
-            Doubt.DRIFTING: self._changed > start,
-            Doubt.CLIPPING: self._clipped > np.maximum(start, self._restarted),
-            Doubt.SPIKES: self._spiked > start,
-            Doubt.BREAKOUT: self._is_broken_out,
-            Doubt.RESTARTED: self._restarted > start,
-        }
-
-    def overrule(
-        self, resolved: Flags, stable: Flags, unstable: Flags, silent: Flags
-    ) -> tuple[Flags, Flags, Flags]:
-        """The fits' verdicts (resolved, stable, unstable), corrected for what they cannot know."""
-        saturated = self._saturated > np.maximum(self._window.start, self._restarted)
-        broken_out = self._is_broken_out & ~silent
-        resolved = resolved & ~saturated & (unstable | ~broken_out)
-        self._was_unstable = (
-            np.where(saturated, self._was_unstable & ~stable, unstable) | broken_out
-        )
-        return resolved, stable & ~saturated & ~broken_out, self._was_unstable & ~silent
-
-    @property
-    def _is_broken_out(self) -> Flags:
-        return np.asarray(self._window.end - self._broke_out < _BREAKOUT_WARM_UPS * self._warm_up)
+    def overrule(self, verdicts: Verdicts, silent: Flags) -> None:
+        """Correct the fits' verdicts for what they cannot know."""
+        window = self._window
+        since = np.maximum(window.start, self._restarted)
+        saturated = self._saturated > since
+        broken_out = window.end - self._broke_out < _BREAKOUT_WARM_UPS * self._warm_up
+        verdicts.resolved &= ~saturated & (verdicts.unstable | ~broken_out)
+        # Clipping can fake a limit cycle, so it may uphold that verdict but not bring it about.
+        upheld = self._was_unstable & ~verdicts.stable
+        self._was_unstable = np.where(saturated, upheld, verdicts.unstable) | broken_out
+        verdicts.unstable = self._was_unstable & ~silent
+        verdicts.stable &= ~saturated & ~broken_out
+        verdicts.doubt(Doubt.DRIFTING, self._changed > window.start)
+        verdicts.doubt(Doubt.CLIPPING, self._clipped > since)
+        verdicts.doubt(Doubt.SPIKES, self._spiked > window.start)
+        verdicts.doubt(Doubt.BREAKOUT, broken_out)
+        verdicts.doubt(Doubt.RESTARTED, self._restarted > window.start)

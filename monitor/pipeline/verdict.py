@@ -10,47 +10,54 @@ import numpy as np
 
 from monitor.arrays import Flags
 from monitor.dsp.baseband import LAG
-from monitor.identification.afp import Fits
-from monitor.identification.peaks import Company
+from monitor.identification.fits import Fits
 from monitor.pipeline.estimate import Doubt
 
+DOUBTS = tuple(Doubt)
+
 _FASTEST_RELAXATION = 1.6
-"""Per lag. A faster envelope forgets itself within the shortest lag that the band can show."""
+"""A faster envelope forgets itself within the shortest lag that the band can show."""
 
 _POOR_MISFIT = 3.0
 _FAINT = 1000.0
 """A tone under this multiple of the band's noise power is faint."""
 
 
-@dataclass(frozen=True)
+@dataclass
 class Verdicts:
+    """Of each channel. A resolved mode that is neither stable nor unstable is marginal."""
+
     resolved: Flags
     stable: Flags
     unstable: Flags
-    doubts: dict[Doubt, Flags]
+    doubts: Flags
+    """One column for each of `DOUBTS`."""
+
+    def doubt(self, doubt: Doubt, flags: Flags, among: Flags | slice = slice(None)) -> None:
+        self.doubts[among, DOUBTS.index(doubt)] |= flags
 
 
-def judge(fits: Fits, company: Company) -> Verdicts:
+def judge(fits: Fits | None, fitted: Flags) -> Verdicts:
+    """The verdicts of all channels, from the fits of those that are `fitted`."""
+    resolved, stable, unstable = np.zeros((3, len(fitted)), bool)
+    verdicts = Verdicts(resolved, stable, unstable, np.zeros((len(fitted), len(DOUBTS)), bool))
+    if fits is None:
+        return verdicts
     nu, low, high = fits.best[:, 1], fits.low[:, 1], fits.high[:, 1]
     limit_cycle = fits.envelope.is_limit_cycle
-    buried = fits.floor_share > 1
-    modulated = limit_cycle & (company.side_bands | company.beating)
-    resolved = (
-        fits.settled
-        & (fits.relaxation < _FASTEST_RELAXATION)
-        & (np.maximum(-low, high) < np.pi / LAG)
-        & ~(buried | modulated | limit_cycle & (nu <= 0))
-    )
-    return Verdicts(
-        resolved=resolved,
-        stable=np.where(resolved, high < 0, fits.envelope.is_noise_driven),
-        unstable=limit_cycle & ~resolved | resolved & (low > 0),
-        doubts={
-            Doubt.POOR_FIT: fits.misfit > _POOR_MISFIT,
-            Doubt.DRIFTING: fits.envelope.is_drifting,
-            Doubt.SECOND_PEAK: company.second_peak,
-            Doubt.SIDE_BANDS: company.side_bands,
-            Doubt.BEATING: company.beating,
-            Doubt.STEADY_TONE: limit_cycle & ~resolved & (fits.signal_to_noise < _FAINT) & buried,
-        },
-    )
+    modulated = fits.company.side_bands | fits.company.beating
+    shown = (fits.relaxation < _FASTEST_RELAXATION) & (np.maximum(-low, high) < np.pi / LAG)
+    sound = fits.settled & shown & ~fits.buried & ~(limit_cycle & (modulated | (nu <= 0)))
+    resolved[fitted] = sound
+    stable[fitted] = np.where(sound, high < 0, fits.envelope.is_noise_driven)
+    unstable[fitted] = np.where(sound, low > 0, limit_cycle)
+    for doubt, flags in (
+        (Doubt.POOR_FIT, fits.misfit > _POOR_MISFIT),
+        (Doubt.DRIFTING, fits.envelope.is_drifting),
+        (Doubt.SECOND_PEAK, fits.company.second_peak),
+        (Doubt.SIDE_BANDS, fits.company.side_bands),
+        (Doubt.BEATING, fits.company.beating),
+        (Doubt.STEADY_TONE, limit_cycle & fits.buried & (fits.signal_to_noise < _FAINT)),
+    ):
+        verdicts.doubt(doubt, flags, fitted)
+    return verdicts
