@@ -6,6 +6,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from threadpoolctl import threadpool_limits
+
 from monitor.analysis import progress, workers
 from monitor.analysis.identifying import identify_recording, survey_recording
 from monitor.analysis.inputs import Reading, blaming
@@ -63,6 +65,8 @@ class Campaign:
 
     def _identify(self, item: tuple[Path, str], show_progress: bool = False) -> FileResult:
         path, name = item
+        # The last digits depend on the number of threads, and a cluster's workers choose their own.
+        threadpool_limits(1)
         recording = self.reading.calibrated(self.reading.open(path))
         if show_progress:
             recording = progress.watched(recording, printable(path.name))

@@ -66,8 +66,8 @@ def _check_memory(bands: Mapping[Band, tuple[str, ...]], window_seconds: float) 
     needed = WINDOW_BYTES_PER_CYCLE * band_hz * window_seconds
     if needed > limits.MEMORY_BYTES:
         raise InputError(
-            f"{window_seconds:g} s of these bands would take {needed / 1e9:.3g} GB, and the limit is "
-            f"{limits.MEMORY_BYTES / 1e9:g} GB: take fewer channels, or track with a short window"
+            f"{window_seconds:g} s of these bands would take {needed / 1e9:.3g} GB, and the limit "
+            f"is {limits.MEMORY_BYTES / 1e9:g} GB: take fewer channels, or use track"
         )
 
 

@@ -42,7 +42,8 @@ def starter_configuration(recording: Recording, reading: Reading, origin: Origin
     if not modes:
         raise InputError(
             "no resonance was found: check the channel and the sensor, or take a longer sample "
-            "with the combustor running. " + " ".join(identification.notes)
+            "with the combustor running"
+            + "".join(f". {note[:-1]}" for note in identification.notes if "Left out" in note)
         )
     names = _channel_names(recording.channels)
     units = dict(zip(calibrated.channels, calibrated.units, strict=True))

@@ -1,12 +1,13 @@
 """What the daemon would have published, had the recording come over its socket."""
 
+import math
 from collections.abc import Iterator
 
 from monitor.analysis.inputs import seconds_of
 from monitor.analysis.planning import Request, plan_for
 from monitor.config import limits
 from monitor.errors import InputError
-from monitor.pipeline.estimate import Estimate
+from monitor.pipeline.estimate import Estimate, Update
 from monitor.pipeline.pipeline import Pipeline
 from monitor.recordings import Gap, Recording
 
@@ -26,11 +27,16 @@ def track_recording(
             f"the time between updates must be from {limits.SHORTEST_UPDATE_SECONDS:g} s to the "
             f"length of the recording, {seconds_of(recording):.3g} s, not {update_seconds:g}"
         )
-    return _estimates(recording, Pipeline(plan))
+    updates = _updates(recording, Pipeline(plan))
+    return ((update.time_s, estimate) for update in updates for estimate in update.estimates)
 
 
-def _estimates(recording: Recording, pipeline: Pipeline) -> Iterator[tuple[float, Estimate]]:
+def _updates(recording: Recording, pipeline: Pipeline) -> Iterator[Update]:
+    # A block can hold thousands of updates. Each is to come out as soon as it is made.
+    step = math.ceil(pipeline.plan.update_seconds * recording.sample_rate_hz)
     for block in recording.blocks():
-        for update in pipeline.skip(block.rows) if isinstance(block, Gap) else pipeline.push(block):
-            for estimate in update.estimates:
-                yield update.time_s, estimate
+        if isinstance(block, Gap):
+            yield from pipeline.skip(block.rows)
+        else:
+            for first in range(0, len(block), step):
+                yield from pipeline.push(block[first : first + step])

@@ -35,6 +35,7 @@ def init(
     from monitor.analysis.planning import choice
     from monitor.analysis.starter import Origin, starter_configuration
     from monitor.config import SocketType
+    from monitor.config.values import check_endpoint
     from monitor.streams.listening import listen
 
     reading = Reading(rate, tuple(channel or ()), pascals_per_unit)
@@ -51,6 +52,7 @@ def init(
             )
         if not 1 <= seconds <= 600:
             raise InputError(f"--seconds must be from 1 to 600, not {seconds:g}")
+        check_endpoint(connect, bind=False)
         _log.info("listening to %s for %g s of samples", connect, seconds)
         capture = listen(connect, seconds=seconds, socket=kind, sample_rate_hz=rate)
         recording = from_samples(capture.samples, capture.sample_rate_hz)

@@ -33,7 +33,7 @@ class History:
         for time_s, row in timed_rows:
             estimate = row.estimate
             values = (getattr(estimate, field) for field in _FIELDS)
-            track = self._tracks.setdefault((f"{row.band} Hz"), {})
+            track = self._tracks.setdefault(f"{row.band} Hz", {})
             track.setdefault(estimate.channel, array("d")).extend(
                 [
                     time_s,
@@ -48,7 +48,7 @@ class History:
         """A column for each band, with a line for each channel."""
         channels = len(next(iter(self._tracks.values())))
         lanes_inches = _LANE_INCHES * channels
-        figure = style.new_figure(4 + 5 * len(self._tracks), 5.6 + lanes_inches)
+        figure = Figure((4 + 5 * len(self._tracks), 5.6 + lanes_inches), layout="constrained")
         figure.suptitle(style.literal(title), x=0.01, ha="left", fontsize=11)
         grid = figure.subplots(
             3, len(self._tracks), sharex=True, squeeze=False, height_ratios=(3, 1.8, lanes_inches)
@@ -60,7 +60,7 @@ class History:
             }
             _draw_curves(growth, amplitude, tables)
             _draw_regimes(lanes, tables)
-            style.dress(growth, y_label=f"{style.GROWTH_RATE} (95 % interval)", title=band)
+            style.dress(growth, y_label=style.GROWTH_RATE, title=band)
             style.dress(amplitude, y_label=f"RMS, {' or '.join(sorted(self._units))}")
         keys = [Patch(color=colour, label=name) for name, colour in style.REGIME_COLOURS.items()]
         figure.legend(handles=keys, loc="outside lower right", ncols=4, fontsize=8, frameon=False)
@@ -79,15 +79,11 @@ def _draw_curves(growth: Axes, amplitude: Axes, tables: dict[str, Floats]) -> No
         growth.fill_between(times_s, low, high, color=colour, alpha=0.2, linewidth=0)
         lines += growth.plot(times_s, nu, ".-", color=colour, linewidth=1.3, markevery=list(lone))
         amplitude.plot(times_s, rms, color=colour, linewidth=1)
-    growth.axhline(0, color=style.REGIME_COLOURS[Regime.UNSTABLE], linewidth=0.9, linestyle="--")
+    style.mark_onset(growth)
     _, _, nu, _, _, rms = np.concatenate(list(tables.values()), axis=1)
     if np.isnan(nu).all():
         growth.text(0.5, 0.7, "ν was never resolved", ha="center", transform=growth.transAxes)
-    loud = rms[rms > 0]
-    if loud.size and loud.max() > 10 * loud.min():
-        amplitude.set_yscale("log")
-    else:
-        amplitude.set_ylim(bottom=0)
+    style.scale_amplitudes(amplitude, rms)
     if len(tables) > 1:
         names = [style.literal(f" {name}") for name in tables]
         growth.legend(lines, names, fontsize=8, ncols=1 + len(names) // 5, edgecolor="none")
@@ -95,7 +91,8 @@ def _draw_curves(growth: Axes, amplitude: Axes, tables: dict[str, Floats]) -> No
 
 def _draw_regimes(axes: Axes, tables: dict[str, Floats]) -> None:
     """A strip for each channel, since the regime can be known where ν is not."""
-    edges_s = np.append(0, next(iter(tables.values()))[0])
+    times_s = next(iter(tables.values()))[0]
+    edges_s = np.append(times_s, times_s[-1] + times_s[0])  # Each holds until the next update.
     axes.pcolormesh(
         edges_s,
         np.arange(len(tables) + 1) - 0.5,
@@ -107,4 +104,5 @@ def _draw_regimes(axes: Axes, tables: dict[str, Floats]) -> None:
     )
     axes.set_yticks(range(len(tables)), [style.literal(name) for name in tables])
     axes.invert_yaxis()
+    axes.set_xlim(left=0)
     style.dress(axes, "End of the window, s")

@@ -14,14 +14,26 @@ from monitor.identification.paper.outcome import UnsuitedError
 from monitor.pipeline.estimate import Detail, Estimate, SavedWindow
 
 _MOST_POINTS = 1500
-_LAGS_SHOWN = (0, 3, 9)
+_LAGS_SHOWN = (1, 4, 9)
+"""The band filter flattens the shortest lag, which no prediction matches."""
 _LEAST_PROBABILITY = 0.004
 """Amplitudes that are visited less give only scatter."""
 
 
 def draw_mode(estimate: Estimate, window: SavedWindow, detail: Detail, unit: str) -> Figure:
-    figure = style.new_figure(11, 5)
-    axes = figure.subplot_mosaic([["line", "envelope", "envelope"], ["density", "drift", "spread"]])
+    figure = Figure((11, 5.2))
+    axes = figure.subplot_mosaic(
+        [["line", "envelope", "envelope"], ["density", "drift", "spread"]],
+        # Fixed margins halve the time to draw, and a campaign has many of these.
+        gridspec_kw={
+            "left": 0.07,
+            "right": 0.99,
+            "bottom": 0.1,
+            "top": 0.94,
+            "hspace": 0.42,
+            "wspace": 0.28,
+        },
+    )
     _draw_line(axes["line"], detail)
     _draw_density(axes["density"], detail, estimate)
     rate_hz = Baseband(window.band, window.sample_rate_hz, 1).rate_hz

@@ -15,8 +15,8 @@ _BELOW_LOWEST_BAND = 5
 
 def draw_spectrum(survey: Survey, rows: Sequence[Row], unit: str) -> Figure:
     """Each row's band is shaded in the colour of its regime."""
-    figure = style.new_figure(11, 2.7)
-    axes = figure.subplots()
+    figure = Figure((11, 2.7))
+    axes = figure.subplots(gridspec_kw={"left": 0.07, "right": 0.98, "bottom": 0.17, "top": 0.9})
     lowest_hz = min((row.band.low_hz / _BELOW_LOWEST_BAND for row in rows), default=0)
     shown = survey.frequencies_hz > max(lowest_hz, 2 * survey.resolution_hz)
     axes.semilogx(survey.frequencies_hz[shown], survey.density[shown], color=style.DATA, lw=0.7)

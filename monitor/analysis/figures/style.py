@@ -1,17 +1,15 @@
 """What all plots share. They are built without pyplot, so they need no display and no lock."""
 
 import warnings
-from collections.abc import Iterable
 from pathlib import Path
 from typing import IO
 
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from monitor.analysis.wording import printable
 from monitor.arrays import Floats
-from monitor.pipeline.estimate import Estimate, Regime
+from monitor.pipeline.estimate import Regime
 
 DATA = "#1f5f99"
 MODEL = "#d9730d"
@@ -22,12 +20,9 @@ REGIME_COLOURS = {
     Regime.UNSTABLE: "#c62828",
     Regime.UNKNOWN: QUIET,
 }
-GROWTH_RATE = "Growth rate ν, 1/s"
+GROWTH_RATE = "Growth rate ν, 1/s (95 % interval)"
 _DOTS_PER_INCH = 130
-
-
-def new_figure(width_inches: float, height_inches: float) -> Figure:
-    return Figure((width_inches, height_inches), layout="constrained")
+_LINEAR_RANGE = 30
 
 
 def dress(axes: Axes, x_label: str = "", y_label: str = "", title: str = "") -> None:
@@ -46,14 +41,22 @@ def add_legend(axes: Axes) -> None:
         axes.legend(fontsize=8, framealpha=0.85, edgecolor="none")
 
 
+def scale_amplitudes(axes: Axes, amplitudes: Floats) -> None:
+    """Linear from zero, unless the amplitudes span too much for that."""
+    heard = amplitudes[amplitudes > 0]
+    if heard.size and heard.max() > _LINEAR_RANGE * heard.min():
+        axes.set_yscale("log")
+    else:
+        axes.set_ylim(bottom=0)
+
+
 def literal(text: str) -> str:
     """Matplotlib would set whatever lies between two dollar signs as a formula."""
     return printable(text).replace("$", r"\$")
 
 
-def numbers(estimates: Iterable[Estimate], field: str) -> Floats:
-    """One field of each estimate, with NaN, which is not drawn, where it is unknown."""
-    return np.array([getattr(estimate, field) for estimate in estimates], dtype=float)
+def mark_onset(axes: Axes) -> None:
+    axes.axhline(0, color=REGIME_COLOURS[Regime.UNSTABLE], linewidth=0.9, linestyle="--")
 
 
 def save(figure: Figure, target: Path | IO[bytes], kind: str | None = None) -> None:

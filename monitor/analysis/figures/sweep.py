@@ -1,86 +1,67 @@
 """One mode across the files of a campaign."""
 
 from collections.abc import Sequence
-from pathlib import PurePath
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from monitor.analysis.figures import style
-from monitor.analysis.rows import Row
-from monitor.pipeline.estimate import Regime
+from monitor.arrays import Integers
+from monitor.pipeline.estimate import Estimate, Regime
 
 _MOST_LABELS = 40
-_WITHOUT_GROWTH_RATE = {
-    Regime.UNSTABLE: ("^", 0.95),
-    Regime.STABLE: ("v", 0.05),
-    Regime.MARGINAL: ("x", 0.05),
-    Regime.UNKNOWN: ("x", 0.05),
-}
+_FIELDS = ("nu", "nu_low", "nu_high", "rms", "frequency_hz")
+_EDGE_MARKS = {Regime.UNSTABLE: ("^", 0.95), Regime.STABLE: ("v", 0.05)}
 """The marker, and its height as a share of the axis."""
 
 
-def draw_sweep(rows: Sequence[Row], files: Sequence[str]) -> Figure:
-    """ν, amplitude and frequency of the rows, each at its file's place in `files`."""
-    figure = style.new_figure(11, 5)
+def draw_sweep(estimates: Sequence[Estimate | None], labels: Sequence[str], unit: str) -> Figure:
+    """ν, amplitude and frequency at each operating point. None is a point without the mode."""
+    figure = Figure((11, 5), layout="constrained")
     growth, amplitude, frequency = figure.subplots(3, sharex=True, height_ratios=(3, 1.3, 1))
-    places = np.array([files.index(row.file) for row in rows])
-    estimates = [row.estimate for row in rows]
-    for regime in Regime:
-        chosen = [row for row in rows if row.estimate.regime is regime]
-        _draw_regime(growth, regime, chosen, files)
-    growth.plot(places, style.numbers(estimates, "nu"), color=style.QUIET, linewidth=0.7, zorder=1)
-    growth.axhline(0, color=style.REGIME_COLOURS[Regime.UNSTABLE], linewidth=0.9, linestyle="--")
+    nu, low, high, rms, frequency_hz = np.array(
+        [[getattr(each, field, None) for each in estimates] for field in _FIELDS], dtype=float
+    )
+    for regime, colour in style.REGIME_COLOURS.items():
+        here = np.array([each is not None and each.regime is regime for each in estimates])
+        if (known := np.flatnonzero(here & np.isfinite(nu))).size:
+            growth.vlines(known, low[known], high[known], color=colour)
+            growth.plot(known, nu[known], "o", color=colour, label=regime)
+        if (unknown := np.flatnonzero(here & np.isnan(nu))).size:
+            _mark_unmeasured(growth, regime, unknown)
+    growth.plot(nu, color=style.QUIET, linewidth=0.7, zorder=1)
+    style.mark_onset(growth)
     growth.margins(y=0.18)
     growth.legend(
         loc="lower right", bbox_to_anchor=(1, 1), ncols=7, fontsize=8, frameon=False, borderpad=0
     )
-    rms = style.numbers(estimates, "rms")
-    amplitude.plot(places, rms, ".-", color=style.DATA)
-    if np.any(rms > 0):
-        amplitude.set_yscale("log")
-    frequency.plot(places, style.numbers(estimates, "frequency_hz"), ".-", color=style.DATA)
-    labelled = range(0, len(files), 1 + len(files) // _MOST_LABELS)
-    labels = [style.literal(label) for label in _short_names(files)[:: labelled.step]]
-    slant = {"rotation": 40, "ha": "right"} if len("  ".join(labels)) > 130 else {}
-    frequency.set_xticks(labelled, labels, **slant)
-    frequency.set_xlim(-0.5, len(files) - 0.5)
-    style.dress(growth, y_label=f"{style.GROWTH_RATE} (95 % interval)")
-    style.dress(amplitude, y_label=f"RMS, {rows[0].unit or 'u'}")
+    amplitude.plot(rms, ".-", color=style.DATA)
+    style.scale_amplitudes(amplitude, rms)
+    frequency.plot(frequency_hz, ".-", color=style.DATA)
+    labelled = range(0, len(labels), 1 + len(labels) // _MOST_LABELS)
+    shown = [style.literal(labels[place][-40:]) for place in labelled]
+    is_crowded = len(shown) * max(map(len, shown)) > 120
+    frequency.set_xticks(
+        labelled, shown, rotation=40 * is_crowded, ha="right" if is_crowded else "center"
+    )
+    frequency.set_xlim(-0.5, len(labels) - 0.5)
+    style.dress(growth, y_label=style.GROWTH_RATE)
+    style.dress(amplitude, y_label=f"RMS, {unit}")
     style.dress(frequency, "Operating point", "Peak, Hz")
     return figure
 
 
-def _draw_regime(axes: Axes, regime: Regime, rows: Sequence[Row], files: Sequence[str]) -> None:
-    colour = style.REGIME_COLOURS[regime]
-    places = np.array([files.index(row.file) for row in rows])
-    nu, low, high = (
-        style.numbers((row.estimate for row in rows), field)
-        for field in ("nu", "nu_low", "nu_high")
+def _mark_unmeasured(axes: Axes, regime: Regime, places: Integers) -> None:
+    """At the edge of the plot, on the regime's side."""
+    marker, height = _EDGE_MARKS.get(regime, ("x", 0.05))
+    axes.plot(
+        places,
+        np.full(len(places), height),
+        marker,
+        color=style.REGIME_COLOURS[regime],
+        markerfacecolor="none",
+        markersize=8,
+        label=f"{regime}, ν not measured",
+        transform=axes.get_xaxis_transform(),
     )
-    known = np.isfinite(nu)
-    if known.any():
-        axes.vlines(places, low, high, color=colour)
-        axes.plot(places, nu, "o", color=colour, label=regime)
-    if not known.all():
-        marker, height = _WITHOUT_GROWTH_RATE[regime]
-        axes.plot(
-            places[~known],
-            np.full((~known).sum(), height),
-            marker,
-            color=colour,
-            markerfacecolor="none",
-            markersize=8,
-            label=f"{regime}, ν not measured",
-            transform=axes.get_xaxis_transform(),
-        )
-
-
-def _short_names(files: Sequence[str]) -> list[str]:
-    """The stems, with their folders if that is what tells them apart."""
-    paths = [PurePath(file) for file in files]
-    stems = [path.stem for path in paths]
-    if len(set(stems)) < len(stems):
-        stems = ["/".join(path.parts[-2:]) for path in paths]
-    return [stem[-40:] for stem in stems]

@@ -16,20 +16,20 @@ _USUAL_WIDTH_HZ = 60.0
 _USUAL_SHARE_OF_FREQUENCY = (0.1, 0.4)
 """A narrow line gets room to drift, and to be more damped at another operating point."""
 _WIDEST_SHARE_OF_FREQUENCY = 0.6
-SETTLING = 1.15
-"""The band filter spends some of the record."""
+_SPARE = 1.15
+"""A band is never so narrow that the record only just suffices."""
 _NEGLIGIBLE = 0.01
 """A neighbour with less than this share of the peak's power may lie in its band."""
 
 
 def least_width_hz(peak: Peak, survey: Survey) -> float:
     """The narrowest band that shows the peak's damping within the length of the record."""
-    return max(_HALF_WIDTHS_NEEDED * peak.half_width_hz, SETTLING * WARM_UP_CYCLES / survey.seconds)
+    return max(_HALF_WIDTHS_NEEDED * peak.half_width_hz, _SPARE * WARM_UP_CYCLES / survey.seconds)
 
 
 def least_seconds(peak: Peak, survey: Survey) -> float:
     """The shortest record that any band around the peak could be fitted to."""
-    return SETTLING * WARM_UP_CYCLES / widest_width_hz(peak, survey)
+    return _SPARE * WARM_UP_CYCLES / widest_width_hz(peak, survey)
 
 
 def widest_width_hz(peak: Peak, survey: Survey) -> float:

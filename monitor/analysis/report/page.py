@@ -1,8 +1,8 @@
 """The whole page: the summary, the modes across the files, and each file's section."""
 
 from collections.abc import Iterator, Sequence
+from importlib import resources
 from importlib.metadata import version
-from importlib.resources import files
 from pathlib import Path, PurePath
 
 from monitor.analysis.figures.sweep import draw_sweep
@@ -11,8 +11,6 @@ from monitor.analysis.report import markup
 from monitor.analysis.rows import FileResult, Row
 from monitor.analysis.table import Column, columns, legend
 from monitor.analysis.wording import natural_order
-from monitor.pipeline.advice import ADVICE
-from monitor.pipeline.estimate import Doubt
 
 _HEAD = """<!doctype html>
 <html lang="en">
@@ -30,25 +28,25 @@ def write_report(
     """Write the page, with the files in natural order."""
     results = sorted(results, key=lambda result: natural_order(result.file))
     rows = [row for result in results for row in result.rows]
+    labels = _labels([result.file for result in results])
     many = len(results) > 1
-    title = "Growth rates: " + (f"{len(results)} recordings" if many else _name(results[0].file))
+    title = "Growth rates: " + (f"{len(results)} recordings" if many else labels[results[0].file])
     how = f"Method {request.method}, {request.model} model, afp-monitor {version('afp-monitor')}."
     parts = [
         _HEAD,
         markup.element("title", title),
-        f"<style>\n{files(__package__).joinpath('page.css').read_text('utf-8')}</style>",
+        f"<style>\n{resources.files(__package__).joinpath('page.css').read_text('utf-8')}</style>",
         markup.element("h1", title),
         markup.element("p", f"{how} Advisory: not a basis for a trip system.", "quiet"),
     ]
     if failures:
         parts += [markup.element("h2", "Files that gave no result"), markup.bullets(failures)]
     if many:
-        parts += _sweeps(results, found=not request.bands)
+        parts += _sweeps(results, labels, found=not request.bands)
     if rows:
-        names = Column(("File",), [(_name(row.file),) for row in rows], is_text=True)
+        names = Column(("File",), [(labels[row.file],) for row in rows], is_text=True)
         parts += [markup.element("h2", "Estimates"), markup.table([names] * many + columns(rows))]
-    unsuited = f"{Doubt.METHOD_UNSUITED}: {ADVICE[Doubt.METHOD_UNSUITED]}"
-    parts.append(markup.bullets(dict.fromkeys([*legend(rows), unsuited])))
+    parts.append(markup.bullets(legend(rows)))
     for result in results:
         parts += [
             "<details>" if many else "<details open>",
@@ -60,16 +58,18 @@ def write_report(
     path.write_text("\n".join([*parts, "</html>\n"]), "utf-8")
 
 
-def _sweeps(results: Sequence[FileResult], *, found: bool) -> Iterator[str]:
-    names = [result.file for result in results]
+def _sweeps(results: Sequence[FileResult], labels: dict[str, str], *, found: bool) -> Iterator[str]:
     for rows in _series(results, _SAME_MODE if found else 0):
-        # Of the bands that were found, a lone one is left to the table.
+        # A mode that only one file has is left to the table.
         if len(rows) > 1:
             low_hz = min(row.band.low_hz for row in rows)
             high_hz = max(row.band.high_hz for row in rows)
             heading = f"{rows[0].estimate.channel}, {low_hz:g} to {high_hz:g} Hz, across the files"
+            by_file = {row.file: row.estimate for row in rows}
+            unit = " or ".join(sorted({row.unit or "u" for row in rows}))
+            figure = draw_sweep([by_file.get(file) for file in labels], list(labels.values()), unit)
             yield markup.element("h2", heading)
-            yield markup.image(draw_sweep(rows, names), "Growth rate against the operating point")
+            yield markup.image(figure, "Growth rate against the operating point")
 
 
 def _series(results: Sequence[FileResult], reach: float) -> list[list[Row]]:
@@ -97,5 +97,7 @@ def _apart(row: Row, centre_hz: float) -> float:
     return abs(centre_hz / row.band.centre_hz - 1)
 
 
-def _name(file: str) -> str:
-    return PurePath(file).name
+def _labels(files: Sequence[str]) -> dict[str, str]:
+    """The stems, or the whole paths if only those tell the files apart."""
+    stems = {file: PurePath(file).stem for file in files}
+    return stems if len(set(stems.values())) == len(stems) else {file: file for file in files}

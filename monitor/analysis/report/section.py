@@ -9,7 +9,8 @@ from monitor.analysis.identifying import Identification
 from monitor.analysis.report import markup
 from monitor.analysis.rows import Row
 from monitor.analysis.table import Column, verdict_columns
-from monitor.pipeline.estimate import Estimate
+from monitor.pipeline.advice import ADVICE
+from monitor.pipeline.estimate import Doubt, Estimate
 from monitor.pipeline.plan import Method
 
 
@@ -43,4 +44,7 @@ def illustrations(
 
 def _methods(estimates: dict[Method, Estimate], unit: str) -> str:
     names = Column(("Method",), [(method,) for method in estimates], is_text=True)
-    return markup.table([names, *verdict_columns(list(estimates.values()), unit)])
+    table = markup.table([names, *verdict_columns(list(estimates.values()), unit)])
+    doubt = Doubt.METHOD_UNSUITED
+    is_raised = any(doubt in estimate.warnings for estimate in estimates.values())
+    return table + markup.bullets([f"{doubt}: {ADVICE[doubt]}"] * is_raised)

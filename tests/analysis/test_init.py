@@ -1,0 +1,100 @@
+"""`init`: what it prints is a configuration that works."""
+
+import threading
+
+import numpy as np
+import pytest
+
+import monitor
+from monitor.config import load_config
+from monitor.streams.publisher import Publisher
+from tests.analysis.conftest import RATE
+from tests.support.commands import afp_monitor
+from tests.support.needs import shared
+
+
+@pytest.fixture
+def initialised(tmp_path):
+    def run(*arguments):
+        outcome = afp_monitor("init", *arguments)
+        assert outcome.status == 0, outcome.err
+        (tmp_path / "monitor.yaml").write_text(outcome.out, "utf-8")
+        return load_config(tmp_path / "monitor.yaml")
+
+    return run
+
+
+def test_a_file_gives_its_rate_channels_calibration_and_mode(initialised, saved, cans):
+    config = initialised(saved(cans / 1000, unit="kPa"))
+    (source,), (mode,) = config.sources, config.modes
+    assert (source.sample_rate_hz, source.channel_names) == (RATE, ("quiet", "loud"))
+    assert [channel.pascals_per_unit for channel in source.channels] == [1000, 1000]
+    assert mode.band_hz == pytest.approx((120, 180), abs=2)
+    assert mode.channels is None
+
+
+def test_a_mode_is_watched_where_it_was_seen(initialised, saved, cans):
+    (mode,) = initialised(saved(cans * [0, 1])).modes
+    assert mode.channels == ("loud",)
+
+
+@pytest.mark.parametrize(
+    "names", [("01", "no"), ("a: b #c", "[x], {y}"), ('"\\😀', "null"), ("x" * 150, "x" * 151)]
+)
+def test_any_names_stay_names(initialised, saved, cans, names):
+    (source,) = initialised(saved(cans[:10000], "a: #b\n.npz", channels=names)).sources
+    assert len(source.channels) == 2
+    assert source.channel_names == names or len(names[0]) > 100
+
+
+def test_the_window_is_longer_where_the_growth_rate_is_harder_to_know(initialised, saved):
+    def window(**mode):
+        pressure = monitor.simulate(
+            monitor.Oscillator(**mode), seconds=60, sample_rate_hz=RATE, seed=0
+        )
+        return initialised(saved(pressure)).window_seconds
+
+    # The bound, √(3|ν|/T), asks for 20 s at ν = −10, and for 5 s of the paper's case.
+    assert window(nu=6) == 10
+    assert window(nu=-10) >= 20
+
+
+def test_a_live_stream_gives_its_own_address_and_channels(initialised, cans):
+    stop = threading.Event()
+    with Publisher("tcp://127.0.0.1:*", RATE, speed=0, stop=stop) as publisher:
+        endpoint = publisher.endpoint
+        sender = threading.Thread(target=lambda: publisher.wait_for_peer() and publisher.send(cans))
+        sender.start()
+        try:
+            config = initialised("--connect", endpoint, "--pascals-per-unit", 2)
+        finally:
+            stop.set()
+            sender.join()
+    (source,) = config.sources
+    assert (source.connect, source.sample_rate_hz) == (endpoint, RATE)
+    assert [channel.pascals_per_unit for channel in source.channels] == [2, 2]
+    assert config.modes[0].band.centre_hz == pytest.approx(150, abs=2)
+
+
+def test_the_real_combustor_gets_its_main_mode(initialised):
+    config = initialised(shared("recordings/combustor/pressure_downsampled.txt"), "--rate", 6000)
+    assert config.modes[0].band.centre_hz == pytest.approx(270, abs=3)
+
+
+def test_plain_noise_gives_no_configuration(saved):
+    path = saved(np.random.default_rng(0).normal(size=20000))
+    assert "no resonance was found" in afp_monitor("init", path).refusal()
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        ([], "one of the two"),
+        (["rig.wav", "--connect", "tcp://127.0.0.1:1"], "one of the two"),
+        (["--connect", "tcp://127.0.0.1:1", "--channel", "1"], "--channel is for files"),
+        (["--connect", "tcp://127.0.0.1:1", "--seconds", "0"], "from 1 to 600"),
+        (["--connect", "tcp://127.0.0.1:1", "--socket", "req"], "choose from sub, pull"),
+    ],
+)
+def test_a_mistake_gets_one_message(flags, words):
+    assert words in afp_monitor("init", *flags).refusal()

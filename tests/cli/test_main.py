@@ -1,0 +1,62 @@
+"""What every command shares: exit statuses, pipes, signals and the terminal."""
+
+import os
+import pty
+import signal
+import subprocess
+from contextlib import suppress
+from importlib.metadata import version
+
+import numpy as np
+import pytest
+
+from monitor.recordings import write_recording
+from tests.support.commands import afp_monitor
+from tests.support.daemon import COMMAND
+
+
+@pytest.fixture
+def track(tmp_path):
+    """A command whose output overfills a pipe, so that it cannot end unread."""
+    write_recording(tmp_path / "rig.npz", [np.zeros(20_000)], 1000, ["p"])
+    return [*COMMAND, "track", tmp_path / "rig.npz", "--band", "120:180", "--update", "0.01"]
+
+
+def test_the_version_is_the_packages():
+    assert afp_monitor("--version").out == f"afp-monitor {version('afp-monitor')}\n"
+
+
+def test_bad_usage_is_exit_status_2():
+    outcome = afp_monitor("identify", "--bnad", "1:2")
+    assert outcome.status == 2
+    assert "--band" in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("interrupt", "status"),
+    [(lambda run: run.stdout.close(), 1), (lambda run: run.send_signal(signal.SIGINT), 130)],
+    ids=["closed pipe", "Ctrl-C"],
+)
+def test_an_interruption_ends_the_command_quietly(track, interrupt, status):
+    with subprocess.Popen(track, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as run:
+        assert run.stdout.readline().startswith(b"time_s")
+        interrupt(run)
+        _, complaint = run.communicate(timeout=60)
+    assert (run.returncode, complaint) == (status, b"")
+
+
+def test_a_terminal_gets_a_progress_bar_and_the_output_does_not(track):
+    ours, theirs = pty.openpty()
+    environment = os.environ | {"TERM": "xterm"}
+    with subprocess.Popen(
+        [*track[:-1], "5"], stdout=subprocess.PIPE, stderr=theirs, env=environment
+    ) as run:
+        os.close(theirs)
+        shown = b""
+        with suppress(OSError):  # How Linux says that the other end has closed.
+            while chunk := os.read(ours, 4096):
+                shown += chunk
+        os.close(ours)
+        out = run.stdout.read()
+    assert b"100%" in shown
+    assert (out.count(b"\n"), b"%" in out) == (5, False)
