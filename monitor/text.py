@@ -29,6 +29,17 @@ def open_text(path: Path) -> TextIO:
     return path.open(encoding=_encoding(start), errors="replace")
 
 
+def printable(text: str) -> str:
+    """A name from a file, on one line and unable to steer a terminal."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
+def natural_order(name: str) -> list[str | int]:
+    """A sorting key that puts p5 before p13."""
+    parts = re.split(r"([0-9]+)", name.casefold())
+    return [int(part) if position % 2 else part for position, part in enumerate(parts)]
+
+
 def _encoding(start: bytes) -> str:
     for mark, encoding in _MARKS:
         if start.startswith(mark):

@@ -49,6 +49,17 @@ class Contents:
     """The writer was interrupted, so channels of one recording may differ in length."""
 
 
+def from_memory(series: Sequence[tuple[Column, Floats]]) -> Contents:
+    """The contents of a file that its library has loaded whole."""
+
+    def read(indices: Sequence[int]) -> Iterator[Floats]:
+        wanted, rows = [series[index][1] for index in indices], block_rows(len(indices))
+        for row in range(0, len(wanted[0]), rows):
+            yield np.column_stack([values[row : row + rows] for values in wanted])
+
+    return Contents([column for column, _ in series], read)
+
+
 def block_rows(columns: int) -> int:
     """Rows that make a block of about 2 MB."""
     return max(256, (1 << 18) // columns)

@@ -22,8 +22,8 @@ log = logging.getLogger(__name__)
 LONGEST_GAP_S = 3600.0
 """A longer jump is a new recording or a clock being set, and does not count as time."""
 
-_LONGEST_BARE_STEP = 0.0101
-"""Times with no unit and a longer step are more likely milliseconds or counts than seconds."""
+_BARE_STEPS = (1e-7, 0.0101)
+"""Times with no unit are seconds if their step is in this range; else counts, ms or days."""
 
 
 @dataclass(frozen=True)
@@ -140,7 +140,7 @@ def _settle_rate(
     lack = "does not say its sample rate"
     if own_hz is None and timeline and clock:
         seconds = seconds_per(clock.unit or clock.name)
-        if seconds is None and timeline.step > _LONGEST_BARE_STEP:
+        if seconds is None and not _BARE_STEPS[0] < timeline.step < _BARE_STEPS[1]:
             lack = f"has a time column in steps of {timeline.step:g} with no unit"
         else:
             seconds = seconds or 1.0

@@ -13,6 +13,7 @@ from monitor.errors import InputError
 from monitor.recordings.contents import MOST_COLUMNS, Column, Contents, Role
 from monitor.recordings.labels import is_unit, names_time, plain, seconds_per, split_unit
 from monitor.recordings.timeline import rises_evenly
+from monitor.text import printable
 
 _HEAD_ROWS = 4096
 _MOST_LISTED = 24
@@ -80,7 +81,7 @@ def _long_series(columns: Sequence[Column]) -> list[Series]:
     for index, column in enumerate(columns):
         if column.rows is None or column.rows > longest / 100:
             name, unit = split_unit(column.label)
-            series.append(Series(index, name, column.unit or unit, column))
+            series.append(Series(index, name, printable(column.unit or unit), column))
     if len(series) > MOST_COLUMNS:
         raise InputError(f"holds {len(series):,} series; the limit is {MOST_COLUMNS:,}")
     return series
@@ -144,8 +145,8 @@ def _named(signals: Sequence[Series]) -> list[Series]:
     for one in signals:
         group = one.column.group
         places[group] += 1
-        printable = "".join(c if c.isprintable() else " " for c in one.name).strip()
-        stem = name = _path(group if grouped else "", printable or f"ch{places[group]}")
+        own = one.name.strip() or f"ch{places[group]}"
+        stem = name = printable(_path(group if grouped else "", own))
         copies = 1
         while name in named:
             copies += 1

@@ -110,6 +110,8 @@ class _Ticks:
 
 def _find_jumps(rows: Integers, runs: Integers, rises: Floats) -> tuple[Flags, float]:
     """Which rises are jumps, and how far the other ticks stray from a straight line."""
+    if runs.max() == 1 and np.ptp(rises) < 1e-3 * rises[0]:  # the usual case, and much quicker
+        return np.zeros(len(rises), dtype=bool), float(np.ptp(rises))
     rough = float(np.quantile(rises / runs, 0.5, method="lower"))
     if not rough > 0:
         raise UnevenError(int(rows[0]))

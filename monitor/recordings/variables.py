@@ -1,10 +1,10 @@
 """Columns from a tree of named arrays, as NumPy, MATLAB and HDF5 files hold them."""
 
 import math
-import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, ExitStack
 from dataclasses import dataclass
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +14,9 @@ from monitor.errors import InputError
 from monitor.recordings.contents import MOST_COLUMNS, Column, Contents, Role, as_floats, block_rows
 from monitor.recordings.labels import names_time, plain
 from monitor.recordings.rates import stated_rate
+from monitor.text import natural_order
 
+Opener = Callable[[], AbstractContextManager[IO[bytes]]]
 Facts = dict[str, dict[str, object]]
 """For the path of each group or array, its single numbers and its lists of strings by name."""
 
@@ -54,13 +56,42 @@ def in_memory(path: str, array: NDArray[Any]) -> Variable:
     return Variable(path, array.shape, array.dtype, pieces)
 
 
+def on_disk(
+    path: str,
+    shape: tuple[int, ...],
+    dtype: np.dtype[Any],
+    opener: Opener,
+    start: int,
+    *,
+    fortran: bool,
+) -> Variable:
+    """An array whose bare values begin `start` bytes into a stream."""
+
+    def pieces(axis: int, rows: int) -> Iterator[NDArray[Any]]:
+        # The values lie in `lanes` stretches, one after another, each running through all of time.
+        stored, at = (shape[::-1], len(shape) - 1 - axis) if fortran else (shape, axis)
+        lanes, length = math.prod(stored[:at]), stored[at]
+        row_bytes = math.prod(stored[at + 1 :]) * dtype.itemsize
+        with ExitStack() as stack:
+            files = [stack.enter_context(opener()) for _ in range(lanes)]
+            for lane, file in enumerate(files):
+                file.seek(start + lane * length * row_bytes)
+            for row in range(0, length, rows):
+                count = min(rows, length - row)
+                data = bytearray().join(file.read(count * row_bytes) for file in files)
+                if len(data) < lanes * count * row_bytes:
+                    raise InputError(f"is cut short: it should hold {length:,} rows")
+                if row + count == length:
+                    files[-1].read(16)  # past any padding, so that a packed stream checks its sum
+                piece = np.frombuffer(data, dtype).reshape(*stored[:at], count, *stored[at + 1 :])
+                yield piece.T if fortran else piece
+
+    return Variable(path, shape, dtype, pieces)
+
+
 def in_name_order(variables: Iterable[Variable]) -> list[Variable]:
-    """With p2 before p10, so that positions are the same however the file stores them."""
-
-    def padded(variable: Variable) -> str:
-        return re.sub(r"\d+", lambda digits: digits[0].zfill(9), variable.path)
-
-    return sorted(variables, key=padded)
+    """So that positions are the same however the file stores them."""
+    return sorted(variables, key=lambda variable: natural_order(variable.path))
 
 
 def is_fact(shape: tuple[int, ...], dtype: np.dtype[Any]) -> bool:

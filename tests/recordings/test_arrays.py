@@ -6,6 +6,7 @@ import pytest
 from scipy.io import savemat
 
 from monitor.recordings import open_recording
+from monitor.recordings.formats.matlab_elements import long_arrays
 from tests.recordings.reading import facts, gaps, noise, refusal, samples
 
 VALUES = noise(3000)
@@ -142,6 +143,26 @@ def test_a_matlab_structure_as_simulink_saves_it(tmp_path):
     recording = open_recording(tmp_path / "run.mat")
     assert recording.sample_rate_hz == 8000
     np.testing.assert_array_equal(samples(recording), VALUES)
+
+
+@pytest.mark.parametrize("compressed", [False, True])
+@pytest.mark.parametrize(("dtype", "axes"), [("f8", (0, 1)), ("i2", (1, 0))])
+def test_a_long_matlab_array_is_read_in_pieces(tmp_path, compressed, dtype, axes):
+    values = (noise(150_001) * 100).astype(dtype)
+    variables = {"note": "run 4", "p": values.transpose(axes), "fs": 8000, "spectrum": values * 1j}
+    savemat(tmp_path / "run.mat", variables, do_compression=compressed)
+    assert [variable.path for variable in long_arrays(tmp_path / "run.mat")] == ["p"]
+    recording = open_recording(tmp_path / "run.mat")
+    assert facts(recording) == (8000, ("ch1", "ch2"), ("", ""))
+    np.testing.assert_array_equal(samples(recording), values)
+
+
+def test_a_damaged_matlab_file_is_refused_before_scipy_can_crash_on_it(tmp_path, saved):
+    savemat(tmp_path / "run.mat", {"run": {"p": P1}})
+    data = bytearray((tmp_path / "run.mat").read_bytes())
+    assert "cut short" in refusal(saved(bytes(data[:-100]), "cut.mat"))
+    data[-P1.nbytes - 8] = 200  # the type of the values
+    assert "damaged near byte" in refusal(saved(bytes(data), "damaged.mat"))
 
 
 def test_hdf5_attributes_and_groups(tmp_path):

@@ -5,6 +5,7 @@ import pytest
 import pyuff
 import soundfile
 from nptdms import ChannelObject, TdmsWriter
+from scipy.io import wavfile
 
 from monitor.recordings import open_recording
 from tests.recordings.reading import facts, gaps, noise, refusal, samples
@@ -22,8 +23,14 @@ def test_one_tone_has_one_amplitude_in_every_wav(tmp_path, container, subtype):
     np.testing.assert_allclose(samples(recording), TONE, atol=2**-7 if "8" in subtype else 2**-15)
 
 
-def test_a_wav_cut_short_is_read_with_a_warning(tmp_path, saved, caplog):
-    soundfile.write(tmp_path / "tone.wav", TONE, 8000, "DOUBLE")
+def test_wav_of_64_bit_integers(tmp_path):
+    wavfile.write(tmp_path / "tone.wav", 8000, (TONE * 2**63).astype(np.int64))
+    np.testing.assert_allclose(samples(open_recording(tmp_path / "tone.wav")), TONE, atol=1e-15)
+
+
+@pytest.mark.parametrize("container", ["WAV", "RF64"])
+def test_a_wav_cut_short_is_read_with_a_warning(tmp_path, saved, caplog, container):
+    soundfile.write(tmp_path / "tone.wav", TONE, 8000, "DOUBLE", format=container)
     path = saved((tmp_path / "tone.wav").read_bytes()[:-803], "cut.wav")
     np.testing.assert_array_equal(samples(open_recording(path)), TONE[:699])
     assert "cut short" in caplog.text

@@ -43,6 +43,10 @@ SAME = {
     "typographic minus": CLEAN.replace("-", "−"),
     "fortran exponents": HEADER + BODY.replace("\n", "D+00\n"),
     "titles": "sep=,\nRig 4, run 17\nExported: 2024-03-01 12:00:00\nChannels,2\n\n" + CLEAN,
+    "numbers in the title": "2024,,\nrows,channels,fs\n200,2,1000\n" + CLEAN,
+    "names with spaces": (HEADER + BODY).replace(",", " "),
+    "tabs mixed with spaces": HEADER + re.sub(r",(.*),", r"\t\1 ", BODY),
+    "numbered rows": "Nr,Mess" + HEADER + "".join(f"{n},{x}\n" for n, x in enumerate(BODY.split())),
     "settings under the names": HEADER + "Gain,2.5,1.5\n" + BODY,
     "unit row": "time,can 1,Düse\ns,Pa,Pa\n" + BODY,
     "bracketed unit row": "time,can 1,Düse\n[s],[Pa],[Pa]\n---,---,---\n" + BODY,
@@ -85,6 +89,11 @@ def test_a_missing_value_is_nan_in_its_channel_alone(saved, cell):
     np.testing.assert_allclose(samples(open_recording(path)), expected)
 
 
+def test_a_lone_empty_cell_from_pandas_is_a_missing_sample(saved):
+    values = samples(open_recording(saved('p\n1.5\n""\n2.5\n\n3.5\n'), rate_hz=1000))
+    np.testing.assert_array_equal(values[:, 0], [1.5, np.nan, 2.5, 3.5])
+
+
 def test_a_missing_time_keeps_its_row(saved):
     assert_clean(saved(CLEAN.replace("\n0.100,", "\n,")))
 
@@ -93,6 +102,7 @@ def test_a_missing_time_keeps_its_row(saved):
     ("text", "expected"),
     [
         ("0,25\n-0,05\n1,5\n", [[0.25], [-0.05], [1.5]]),
+        ("".join(f"7,{n}\n" for n in range(10)), [[7 + n / 10] for n in range(10)]),
         ("10,25\n12,-5\n11,7\n", [[10, 25], [12, -5], [11, 7]]),
         ("1,234\t5\n999\t6\n-2,500\t7\n", [[1234, 5], [999, 6], [-2500, 7]]),
         ("1,234\t5\n9,999\t6\n-2,500\t7\n", [[1.234, 5], [9.999, 6], [-2.5, 7]]),
@@ -117,6 +127,7 @@ def test_signals_saved_along_the_lines(tmp_path, shape):
         ("", ("ch1", "ch2")),
         ("time,p,p\n", ("p", "p_2")),
         ("time,01,02\n", ("01", "02")),
+        ("time,Volt,Pa\n", ("Volt", "Pa")),
         (",0,1\n", ("0", "1")),
         ("t,p_Pa,T\n", ("p_Pa", "T")),
         ("Sekunden,a\x07b,=1+1\n", ("a b", "=1+1")),

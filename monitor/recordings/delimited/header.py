@@ -3,11 +3,12 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import islice, pairwise
 
 from monitor.errors import InputError
 from monitor.recordings.delimited.cells import Dialect
 from monitor.recordings.delimited.layout import Layout
-from monitor.recordings.labels import is_unit, names_time, seconds_per
+from monitor.recordings.labels import is_unit, names_time, seconds_per, split_unit
 from monitor.recordings.rates import RATE_NAME, STEP_NAME, rate_from_step
 
 _STATEMENT = re.compile(
@@ -16,6 +17,7 @@ _STATEMENT = re.compile(
     r"(?P<value>\d+(?:[.,]\d+)?(?:e[+-]?\d+)?)(?![\d.]|[ ,]\d)[ \t,;\"]*(?P<after>[a-zµμ/]*)",
     re.I,
 )
+_MOST_SETTINGS = 8
 _HERTZ = {"": 1.0, "hz": 1.0, "s/s": 1.0, "samples/s": 1.0, "sps": 1.0, "khz": 1e3, "ks/s": 1e3}
 
 
@@ -30,17 +32,14 @@ class Header:
 
 
 def find_header(lines: Sequence[str], layout: Layout) -> Header:
-    count = next((n for n, line in enumerate(lines) if _starts_table(line, layout)), None)
-    if count is None:
-        raise InputError("holds no rows of numbers")
+    count = _first_row(lines, layout)
     above = [line for line in lines[:count] if line.strip()]
     labels = units = blank = [""] * len(layout.kinds)
     for line in reversed(above):
         cells = None if _STATEMENT.search(line) else _align(line, layout)
         if cells is None:
             continue
-        filled = [cell for cell in cells if cell]
-        if units is blank and 2 * sum(map(_is_unit_cell, filled)) > len(filled) - (len(filled) > 1):
+        if units is blank and _are_units(cells):
             units = [cell.strip("[]()- ") for cell in cells]
         elif all(cells[place] for place in layout.valued[1:]) and _are_names(cells, layout.dialect):
             labels = cells
@@ -49,9 +48,30 @@ def find_header(lines: Sequence[str], layout: Layout) -> Header:
     return Header(count, labels, units, next(rates, None))
 
 
-def _starts_table(line: str, layout: Layout) -> bool:
+def _first_row(lines: Sequence[str], layout: Layout) -> int:
+    rows = (number for number, line in enumerate(lines) if _is_row(line, layout))
+    early = list(islice(rows, _MOST_SETTINGS + 1))
+    if not early:
+        raise InputError("holds no rows of numbers")
+    # A few lines of numbers with words below them, above a long table, are settings or a title.
+    if len(early) > _MOST_SETTINGS and len(lines) - early[-1] > 10 * _MOST_SETTINGS:
+        for above, row in reversed(list(pairwise(early))):
+            if any(_is_heading(line, layout) for line in lines[above + 1 : row]):
+                return row
+    return early[0]
+
+
+def _is_heading(line: str, layout: Layout) -> bool:
+    cells = layout.dialect.split(line)
+    worded = any(re.match(r"[^\W\d]", cell) for cell in cells)
+    return worded and line[0] not in "#%" and not any(map(layout.dialect.is_value, cells))
+
+
+def _is_row(line: str, layout: Layout) -> bool:
     """Whether a line is a row, even a mistyped one: that must be refused, not taken for a title."""
     cells = layout.dialect.split(line)
+    if layout.dialect.delimiter is None and len(cells) != len(layout.kinds):
+        return False
     if layout.is_row(line):
         return bool("".join(cells).strip("-")) and not _numbers_columns(cells)
     valued = [cells[place] for place in layout.valued if place < len(cells)]
@@ -79,7 +99,7 @@ def _align(line: str, layout: Layout) -> list[str] | None:
     if any(cells) and len(cells) > places[-1] and (layout.dialect.delimiter or len(cells) == width):
         return cells + [""] * (width - len(cells))
     # A header typed by hand, or lined up with spaces, may be split otherwise than its rows.
-    for separator in (r"\s*[\t,;]\s*", r"\s{2,}", r"\s+(?![\[(\s])"):
+    for separator in (r"\s*[\t,;]\s*", r"\s{2,}", r"(?<=[\])])\s+", r"\s+(?![\[(\s])"):
         names = [name for name in re.split(separator, line.strip()) if name]
         if len(names) == len(places):
             by_place = dict(zip(places, names, strict=True))
@@ -87,8 +107,12 @@ def _align(line: str, layout: Layout) -> list[str] | None:
     return None
 
 
-def _is_unit_cell(cell: str) -> bool:
-    return is_unit(cell) or re.fullmatch(r"\[.*\]|\(.*\)", cell) is not None
+def _are_units(cells: Sequence[str]) -> bool:
+    """At least half are units or in brackets, and none names time, as in `time,Volt`."""
+    filled = [cell for cell in cells if cell]
+    units = [cell for cell in filled if is_unit(cell) or re.fullmatch(r"\[.*\]|\(.*\)", cell)]
+    timed = any(names_time(split_unit(cell)[0]) for cell in filled)
+    return 2 * len(units) >= len(filled) > 0 and not timed
 
 
 def _are_names(cells: Sequence[str], dialect: Dialect) -> bool:
@@ -96,7 +120,7 @@ def _are_names(cells: Sequence[str], dialect: Dialect) -> bool:
     filled = [cell for cell in cells if cell]
     values = [cell for cell in filled if dialect.is_value(cell)]
     if values:
-        numbered = len(values) == len(filled) or names_time(re.split(r"[\[(]", cells[0])[0])
+        numbered = len(values) == len(filled) or names_time(split_unit(cells[0])[0])
         return numbered and all(value.isdecimal() for value in values)
     return any(re.search(r"\w", cell) for cell in filled) and not re.search(r":( |$)|=", filled[0])
 

@@ -65,20 +65,28 @@ def find_layout(lines: Sequence[str]) -> Layout:
 
 def sample_rows(lines: Sequence[str]) -> list[str]:
     """Lines with digits, spread over the later half, where the header is surely over."""
-    numeric = [line for line in lines if re.search(r"\d", line)]
-    later = numeric[len(numeric) // 2 :]
-    return later[:: 1 + len(later) // _SAMPLE_LINES]
+    filled = list(filter(str.strip, lines))
+    spread = filled[:: 1 + len(filled) // (2 * _SAMPLE_LINES)]
+    numeric = [line for line in spread if re.search(r"\d", line)]
+    return numeric[len(numeric) // 2 :]
 
 
 def find_delimiter(sample: Sequence[str]) -> str | None:
     bare = [re.sub(r'"[^"]*"', "", line) for line in sample]
     common = [mark for mark in "\t;|," if 2 * sum(mark in line for line in bare) > len(bare)]
-    if not common or common[0] != ",":
-        return common[0] if common else None
-    # Commas may be decimal marks between white space. `-0,25` and `3,05` are not two integers.
-    by_comma, by_space = (_share_of_values(sample, Dialect(mark)) for mark in (",", None))
-    fractions = any(re.search(r",0\d|-0,", line) for line in sample)
-    return None if by_space > by_comma or (by_space == by_comma and fractions) else ","
+    if not common:
+        return None
+    # White space may be the real delimiter: tabs mixed with spaces, or commas as decimal marks.
+    by_mark, by_space = (_share_of_values(sample, Dialect(mark)) for mark in (common[0], None))
+    fractions = common[0] == "," and _are_fractions(sample)
+    return None if by_space == 1 > by_mark or (by_space >= by_mark and fractions) else common[0]
+
+
+def _are_fractions(lines: Sequence[str]) -> bool:
+    """`-0,25` and `3,05` are not two whole numbers, nor are lines that all end in one digit."""
+    tails = {line.strip().partition(",")[2] for line in lines}
+    tenths = len(tails) >= 5 and all(len(tail) == 1 for tail in tails)
+    return tenths or any(re.search(r",0\d|-0,", line) for line in lines)
 
 
 def _share_of_values(lines: Sequence[str], dialect: Dialect) -> float:

@@ -60,7 +60,8 @@ class RowParser:
         layout, width = self.layout, len(self.layout.kinds)
         for number, line in enumerate(chunk.text.split("\n"), chunk.first_line):
             cells = layout.dialect.split(line)
-            if not any(cells) or (line.lstrip()[0] in "#%" and not layout.is_row(line)):
+            blank = not any(cells) and line != '""'  # which is how pandas writes a lone NaN
+            if blank or (line.lstrip()[0] in "#%" and not layout.is_row(line)):
                 continue
             if line in self.header:
                 yield [math.nan] * len(places)

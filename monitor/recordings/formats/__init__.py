@@ -72,5 +72,7 @@ def _damage_reported(form: _Format) -> Iterator[None]:
     except InputError:
         raise
     except Exception as error:  # on a damaged file the libraries raise anything, even Exception
-        cause = str(error).strip().partition("\n")[0] or type(error).__name__
-        raise InputError(f"cannot be read as {form.name}: {cause}") from error
+        cause = str(error).strip().partition("\n")[0][:200]
+        raise InputError(
+            f"cannot be read as {form.name}; it may be damaged ({type(error).__name__}: {cause})"
+        ) from error

@@ -1,4 +1,4 @@
-"""MATLAB files up to v7, which SciPy can only load whole. v7.3 files are HDF5."""
+"""MATLAB files up to v7. SciPy loads all but the long arrays. v7.3 files are HDF5."""
 
 import warnings
 from collections.abc import Iterator
@@ -7,18 +7,23 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.io import loadmat
+from scipy.io import loadmat, whosmat
 from scipy.io.matlab import MatlabOpaque
 
 from monitor.errors import InputError
 from monitor.recordings.contents import Contents
+from monitor.recordings.formats.matlab_elements import long_arrays
 from monitor.recordings.variables import Facts, add_fact, gather, in_memory, in_name_order, is_fact
 
 
 def read(path: Path) -> Contents:
+    variables, facts = long_arrays(path), Facts()
+    rest = None
     with warnings.catch_warnings(action="ignore"):
-        workspace = loadmat(str(path), appendmat=False)
-    variables, facts = [], Facts()
+        if variables:
+            names = {name for name, *_ in whosmat(str(path), appendmat=False)}
+            rest = list(names - {variable.path for variable in variables})
+        workspace = loadmat(str(path), appendmat=False, variable_names=rest)
     for name, value in workspace.items():
         for inner, array in () if name.startswith("__") else _arrays(name, value):
             if is_fact(array.shape, array.dtype):

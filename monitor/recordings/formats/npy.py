@@ -1,29 +1,24 @@
 """NumPy's NPY and NPZ. Read in pieces, since a mapped file counts as memory; never unpickled."""
 
-import math
 import zipfile
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
-import numpy as np
 from numpy.lib import format as npy
-from numpy.typing import NDArray
 
 from monitor.errors import InputError
 from monitor.recordings.contents import Contents
-from monitor.recordings.variables import Facts, Variable, add_fact, gather, is_fact
+from monitor.recordings.variables import Facts, Opener, Variable, add_fact, gather, is_fact, on_disk
 from monitor.recordings.writer import NPZ_VERSION, NPZ_VERSION_KEY
-
-_Opener = Callable[[], AbstractContextManager[IO[bytes]]]
 
 
 def read(path: Path) -> Contents:
     with path.open("rb") as file:
         zipped = file.read(2) == b"PK"
-    openers: dict[str, _Opener] = {"": lambda: path.open("rb")}
+    openers: dict[str, Opener] = {"": lambda: path.open("rb")}
     if zipped:
         with zipfile.ZipFile(path) as archive:
             names = [name for name in archive.namelist() if name.endswith(".npy")]
@@ -50,28 +45,9 @@ def _member(path: Path, name: str) -> Iterator[IO[bytes]]:
         yield file
 
 
-def _variable(name: str, opener: _Opener) -> Variable:
+def _variable(name: str, opener: Opener) -> Variable:
     with opener() as file:
         first = npy.read_magic(file) == (1, 0)
         read_header = npy.read_array_header_1_0 if first else npy.read_array_header_2_0
         shape, fortran, dtype = read_header(file)
-        start = file.tell()
-
-    def pieces(axis: int, rows: int) -> Iterator[NDArray[Any]]:
-        # The values lie in `lanes` stretches, one after another, each running through all of time.
-        stored, at = (shape[::-1], len(shape) - 1 - axis) if fortran else (shape, axis)
-        lanes, length = math.prod(stored[:at]), stored[at]
-        row_bytes = math.prod(stored[at + 1 :]) * dtype.itemsize
-        with ExitStack() as stack:
-            files = [stack.enter_context(opener()) for _ in range(lanes)]
-            for lane, file in enumerate(files):
-                file.seek(start + lane * length * row_bytes)
-            for row in range(0, length, rows):
-                count = min(rows, length - row)
-                data = bytearray().join(file.read(count * row_bytes) for file in files)
-                if len(data) < lanes * count * row_bytes:
-                    raise InputError(f"is cut short: it should hold {length:,} rows")
-                piece = np.frombuffer(data, dtype).reshape(*stored[:at], count, *stored[at + 1 :])
-                yield piece.T if fortran else piece
-
-    return Variable(name, shape, dtype, pieces)
+        return on_disk(name, shape, dtype, opener, file.tell(), fortran=fortran)

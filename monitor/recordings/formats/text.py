@@ -21,6 +21,7 @@ from monitor.recordings.labels import TIME_OF_DAY
 from monitor.text import open_text
 
 _MOST_SIDEWAYS_CHARACTERS = 20_000_000
+_COUNTER = re.compile(r"|#|[in]|n[or]\.?|index|row|(sample|scan)([ _]?(number|index|no))?", re.I)
 _REMARKS = re.compile(r"comments?|notes?|remarks?|events?|markers?", re.I)
 
 
@@ -93,5 +94,5 @@ def _columns(layout: Layout, header: Header) -> dict[int, Column]:
         elif kind is Kind.NUMBER or (kind is Kind.EMPTY and label and not _REMARKS.match(label)):
             role = Role.EITHER if leading or not label else Role.SIGNAL
             columns[place] = Column(label, unit, sample_rate_hz=header.sample_rate_hz, role=role)
-            leading = leading and not label
+            leading = leading and bool(_COUNTER.fullmatch(label))
     return columns

@@ -3,7 +3,7 @@
 import logging
 import re
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -13,7 +13,7 @@ import pyuff
 
 from monitor.arrays import Floats
 from monitor.errors import InputError
-from monitor.recordings.contents import Column, Contents, Role, block_rows
+from monitor.recordings.contents import Column, Contents, Role, from_memory
 from monitor.recordings.labels import seconds_per
 from monitor.recordings.rates import rate_from_printed_step
 from monitor.text import decode_text
@@ -38,13 +38,7 @@ def read(path: Path) -> Contents:
     if not series:
         held = ", ".join(map(str, sorted(set(types))))
         raise InputError(f"holds no time history, only spectra or other data (data sets {held})")
-
-    def blocks(indices: Sequence[int]) -> Iterator[Floats]:
-        wanted, rows = [series[index][1] for index in indices], block_rows(len(indices))
-        for row in range(0, len(wanted[0]), rows):
-            yield np.column_stack([values[row : row + rows] for values in wanted])
-
-    return Contents([column for column, _ in series], blocks)
+    return from_memory(series)
 
 
 @contextmanager

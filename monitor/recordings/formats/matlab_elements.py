@@ -1,0 +1,127 @@
+"""Where the long arrays of a MAT v5 to v7 file lie, so that they can be read in pieces.
+
+After a 128-byte header the file is a row of elements, each a type, a size and its content. A
+variable is a matrix element, perhaps inside a compressed one. It holds further elements: flags,
+dimensions, name and values.
+"""
+
+import io
+import math
+import struct
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+
+from monitor.errors import InputError
+from monitor.recordings.variables import Variable, on_disk
+
+_LONG_VALUES = 100_000
+
+_HEADER_BYTES = 128
+_MATRIX, _COMPRESSED = 14, 15
+_NUMBERS = dict(zip((1, 2, 3, 4, 5, 6, 7, 9, 12, 13), "bBhHiIfdqQ", strict=True))
+_TEXT = (16, 17, 18)
+_NUMERIC_CLASSES = range(6, 16)
+_COMPLEX_OR_LOGICAL = 0x0800 | 0x0200
+
+
+def long_arrays(path: Path) -> list[Variable]:
+    """The file's own long real arrays; not those inside structures or cells."""
+    variables, size = [], path.stat().st_size
+    with path.open("rb") as file:
+        order = {b"IM": "<", b"MI": ">"}.get(file.read(_HEADER_BYTES)[-2:])
+        while order and (position := file.tell()) < size:
+            kind, length = _tag(file, order)
+            end = position + 8 + length
+            if end > size:
+                raise InputError("cannot be read as MATLAB: it is cut short")
+            if kind == _MATRIX:
+                _check_types(file, order, end)
+            if variable := _long_array(path, position, order, compressed=kind == _COMPRESSED):
+                variables.append(variable)
+            file.seek(end)
+    return variables
+
+
+def _tag(file: IO[bytes], order: str) -> tuple[int, int]:
+    """An element's type and size. A small element packs both into one word."""
+    (word,) = struct.unpack(f"{order}I", file.read(4))
+    if word >> 16:
+        return word & 0xFFFF, word >> 16
+    return word, struct.unpack(f"{order}I", file.read(4))[0]
+
+
+def _check_types(file: IO[bytes], order: str, end: int) -> None:
+    """SciPy looks types up unchecked, so that a damaged one would crash the interpreter."""
+    while file.tell() < end:
+        kind, length = _tag(file, order)
+        if kind in _NUMBERS or kind in _TEXT:
+            file.seek(-(-(file.tell() + length) // 8) * 8)
+        elif kind != _MATRIX:
+            raise InputError(f"cannot be read as MATLAB: it is damaged near byte {file.tell():,}")
+
+
+def _long_array(path: Path, position: int, order: str, *, compressed: bool) -> Variable | None:
+    opener = partial(_open, path, position, compressed)
+    with opener() as file:
+        start = io.BytesIO(file.read(512))
+
+    def content() -> bytes:
+        data = start.read(_tag(start, order)[1])
+        start.seek(-start.tell() % 8, io.SEEK_CUR)
+        return data
+
+    if _tag(start, order)[1] < _LONG_VALUES:
+        return None
+    (flags,) = struct.unpack_from(f"{order}I", content())
+    if flags & 0xFF not in _NUMERIC_CLASSES or flags & _COMPLEX_OR_LOGICAL:
+        return None
+    shape = tuple(np.frombuffer(content(), f"{order}i4").tolist())
+    name = content().decode("latin-1")
+    if not name or math.prod(shape) < _LONG_VALUES:  # what has no name is MATLAB's own
+        return None
+    dtype = np.dtype(order + _NUMBERS[_tag(start, order)[0]])
+    offset = start.tell() + (0 if compressed else position)
+    return on_disk(name, shape, dtype, opener, offset, fortran=True)
+
+
+@contextmanager
+def _open(path: Path, position: int, compressed: bool) -> Iterator[IO[bytes]]:
+    with path.open("rb") as file:
+        file.seek(position + 8 * compressed)
+        yield io.BufferedReader(_Inflated(file)) if compressed else file
+
+
+class _Inflated(io.RawIOBase):
+    """The content of a zlib stream. It seeks only forward."""
+
+    def __init__(self, file: IO[bytes]) -> None:
+        self._file, self._inflater, self._position = file, zlib.decompressobj(), 0
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return True
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET, /) -> int:
+        target = offset + (self._position if whence == io.SEEK_CUR else 0)
+        while self._position < target and self.read(min(target - self._position, 1 << 20)):
+            pass
+        return self._position
+
+    def readinto(self, buffer: Any, /) -> int:
+        view, data = memoryview(buffer), b""
+        while not data and not self._inflater.eof:
+            packed = self._inflater.unconsumed_tail or self._file.read(1 << 16)
+            data = self._inflater.decompress(packed, len(view))
+            if not packed:
+                break
+        view[: len(data)] = data
+        self._position += len(data)
+        return len(data)
