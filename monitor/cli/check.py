@@ -1,5 +1,6 @@
 """`afp-monitor check`."""
 
+import logging
 from typing import Annotated
 
 import typer
@@ -16,13 +17,15 @@ def check(
 ) -> None:
     """Validate a configuration, with the files and ports that it names."""
     from monitor.config import load_config
-    from monitor.daemon.preflight import check_ports, located_in, read_files
+    from monitor.daemon.preflight import check_ports, exposures, located_in, read_files
 
     settings = load_config(config)
     with located_in(config):
         read_files(settings)
         if ports:
             check_ports(settings)
+    for warning in exposures(settings):
+        logging.getLogger(__name__).warning("%s", warning)
     print(f"{config} is valid")
     for source in settings.sources:
         for mode in settings.plan(source).modes:

@@ -8,7 +8,7 @@ from typing import Self
 from monitor.arrays import Floats
 from monitor.config import Config
 from monitor.daemon.disk import Disk
-from monitor.daemon.preflight import Secrets, open_receiver, read_files
+from monitor.daemon.preflight import Secrets, exposures, open_receiver, read_files
 from monitor.daemon.task import Task
 from monitor.daemon.watch import Watch
 from monitor.pipeline.estimate import Detail
@@ -69,19 +69,18 @@ class Daemon:
         if server:
             self._stop_serving()
             self._http = server, Task("serves HTTP", server.handle_request)
-        if self._http and not self._http[0].is_loopback and (missing := secrets.http.missing):
-            _log.warning(
-                "%s can be reached from other machines without %s: see the settings under http",
-                self.url,
-                " or ".join(missing),
-            )
+        for warning in exposures(config):
+            _log.warning("%s", warning)
 
     def check(self) -> list[str]:
         """The faults of the threads. The first one makes the daemon unhealthy for good."""
         tasks = [*self._disk.tasks, *(t for watch in self._watches.values() for t in watch.tasks)]
         if self._http:
             tasks.append(self._http[1])
-        if faults := [fault for task in tasks if (fault := task.check())]:
+        faults = [fault for task in tasks if (fault := task.check())]
+        # Only if another program took the port in the instant that a failed reload let go of it.
+        faults += [f"{name} has lost its socket" for name, w in self._watches.items() if not w.link]
+        if faults:
             self.healthy = self.ready = False
         return faults
 
@@ -149,7 +148,7 @@ class Daemon:
                 task.stop()
         for watch in watches:
             watch.disconnect()
-            self._disk.flush(watch, patience_seconds=max(deadline - time.monotonic(), 0))
+            self._disk.flush(watch, patience_seconds=max(deadline - time.monotonic(), 0.05))
 
     def _stop_serving(self) -> None:
         if self._http:

@@ -45,7 +45,7 @@ class Disk:
         with watch.between_fits(patience_seconds) as tracker:
             if tracker:
                 tracker.recorder.finish()
-        self._save(watch, patience_seconds=0, even_if_idle=True)
+        self._save(watch, patience_seconds=patience_seconds, even_if_idle=True)
         self._write_events(watch)
 
     def _save_when_due(self) -> None:
@@ -60,10 +60,10 @@ class Disk:
         name, samples = watch.tracker.source.name, watch.counters.samples
         if samples == self._saved_samples.get(name, 0) and not even_if_idle:
             return
+        with watch.between_fits(patience_seconds) as tracker:
+            if not (tracker and (file := _state_file(watch)) and (state := tracker.save())):
+                return
         with self._saving:
-            with watch.between_fits(patience_seconds) as tracker:
-                if not (tracker and (file := _state_file(watch)) and (state := tracker.save())):
-                    return
             try:
                 file.write(state)
             except OSError as error:

@@ -21,6 +21,7 @@ from monitor.streams.receiver import Receiver
 from monitor.web.snapshot import Counters
 
 _WAIT_SECONDS = 0.1
+_CLOSE_SECONDS = 5.0
 
 
 class Link:
@@ -42,7 +43,7 @@ class Link:
 
     def close(self) -> None:
         # A socket may not be closed while another thread is using it.
-        if self.task.join(5 * _WAIT_SECONDS):
+        if self.task.join(_CLOSE_SECONDS):
             self._receiver.close()
 
     def _receive(self) -> None:

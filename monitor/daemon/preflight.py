@@ -1,5 +1,6 @@
 """The faults of a configuration that only its files and ports can show."""
 
+import re
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
@@ -13,6 +14,8 @@ from monitor.streams.keys import read_keys
 from monitor.streams.receiver import Receiver
 from monitor.web.security import Security, read_security
 from monitor.web.server import listen
+
+_LOOPBACK = re.compile(r"(127(\.\d+){3}|\[::1\]|localhost|lo0?):", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,24 @@ def check_ports(config: Config) -> None:
             # Connecting would take messages from a running daemon; binding an ipc path, the path.
             if source.bind and source.bind.startswith("tcp:"):
                 held.enter_context(open_receiver(config, position))
+
+
+def exposures(config: Config) -> Iterator[str]:
+    """A warning for each port that other machines can use unchecked."""
+    guards = {"TLS": config.http.key_file, "a bearer token": config.http.bearer_token_file}
+    missing = [name for name, file in guards.items() if not file]
+    if missing and not _LOOPBACK.match(str(config.listen)):
+        yield (
+            f"listening on {config.listen}, beyond loopback, without {' or '.join(missing)}: "
+            "see the settings under http"
+        )
+    for source in config.sources:
+        kind, _, address = (source.bind or "").partition("://")
+        if kind == "tcp" and not source.curve and not _LOOPBACK.match(address):
+            yield (
+                f"source {source.name}: listening on {address}, beyond loopback, without CURVE: "
+                "anyone who can reach it can send samples; see the settings under curve"
+            )
 
 
 @contextmanager

@@ -48,9 +48,8 @@ class Tracker:
         except Exception:
             self._counters.pipeline_failures += 1
             self._log.warn("pipeline", "the pipeline failed and starts anew", traceback=True)
-            self.recorder.interrupt()
-            self.latest = Latest.blank(self.config, self.source)
-            self.pipeline, self._rows, updates = Pipeline(self.latest.plan), 0, []
+            self.latest, updates = Latest.blank(self.config, self.source), []
+            self._start_anew()
         if updates:
             self.latest = replace(self.latest, update=updates[-1], arrived=self._arrived)
             self.history.add(updates[-1])
@@ -108,7 +107,11 @@ class Tracker:
         if silence_seconds > self.config.state_max_age_seconds:
             # What is too old to restore is too old to keep: the engine has moved on.
             self._log.info(f"the windows start empty after {silence_seconds:.0f} s of silence")
-            self.pipeline, self._rows = Pipeline(self.latest.plan), 0
+            self._start_anew()
+
+    def _start_anew(self) -> None:
+        self.recorder.interrupt()
+        self.pipeline, self._rows = Pipeline(self.latest.plan), 0
 
     def _advance(self, item: Item, *, hurried: bool) -> list[Update]:
         plan, began = self.latest.plan, self._rows

@@ -28,11 +28,6 @@ class Security:
             token.strip().encode("utf-8", "replace"), self.token
         )
 
-    @property
-    def missing(self) -> list[str]:
-        guards = {"TLS": self.tls, "a bearer token": self.token}
-        return [name for name, guard in guards.items() if guard is None]
-
 
 def read_security(settings: HttpSettings) -> Security:
     """Raises `SettingError` for a file that does not hold what it should."""

@@ -1,7 +1,6 @@
 """The listening socket, with a thread for each connection so that none can hold up another."""
 
 import errno
-import ipaddress
 import logging
 import os
 import socket
@@ -68,10 +67,6 @@ class Server(ThreadingTCPServer):
     @property
     def url(self) -> str:
         return f"{'https' if self.routes.security.tls else 'http'}://{self.address}/"
-
-    @property
-    def is_loopback(self) -> bool:
-        return ipaddress.ip_address(self.address.host).is_loopback
 
     def get_request(self) -> tuple[socket.socket, Any]:
         connection, peer = self.socket.accept()

@@ -1,10 +1,12 @@
 """TLS and the bearer token."""
 
+import re
 import ssl
 import subprocess
 
+from monitor.daemon import preflight
+from monitor.daemon.preflight import exposures
 from monitor.web.api import API
-from monitor.web.server import Server
 from tests.daemon.rig import config, running, settings, source
 from tests.support.daemon import Client, fetch
 from tests.support.needs import program
@@ -48,9 +50,15 @@ def test_tls(tmp_path, caplog):
     assert not caplog.records
 
 
-def test_listening_beyond_loopback_unprotected_is_warned_of(monkeypatch, caplog):
+def test_listening_beyond_loopback_unprotected_is_warned_of(tmp_path, monkeypatch, caplog):
+    (token := tmp_path / "token").touch()
+    assert list(exposures(config(settings(source(), listen="[::1]:9814")))) == []
+    wide = settings(source(bind="tcp://*:5555"), listen="0.0.0.0:9814")
+    http, stream = exposures(config(wide))
+    assert "beyond loopback, without TLS or a bearer token:" in http
+    assert "beyond loopback, without CURVE" in stream
+    assert "without TLS:" in next(exposures(config(wide | {"http": {"bearer_token_file": token}})))
+    # The running daemon logs them. Here loopback stands in for the network.
+    monkeypatch.setattr(preflight, "_LOOPBACK", re.compile("nothing"))
     with running(settings(source())):
-        assert "other machines" not in caplog.text
-    monkeypatch.setattr(Server, "is_loopback", False)
-    with running(settings(source())):
-        assert "from other machines without TLS or a bearer token" in caplog.text
+        assert caplog.text.count("beyond loopback") == 2
