@@ -138,13 +138,15 @@ def _settle_rate(
     """The rate that was given, or else the one the file states, or else its time column's."""
     own_hz, clock = _stated_rate(selection), selection.clock
     lack = "does not say its sample rate"
-    if own_hz is None and timeline and clock:
-        seconds = seconds_per(clock.unit or clock.name)
-        if seconds is None and not _BARE_STEPS[0] < timeline.step < _BARE_STEPS[1]:
+    if timeline and clock:
+        bare = 1.0 if _BARE_STEPS[0] < timeline.step < _BARE_STEPS[1] else None
+        if not (seconds := seconds_per(clock.unit or clock.name) or bare):
             lack = f"has a time column in steps of {timeline.step:g} with no unit"
-        else:
-            seconds = seconds or 1.0
+        elif own_hz is None:
             own_hz = rate_from_step(timeline.step * seconds, timeline.step_error * seconds)
+        elif abs(1 / own_hz / seconds - timeline.step) > timeline.step / 100 + timeline.step_error:
+            timed_hz = 1 / timeline.step / seconds
+            own_hz, lack = None, f"says {own_hz:g} Hz, but its times give {timed_hz:g} Hz"
     if given_hz and own_hz and not math.isclose(given_hz, own_hz, rel_tol=1e-3):
         log.warning("%s: read at --rate %g Hz, though it says %g Hz", path, given_hz, own_hz)
     if rate_hz := given_hz or own_hz:

@@ -94,6 +94,12 @@ def test_a_jump_in_a_time_variable_is_a_gap(stored):
     assert gaps(open_recording(path)) == {2000: 80}
 
 
+def test_a_rate_that_the_times_contradict_is_refused(stored):
+    path = stored(p=P1, t=TIMES, fs=16000)
+    assert "says 16000 Hz, but its times give 8000 Hz: give --rate" in refusal(path)
+    assert open_recording(path, rate_hz=8000).sample_rate_hz == 8000
+
+
 def test_series_that_do_not_belong_together_are_listed(stored):
     path = stored(cold=P1[:1000], hot=VALUES, fs=8000)
     message = refusal(path)

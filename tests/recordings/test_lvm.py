@@ -71,3 +71,8 @@ def test_time_lost_between_segments_is_a_gap(saved, options):
 def test_a_spectrum_is_refused(saved):
     path = saved(lvm().replace("X_Dimension\tTime", "X_Dimension\tFrequency"), "run.lvm")
     assert refusal(path) == "holds no time series: its X dimension is Frequency"
+
+
+def test_a_segment_at_another_rate_is_refused(saved):
+    text = lvm([(0, 200)]) + lvm([(200, 600)], step="0.001000")
+    assert "changes its channels or rate at line" in refusal(saved(text, "run.lvm"))

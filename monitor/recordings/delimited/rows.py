@@ -39,9 +39,9 @@ class RowParser:
             text = text.replace(dialect.grouping, "") if dialect.grouping else text
             text = text.replace(",", ".")
         lines = text.split("\n")
-        # Rows are measured in their own way, since NumPy does not look past the columns it reads.
-        marks = text.count(dialect.delimiter) if dialect.delimiter else None
-        whole = marks is None and set(kinds) == {Kind.NUMBER}
+        # NumPy does not look past the columns it reads: count the delimiters, or have it read all.
+        marks = text.count(dialect.delimiter) if dialect.delimiter else 0
+        whole = dialect.delimiter is None and set(kinds) == {Kind.NUMBER}
         with warnings.catch_warnings(action="error", category=UserWarning):
             block: Floats = np.loadtxt(
                 lines,
@@ -52,7 +52,7 @@ class RowParser:
                 quotechar='"',
                 ndmin=2,
             )
-        if block.shape[1] != len(kinds) if whole else (marks or 0) > len(block) * (len(kinds) - 1):
+        if (whole and block.shape[1] != len(kinds)) or marks > len(block) * (len(kinds) - 1):
             raise ValueError("rows of another width")
         return block.take(places, axis=1) if whole else block
 
@@ -83,10 +83,8 @@ class RowParser:
         """Refuse a row whose numbers may have slipped into other columns."""
         dialect, width = self.layout.dialect, len(self.layout.kinds)
         short = dialect.delimiter is None and len(cells) <= self.layout.valued[-1]
-        spilled = self.layout.kinds[-1] is not Kind.WORDS and any(
-            map(dialect.is_value, cells[width:])
-        )
-        if short or spilled:
+        spilled = any(map(dialect.is_value, cells[width:]))
+        if short or (spilled and self.layout.kinds[-1] is not Kind.WORDS):
             raise InputError(f"line {number:,} has {len(cells)} cells, but the table has {width}")
 
 

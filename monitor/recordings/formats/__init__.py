@@ -1,12 +1,11 @@
 """One reader for each file format, chosen by the file's first bytes and imported when used."""
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from importlib import import_module
 from pathlib import Path
-from re import Pattern
-from re import compile as pattern
 
 from monitor.arrays import Floats
 from monitor.errors import InputError
@@ -18,7 +17,8 @@ class _Format:
     name: str
     module: str
     """In this package, with a function `read(path) -> Contents`."""
-    start: Pattern[bytes]
+    start: bytes
+    """A pattern for the first bytes."""
     suffixes: tuple[str, ...] = ()
     """For files that do not begin with the format's mark."""
     package: str = ""
@@ -26,16 +26,16 @@ class _Format:
 
 
 _FORMATS = (
-    _Format("WAV", "wav", pattern(rb"(?s)(RIFF|RIFX|RF64)....WAVE"), (".wav",), "soundfile"),
-    _Format("TDMS", "tdms", pattern(rb"TDSm"), (".tdms",), "npTDMS"),
-    _Format("MATLAB v7.3", "hdf5", pattern(rb"(?s)MATLAB.{506}\x89HDF"), (), "h5py"),
-    _Format("MATLAB", "matlab", pattern(rb"MATLAB \d\.\d MAT"), (".mat",), "scipy"),
-    _Format("HDF5", "hdf5", pattern(rb"\x89HDF"), (".h5", ".hdf5"), "h5py"),
-    _Format("NumPy", "npy", pattern(rb"(?s)\x93NUMPY|PK\x03\x04.{26,300}\.npy"), (".npy", ".npz")),
-    _Format("UFF", "uff", pattern(rb"    -1 *\r?\n +(58b?|151|164)\s"), (".uff", ".unv"), "pyuff"),
-    _Format("LVM", "lvm", pattern(rb"(\xef\xbb\xbf)?LabVIEW Measurement"), (".lvm",)),
+    _Format("WAV", "wav", rb"(?s)(RIFF|RIFX|RF64)....WAVE", (".wav",), "soundfile"),
+    _Format("TDMS", "tdms", rb"TDSm", (".tdms",), "npTDMS"),
+    _Format("MATLAB v7.3", "hdf5", rb"(?s)MATLAB.{506}\x89HDF", (), "h5py"),
+    _Format("MATLAB", "matlab", rb"MATLAB \d\.\d MAT", (".mat",), "scipy"),
+    _Format("HDF5", "hdf5", rb"\x89HDF", (".h5", ".hdf5"), "h5py"),
+    _Format("NumPy", "npy", rb"(?s)\x93NUMPY|PK\x03\x04.{26,300}\.npy", (".npy", ".npz")),
+    _Format("UFF", "uff", rb"    -1 *\r?\n +(58b?|151|164)\s", (".uff", ".unv"), "pyuff"),
+    _Format("LVM", "lvm", rb"(\xef\xbb\xbf)?LabVIEW Measurement", (".lvm",)),
 )
-_TEXT = _Format("text", "text", pattern(b""))
+_TEXT = _Format("text", "text", b"")
 
 
 def read_contents(path: Path) -> Contents:
@@ -46,7 +46,7 @@ def read_contents(path: Path) -> Contents:
         start = file.read(1024)
     if not start:
         raise InputError("is empty")
-    by_mark = (form for form in _FORMATS if form.start.match(start))
+    by_mark = (form for form in _FORMATS if re.match(form.start, start))
     by_suffix = (form for form in _FORMATS if path.suffix.lower() in form.suffixes)
     form = next(by_mark, None) or next(by_suffix, _TEXT)
     try:

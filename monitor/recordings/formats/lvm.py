@@ -26,6 +26,7 @@ from monitor.text import open_text
 
 _HEADER_START = re.compile(r"\n(?!NaN|Inf)[A-Za-z*]")
 _HEADER_END = re.compile(r"^(\*\*\*End_|X_Value).*\n", re.M)
+_FIXED = ("X_Value", "Delta_X", "Y_Unit_Label")
 _Fields = dict[str, list[str]]
 
 
@@ -52,11 +53,16 @@ def read(path: Path) -> Contents:
         clock = Column(unit=unit if timed and seconds_per(unit) else "s", role=Role.TIME)
         columns = {0: clock} | {p: replace(c, sample_rate_hz=rate) for p, c in columns.items()}
     places = list(columns)
-
     footer = Footer(path, parser.layout)
 
     def chunks() -> Iterator[Chunk]:
-        return footer.removed_from(_rows(path))
+        for chunk in footer.removed_from(_rows(path)):
+            later = _fields(chunk.header, dialect)
+            if any(later.get(key) not in (None, fields.get(key)) for key in _FIXED):
+                raise InputError(
+                    f"changes its channels or rate at line {chunk.first_line:,}. Split it there"
+                )
+            yield chunk
 
     def blocks(indices: Sequence[int]) -> Iterator[Floats]:
         wanted = [places[index] for index in indices]
