@@ -30,6 +30,8 @@ class Watch:
         self._worker: Task | None = None
         self._backlog = _backlog(source)
         self._lock = threading.Lock()
+        # Held while waiting for the lock. Else a busy worker could take it again every time.
+        self._turnstile = threading.Lock()
         self._began = time.monotonic()
         self._announced_up = False
 
@@ -51,7 +53,7 @@ class Watch:
 
     def reconfigure(self, config: Config, source: Source) -> None:
         """Take new settings. If the source's own have changed, `disconnect` first."""
-        with self._lock:
+        with self.between_fits():
             if source != self.tracker.source:
                 # What still waits was read by the old settings, and may not even have the shape.
                 self.counters.samples_lost += self._backlog.rows
@@ -59,15 +61,17 @@ class Watch:
             self.tracker.reconfigure(config, source)
 
     @contextmanager
-    def between_fits(self, timeout_seconds: float) -> Iterator[Tracker | None]:
-        """The tracker, to oneself; None if a fit outlasts the time."""
-        if not self._lock.acquire(timeout=timeout_seconds):
-            yield None
-            return
+    def between_fits(self, timeout_seconds: float = -1) -> Iterator[Tracker | None]:
+        """The tracker, to oneself; None if a fit outlasts the time-out, where one is given."""
+        acquired = False
+        if self._turnstile.acquire(timeout=timeout_seconds):
+            acquired = self._lock.acquire(timeout=timeout_seconds)
+            self._turnstile.release()
         try:
-            yield self.tracker
+            yield self.tracker if acquired else None
         finally:
-            self._lock.release()
+            if acquired:
+                self._lock.release()
 
     def snapshot(self) -> SourceSnapshot:
         """Judged by the clock now, so that numbers go stale even if the pipeline's thread hangs."""
@@ -97,7 +101,7 @@ class Watch:
     def _work(self) -> None:
         backlog = self._backlog
         work = backlog.take(_WAIT_SECONDS)
-        with self._lock:
+        with self.between_fits():
             if work and backlog is not self._backlog:
                 self.counters.samples_lost += rows_of(work.item)
             elif work:

@@ -42,8 +42,8 @@ def listen(address: Address) -> socket.socket:
     except OSError as error:
         fault = {
             errno.EADDRINUSE: "the port is in use: stop what holds it, or choose another",
-            errno.EADDRNOTAVAIL: "that is not an address of this machine",
-        }.get(error.errno or 0, os.strerror(error.errno or 0))
+            errno.EADDRNOTAVAIL: "the address is not ours: give one of this machine",
+        }.get(error.errno or 0, f"{os.strerror(error.errno or 0)}: choose another address")
     raise SettingError(f"cannot listen on {address}: {fault}", "listen")
 
 

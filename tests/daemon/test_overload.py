@@ -11,7 +11,7 @@ from monitor.daemon.backlog import Backlog
 from monitor.daemon.log import SourceLog
 from monitor.pipeline.pipeline import Pipeline
 from monitor.streams.events import Block, Gap
-from tests.daemon.rig import NU, RATE_HZ, push, quiet, running, sender, settings, source
+from tests.daemon.rig import NU, RATE_HZ, config, push, quiet, running, sender, settings, source
 from tests.support.daemon import wait_for
 
 
@@ -61,6 +61,19 @@ def test_a_hung_fit_neither_blocks_a_scrape_nor_freezes_its_numbers(gate, monkey
         monkeypatch.setattr(watch, "STALE_SECONDS", 0.2)
         wait_for(lambda: daemon.metric(NU) is None)
         gate.set()
+
+
+def test_a_reload_gets_its_turn_while_fits_never_pause(monkeypatch):
+    gt1, real_push = source(), Pipeline.push
+    monkeypatch.setattr(backlog, "LATE_SECONDS", 1000)
+    with running(settings(gt1)) as daemon:
+        with monkeypatch.context() as patch:
+            patch.setattr(Pipeline, "push", lambda *a, **k: time.sleep(0.1) or real_push(*a, **k))
+            push(gt1, np.tile(quiet(10), (20, 1)))
+            wait_for(lambda: daemon.metric("afp_monitor_samples_total"))
+            daemon.daemon.apply(config(settings(gt1, update_seconds=100)))
+            assert daemon.metric("afp_monitor_samples_total") < 200 * RATE_HZ
+        daemon.once_processed(200 * RATE_HZ)
 
 
 def test_a_failed_pipeline_starts_anew(monkeypatch, caplog):
