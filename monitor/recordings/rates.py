@@ -4,7 +4,7 @@ import logging
 import math
 import re
 from collections.abc import Mapping
-from decimal import Decimal
+from decimal import Decimal, InvalidOperation
 from numbers import Real
 
 from monitor.recordings.labels import plain
@@ -41,7 +41,10 @@ def stated_rate(facts: Mapping[str, object]) -> float | None:
 
 def rate_from_printed_step(text: str) -> float | None:
     """The rate whose step prints as this text: 1024 Hz for `0.000977`."""
-    step = Decimal(text)
+    try:
+        step = Decimal(text)
+    except InvalidOperation:
+        return None
     if not step.is_finite() or step <= 0 or step == 1:
         return None
     return rate_from_step(float(step), 0.5 * 10.0 ** int(step.as_tuple().exponent))

@@ -69,7 +69,8 @@ def scan(times: Iterable[Floats], *, daily: bool = False) -> Timeline:
 
 def rises_evenly(times: Floats) -> bool:
     """Whether these values could be the start of a time column."""
-    if len(times) < 16 or np.mean(np.diff(times[np.isfinite(times)]) < 0, dtype=float) > 0.02:
+    rises = np.diff(times[np.isfinite(times)])
+    if len(rises) < 15 or (rises < 0).mean() > 0.02:
         return False
     try:
         scan([times])
