@@ -27,7 +27,7 @@ _CHANGE_EVIDENCE = 35.0
 """Log-likelihood ratio of a change. Steady signals stay under it for months."""
 
 _CHANGE_FACTOR = 4.0
-"""A smaller step in power is drift, which the window can follow."""
+"""A smaller step in power does the window no harm, unless the decay has changed with it."""
 
 _BREAKOUT_FACTOR = 20.0
 """A stable mode reaches this multiple of its mean power with a chance under exp(−20)."""
@@ -37,7 +37,7 @@ _GROWTH_DEVIATIONS = 7.0
 
 @dataclass(frozen=True)
 class Changes:
-    """Of each channel. `at` is the envelope position where a change began."""
+    """Of each channel. `at` is the first envelope position clear of a change."""
 
     changed: Flags
     forcing_changed: Flags
@@ -145,15 +145,18 @@ class LevelWatch:
         rows, split = np.arange(len(history)), evidence.argmax(axis=1)
         before, after = _Sums.of(before_sums[rows, split]), _Sums.of(after_sums[rows, split])
         now = _Sums.of(after_sums[:, -1])
-        changed = (evidence[rows, split] > _CHANGE_EVIDENCE) & _differ(before.power, after.power)
+        retuned = _differ(before.power, after.power, 2) & _differ(before.decay, after.decay, 2)
+        stepped = _differ(before.power, after.power, _CHANGE_FACTOR)
+        changed = (evidence[rows, split] > _CHANGE_EVIDENCE) & (stepped | retuned)
         fresh = changed & (self._quiet_until <= self._blocks.end)
         self._quiet[fresh] = before_sums[rows, split][fresh]
         self._quiet_until[fresh] = self._blocks.end + _HISTORY // 4
         rings = (self._quiet_until > self._blocks.end) & _rings(_Sums.of(self._quiet), now)
-        first_block = self._blocks.end - _HISTORY + split + 1
+        # The block after the split may still hold the change itself, so it goes too.
+        first_block = self._blocks.end - _HISTORY + split + 2
         return Changes(
             changed=changed,
-            forcing_changed=changed & _differ(before.forcing, after.forcing),
+            forcing_changed=changed & _differ(before.forcing, after.forcing, _CHANGE_FACTOR),
             broke_out=(now.pairs >= _BLOCK) & (_grows(now) | rings | changed & _rings(before, now)),
             at=first_block * _BLOCK * LAG + _TAPS // 2,
         )
@@ -172,8 +175,8 @@ def _evidence(before: _Sums, after: _Sums) -> Floats:
     return forcing / 2 * (apart - pairs**2 / (before.later + after.later))
 
 
-def _differ(first: Floats, second: Floats) -> Flags:
-    return (first > _CHANGE_FACTOR * second) | (second > _CHANGE_FACTOR * first)
+def _differ(first: Floats, second: Floats, factor: float) -> Flags:
+    return (first > factor * second) | (second > factor * first)
 
 
 def _grows(now: _Sums) -> Flags:

@@ -27,6 +27,7 @@ _TURN = 4096
 
 _ROTATIONS = np.exp(-2j * np.pi * np.arange(_TURN) / _TURN)
 _TRACKER_MEMORY = 1 - 1 / 12
+_LOYALTY = 2.0
 
 
 class Window:
@@ -49,6 +50,7 @@ class Window:
         self._oldest_hop = 0
         self._tracked_bins = BINS[np.abs(OFFSETS) <= half_band]
         self._tracker = np.zeros((channels, len(self._tracked_bins)))
+        self._centroid = np.zeros((channels, 1))
         self._spectrum_sum = np.zeros((channels, len(BINS)))
         self._tuning_sum = np.zeros(channels, np.int64)
         self.segments = np.zeros(channels, np.int64)
@@ -112,7 +114,7 @@ class Window:
         self._envelope.erase(self.start, before, rows)
         for ring in (self._whole, self._periodograms):
             ring.erase(self._oldest_hop, min(-(-before // HOP), ring.end), rows)
-        self._tracker[row] *= 1e-30
+        self._tracker[row] = 0
         self.recount(rows)
 
     def recount(self, rows: Integers) -> None:
@@ -131,12 +133,19 @@ class Window:
         self._whole.append(whole)
 
     def _track(self, periodograms: Floats) -> Integers:
-        """After each periodogram, the centroid of the tallest peak of a fading mean."""
-        means = np.empty(periodograms.shape)
+        """After each periodogram, the centroid of the tallest peak of a fading mean.
+
+        The peak in hand is favoured, so that the tracker does not hop between two alike.
+        """
+        bins = self._tracked_bins
+        centroids = np.empty(periodograms.shape[:2])
         for hop in range(periodograms.shape[1]):
-            means[:, hop] = self._tracker = _TRACKER_MEMORY * self._tracker + periodograms[:, hop]
-        weights = np.square(np.square(means / (means.max(axis=2, keepdims=True) + 1e-300)))
-        centroids = weights @ self._tracked_bins / np.maximum(weights.sum(axis=2), 1)
+            favour = 1 + _LOYALTY * np.exp(-(((bins - self._centroid) / 3) ** 2))
+            favour[~self._tracker.any(axis=1)] = 1
+            self._tracker = _TRACKER_MEMORY * self._tracker + periodograms[:, hop]
+            heights = self._tracker * favour
+            weights = np.square(np.square(heights / (heights.max(axis=1, keepdims=True) + 1e-300)))
+            self._centroid[:, 0] = centroids[:, hop] = weights @ bins / (weights.sum(axis=1) + 1e-9)
         return np.asarray(np.rint(centroids * (_TURN / SEGMENT)), np.int16)
 
     def _count(self, first: int, stop: int, rows: Rows, sign: int) -> None:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import fft
 
 from monitor.arrays import Flags, Floats
 from monitor.dsp.baseband import LAG
@@ -25,6 +26,8 @@ class Envelope(Batch):
     """The length without gaps, in lags."""
     power_ratio: Floats
     """Of the newer half over the older."""
+    trough: Floats
+    """The lowest autocorrelation."""
 
     @classmethod
     def of(cls, amplitudes: Floats) -> "Envelope":
@@ -53,6 +56,7 @@ class Envelope(Batch):
             np.maximum(roughness, 1e-9),
             count / 2,
             (2 - older) / older,
+            _trough(((filled - mean[:, None]) / mean[:, None] * known)[:, ::2]),
         )
 
     @property
@@ -68,6 +72,12 @@ class Envelope(Batch):
         return np.asarray((self.kurtosis - 1) * np.exp(3 * scatter) < ONSET_KURTOSIS - 1)
 
     @property
+    def is_beating(self) -> Flags:
+        """The amplitude swings regularly. Noise-driven modes, however many, cannot do that: their
+        envelope's autocorrelation is never negative. It takes self-sustained tones."""
+        return np.asarray(-self.trough > np.minimum(0.3 + 2.5 / np.sqrt(self.independent), 0.85))
+
+    @property
     def is_noise_driven(self) -> Flags:
         """The amplitude is as unsteady as a stable mode's, and too quick to be bursts."""
         scatter = _KURTOSIS_SCATTER / np.sqrt(self.independent)
@@ -78,3 +88,10 @@ class Envelope(Batch):
         scatter = 2 * np.sqrt((self.kurtosis - 1) / self.independent)
         change = np.abs(np.log(self.power_ratio))
         return np.asarray(change > np.maximum(3.5 * scatter, 0.1))
+
+
+def _trough(changes: Floats) -> Floats:
+    longest = changes.shape[1] // 8 + 1
+    size = fft.next_fast_len(changes.shape[1] + longest, real=True)
+    covariance = fft.irfft(np.abs(fft.rfft(changes.astype(np.float32), size)) ** 2, size)
+    return np.asarray(covariance[:, :longest].min(axis=1) / (covariance[:, 0] + 1e-30))

@@ -45,7 +45,7 @@ class Fits(Batch):
 
 def combine(anchor: Anchor, line: Step, pairs: Step) -> Fits:
     pairs_covariance = pairs.covariance * _widening(anchor.histogram_misfit)[:, None, None]
-    log_diffusion, variance, discord = _blend(anchor, line, pairs, pairs_covariance[:, -1, -1])
+    log_diffusion, variance, discord = _blend(anchor, line, pairs)
     diffusion = np.exp(np.clip(log_diffusion, -150, 150))
     terms = anchor.to_ratios.shape[1]
     to_ratios = anchor.to_ratios * anchor.power_gain[:, None, None] ** np.arange(terms)[:, None]
@@ -55,6 +55,8 @@ def combine(anchor: Anchor, line: Step, pairs: Step) -> Fits:
     power = np.exp(anchor.spectrum.values[:, LOG_POWER]) * anchor.spectrum.unit
     floor = (line.values[:, FLOOR] + 1e-30) * anchor.spectrum.unit
     relaxation = anchor.relaxation * diffusion / power
+    floor_variance = line.variance_through(LOG_DIFFUSION, FLOOR)
+    faintest = diffusion * np.exp(-2 * np.sqrt(np.minimum(floor_variance, 9)))
     return Fits(
         best=best,
         low=low,
@@ -62,7 +64,7 @@ def combine(anchor: Anchor, line: Step, pairs: Step) -> Fits:
         centre=np.clip(line.values[:, CENTRE], -FARTHEST_CENTRE, FARTHEST_CENTRE),
         misfit=np.max([anchor.spectrum_misfit, anchor.histogram_misfit, discord], axis=0),
         relaxation=relaxation * LAG,
-        buried=floor * np.maximum(relaxation, 2 * np.pi / SEGMENT) ** 2 > 4 * diffusion,
+        buried=floor * np.maximum(relaxation, 2 * np.pi / SEGMENT) ** 2 > 4 * faintest,
         signal_to_noise=power * LAG / floor,
         settled=anchor.histogram.settled,
         envelope=anchor.envelope,
@@ -75,24 +77,27 @@ def _widening(misfit: Floats) -> Floats:
     return np.maximum(misfit / FAIR_MISFIT, 1)
 
 
-def _blend(
-    anchor: Anchor, line: Step, pairs: Step, pairs_variance: Floats
-) -> tuple[Floats, Floats, Floats]:
+def _blend(anchor: Anchor, line: Step, pairs: Step) -> tuple[Floats, Floats, Floats]:
     """ln D, its variance, and how badly its two measurements disagree (1 at two deviations).
 
-    An error in the floor reaches both, through the equaliser. A restless frequency misleads the
-    spectrum alone: it swells the skirts, and would make a mode look safer than it is. So the doubt
-    about the wander, and any gap that chance cannot explain, shift the weight to the histogram.
+    An error in the floor reaches both, through the equaliser. A restless frequency or bursts mislead
+    the spectrum alone: they swell the skirts, and would make a mode look safer than it is. So doubt
+    about the wander, a histogram that the model does not fit, and any gap that chance cannot
+    explain all shift the weight to the amplitude's own time scale.
     """
     from_line = line.values[:, LOG_DIFFUSION] + np.log(anchor.spectrum.unit)
     gap = from_line - pairs.values[:, -1] - anchor.log_diffusion_unit
-    widening = _widening(anchor.spectrum_misfit)
-    shared = widening * line.variance(LOG_DIFFUSION, known=WANDER, bounded=FLOOR)
-    own = widening * line.variance_through(LOG_DIFFUSION, WANDER)
-    chance = shared + own + pairs_variance + 0.02**2
-    unexplained = np.maximum(gap**2 - 9 * chance, 0)
-    weight = (own + unexplained) / (own + unexplained + pairs_variance)
-    variance = shared + weight * pairs_variance + unexplained / 16
+    line_widening, pairs_widening = map(
+        _widening, (anchor.spectrum_misfit, anchor.histogram_misfit)
+    )
+    shared = line_widening * line.variance(LOG_DIFFUSION, known=WANDER, bounded=FLOOR)
+    wander = line_widening * line.variance_through(LOG_DIFFUSION, WANDER)
+    from_pairs = pairs.covariance[:, -1, -1]
+    chance = shared + wander + from_pairs + 0.02**2
+    unexplained = np.maximum(gap**2 - 6 * chance, 0)
+    doubt = wander + unexplained + (pairs_widening - 1) * from_pairs
+    weight = doubt / (doubt + from_pairs)
+    variance = shared + weight * pairs_widening * from_pairs + unexplained / 16
     return from_line - weight * gap, variance, gap**2 / (4 * chance)
 
 

@@ -45,7 +45,8 @@ class Company(Batch):
     """What else is in the band."""
 
     second_peak: Flags
-    side_bands: Flags
+    mirrored: Flags
+    """There are peaks at the same distance on both sides."""
     beating: Flags
 
 
@@ -59,7 +60,7 @@ def company(fit: SpectrumFit) -> Company:
     real = fit.present & stands_out & (share > 1e-3)
     inside = real & (np.abs(offset) < _IN_REACH)
     mirrored = np.abs(offset.sum(axis=1)) < 0.15 * np.ptp(offset, axis=1)
-    side_bands = real.all(axis=1) & mirrored & inside.any(axis=1)
+    mirrored &= real.all(axis=1) & inside.any(axis=1)
     # A beat needs two tones that stay coherent for longer than its period.
     beats = inside & (share > 0.05) & (np.exp(log_rate) < np.abs(offset))
-    return Company(inside.any(axis=1) & ~side_bands, side_bands, beats.any(axis=1) & ~side_bands)
+    return Company(inside.any(axis=1), mirrored, beats.any(axis=1))

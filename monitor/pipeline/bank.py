@@ -64,8 +64,8 @@ class Bank:
         window, rate_hz = self.window, self.baseband.rate_hz
         spectra = self.identifier.spectra()
         silent = self._upsets.silent(throughout=final)
-        # The filters' start and the segments' overlap use up three hops of the warm-up.
-        ready = ~silent & (spectra.segments >= max(self._warm_up // HOP - 3, 2))
+        # The filters' start and the segments' overlap use up two hops of the warm-up.
+        ready = ~silent & (spectra.segments >= max(self._warm_up // HOP - 2, 2))
         peaked = ready & has_peak(spectra)
         fits = self.identifier.fit(spectra, peaked, anew=final)
 

@@ -18,6 +18,9 @@ DOUBTS = tuple(Doubt)
 _FASTEST_RELAXATION = 1.6
 """A faster envelope forgets itself within the shortest lag that the band can show."""
 
+_TRANSIENT_KURTOSIS = 4.0
+"""A window this uneven holds a growth still under way: it shows the sign of ν, not its size."""
+
 _POOR_MISFIT = 3.0
 _FAINT = 1000.0
 """A tone under this multiple of the band's noise power is faint."""
@@ -44,19 +47,21 @@ def judge(fits: Fits | None, fitted: Flags) -> Verdicts:
     if fits is None:
         return verdicts
     nu, low, high = fits.best[:, 1], fits.low[:, 1], fits.high[:, 1]
-    limit_cycle = fits.envelope.is_limit_cycle
-    modulated = fits.company.side_bands | fits.company.beating
+    limit_cycle = fits.envelope.is_limit_cycle | fits.envelope.is_beating
+    beating = fits.envelope.is_beating | fits.company.beating & limit_cycle
+    side_bands = fits.company.mirrored & limit_cycle
     shown = (fits.relaxation < _FASTEST_RELAXATION) & (np.maximum(-low, high) < np.pi / LAG)
-    sound = fits.settled & shown & ~fits.buried & ~(limit_cycle & (modulated | (nu <= 0)))
-    resolved[fitted] = sound
-    stable[fitted] = np.where(sound, high < 0, fits.envelope.is_noise_driven)
+    sound = fits.settled & shown & ~fits.buried & ~(side_bands | beating | limit_cycle & (nu <= 0))
+    noise_driven = fits.envelope.is_noise_driven & ~fits.buried & ~limit_cycle
+    resolved[fitted] = sound & ~((nu > 0) & (fits.envelope.kurtosis > _TRANSIENT_KURTOSIS))
+    stable[fitted] = np.where(sound, high < 0, noise_driven)
     unstable[fitted] = np.where(sound, low > 0, limit_cycle)
     for doubt, flags in (
         (Doubt.POOR_FIT, fits.misfit > _POOR_MISFIT),
         (Doubt.DRIFTING, fits.envelope.is_drifting),
-        (Doubt.SECOND_PEAK, fits.company.second_peak),
-        (Doubt.SIDE_BANDS, fits.company.side_bands),
-        (Doubt.BEATING, fits.company.beating),
+        (Doubt.SECOND_PEAK, fits.company.second_peak & ~side_bands),
+        (Doubt.SIDE_BANDS, side_bands),
+        (Doubt.BEATING, beating & ~side_bands),
         (Doubt.STEADY_TONE, limit_cycle & fits.buried & (fits.signal_to_noise < _FAINT)),
     ):
         verdicts.doubt(doubt, flags, fitted)
