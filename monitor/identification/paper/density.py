@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import solve_triangular
 
 from monitor.arrays import Floats
 from monitor.identification.model import Model, Parameters
@@ -36,7 +35,7 @@ class DriftBasis:
         return self.triangle @ coefficients[: len(self.triangle)]
 
     def parameters(self, coordinates: Floats, diffusion: float) -> Parameters:
-        nu, kappa, *mu = solve_triangular(self.triangle, coordinates, check_finite=False).tolist()
+        nu, kappa, *mu = np.linalg.solve(self.triangle, coordinates).tolist()
         return Parameters(nu, kappa, float(diffusion), *mu)
 
     def project(self, drift: Floats) -> Floats:
@@ -50,7 +49,7 @@ class DriftBasis:
         """
         square = self.amplitudes**2
         means = np.array([-2, self.probability @ square / 2, self.probability @ square**2 * 3 / 8])
-        return _saturating(solve_triangular(self.triangle, means[: len(self.triangle)], trans="T"))
+        return _saturating(np.linalg.solve(self.triangle.T, means[: len(self.triangle)]))
 
 
 def _saturating(coordinates: Floats) -> Floats:
