@@ -5,7 +5,6 @@ of one simulator, and starts with an empty window, as a daemon does.
 """
 
 import json
-import os
 import re
 import subprocess
 import tempfile
@@ -166,7 +165,7 @@ def measure(window, margins, runs, quiet_seconds, seed):
 
 def main(
     window: Annotated[list[int], typer.Option(help="In seconds; repeatable.")] = (15, 30, 60),
-    margin: Annotated[list[float], typer.Option(help="In 1/s; repeatable.")] = (4, 5, 6, 7),
+    margin: Annotated[list[float], typer.Option(help="In 1/s; repeatable.")] = (5, 6, 7.3),
     runs: Annotated[int, typer.Option(help="Quiet runs, and as many ramps.")] = 100,
     quiet_seconds: Annotated[int, typer.Option(help="Length of each quiet run.")] = QUIET_SECONDS,
     seed: int = 0,
@@ -178,7 +177,7 @@ def main(
         "| Shortest warning | Median | Longest |"
     )
     print("| --- " * 7 + "|")
-    with ProcessPoolExecutor(min(len(window), os.cpu_count())) as pool:
+    with ProcessPoolExecutor(len(window)) as pool:
         jobs = [pool.submit(measure, each, margin, runs, quiet_seconds, seed) for each in window]
         for seconds, job in zip(window, jobs, strict=True):
             for alarm, result in job.result().items():

@@ -8,12 +8,13 @@ groups:
     interval: 1s
     rules:
       # The interval of a young window is wide for want of data alone. So the value that is judged
-      # slides from the interval's lower end to its upper end as the window fills.
+      # slides from the interval's lower end to its upper end as the window fills. The square
+      # keeps it low through the first, noisiest seconds.
       - record: mode:thermoacoustic_growth_rate_per_second:judged
         expr: |
           thermoacoustic_growth_rate_lower_per_second
           + (thermoacoustic_growth_rate_upper_per_second - thermoacoustic_growth_rate_lower_per_second)
-          * clamp_max(thermoacoustic_data_seconds / ignoring (channel, mode) group_left afp_monitor_window_seconds, 1)
+          * clamp_max(thermoacoustic_data_seconds / ignoring (channel, mode) group_left afp_monitor_window_seconds, 1) ^ 2
 
       # Hum, or a mode under its floor. A dead sensor is faint too, but its regime is unknown.
       - record: mode:thermoacoustic_faint:present

@@ -37,7 +37,7 @@ function concernOf({ nu_low: low, nu_high: high, margin_per_second: margin, ...m
   if (mode.regime === "unstable") return "unstable";
   if (high !== null && high > -margin) {
     const filled = Math.min(mode.data_seconds / mode.window_seconds, 1);
-    return low + (high - low) * filled > -margin ? "eroding" : "settling";
+    return low + (high - low) * filled ** 2 > -margin ? "eroding" : "settling";
   }
   if (mode.regime === "marginal") return "marginal";
   return mode.bistable ? "bistable" : null;
