@@ -1,5 +1,6 @@
 """The commands `identify`, `track` and `simulate` as functions of NumPy arrays."""
 
+import logging
 import math
 from collections.abc import Iterator, Sequence
 
@@ -18,6 +19,8 @@ from monitor.pipeline.plan import Plan
 from monitor.recordings import Recording
 from monitor.simulation.oscillator import Oscillator, Simulator
 
+_log = logging.getLogger(__name__)
+
 
 def identify(
     pressure: ArrayLike,
@@ -32,7 +35,10 @@ def identify(
     `pressure` is (samples,) or (samples, channels), with NaN in gaps. A band is (low, high) in Hz.
     """
     request = Request.named(_bands(bands), method, model)
-    return list(identify_recording(_recording(pressure, sample_rate_hz), request).estimates)
+    identification = identify_recording(_recording(pressure, sample_rate_hz), request)
+    for note in identification.notes:
+        _log.info("%s", note)
+    return list(identification.estimates)
 
 
 def track(

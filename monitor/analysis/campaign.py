@@ -3,6 +3,7 @@
 import logging
 import os
 from collections.abc import Iterator, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,8 +14,8 @@ from monitor.analysis.identifying import identify_recording, survey_recording
 from monitor.analysis.inputs import Reading, blaming
 from monitor.analysis.planning import Request
 from monitor.analysis.rows import FileResult, Row
-from monitor.analysis.wording import printable
 from monitor.errors import InputError
+from monitor.text import printable
 
 _log = logging.getLogger(__name__)
 
@@ -67,7 +68,8 @@ class Campaign:
         path, name = item
         # The last digits depend on the number of threads, and a cluster's workers choose their own.
         threadpool_limits(1)
-        recording = self.reading.calibrated(self.reading.open(path))
+        with progress.opening() if show_progress else nullcontext():
+            recording = self.reading.calibrated(self.reading.open(path))
         if show_progress:
             recording = progress.watched(recording, printable(path.name))
         with blaming(path):

@@ -17,6 +17,9 @@ from monitor.recordings import Recording
 
 Choice = TypeVar("Choice", bound=StrEnum)
 
+_COPIES = 5
+"""A fit of a whole window takes this many times the window's own memory."""
+
 
 @dataclass(frozen=True)
 class Request:
@@ -63,7 +66,7 @@ def plan_for(
 
 def _check_memory(bands: Mapping[Band, tuple[str, ...]], window_seconds: float) -> None:
     band_hz = sum(band.width_hz * len(channels) for band, channels in bands.items())
-    needed = WINDOW_BYTES_PER_CYCLE * band_hz * window_seconds
+    needed = _COPIES * WINDOW_BYTES_PER_CYCLE * band_hz * window_seconds
     if needed > limits.MEMORY_BYTES:
         raise InputError(
             f"{window_seconds:g} s of these bands would take {needed / 1e9:.3g} GB, and the limit "

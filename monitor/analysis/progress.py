@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from typing import TypeVar
 
@@ -30,6 +31,11 @@ def watched(recording: Recording, description: str) -> Recording:
         return _with_bar(steps, recording.rows, description)
 
     return replace(recording, blocks=blocks)
+
+
+def opening() -> AbstractContextManager[object]:
+    """A spinner, for the time it takes to count the rows of a long text file."""
+    return Console(stderr=True).status("Opening") if sys.stderr.isatty() else nullcontext()
 
 
 def _with_bar(steps: Iterable[tuple[Item, int]], total: int, description: str) -> Iterator[Item]:

@@ -9,12 +9,13 @@ from dataclasses import dataclass
 from monitor.analysis.identifying import Identification, identify_recording
 from monitor.analysis.inputs import Reading
 from monitor.analysis.planning import Request
-from monitor.analysis.wording import flags, number, printable
+from monitor.analysis.wording import flags, number
 from monitor.config import Config, ModeSettings, SocketType, limits
 from monitor.errors import InputError
 from monitor.pipeline.estimate import Estimate, Status
 from monitor.pipeline.plan import Mode, Plan, shortest_seconds
 from monitor.recordings import Recording
+from monitor.text import printable
 
 _WINDOWS_SECONDS = (10, 20, 30, 60)
 """A longer window is more precise, but hides a change for too long to be a default."""
@@ -58,8 +59,8 @@ def starter_configuration(recording: Recording, reading: Reading, origin: Origin
         lines += _mode(mode, estimates, names, units, window_seconds)
     for note in identification.notes:
         lines += _comment(note, 2)
+    lines += [""] * bool(identification.notes)
     lines += [
-        "",
         "# The interval of the growth rate narrows with the square root of the window; a warning",
         "# comes sooner with a short one.",
         f"window_seconds: {window_seconds}",

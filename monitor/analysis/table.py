@@ -10,13 +10,15 @@ from rich.table import Table
 from rich.text import Text
 
 from monitor.analysis.rows import FileResult, Row
-from monitor.analysis.wording import flags, number, printable, with_interval
+from monitor.analysis.wording import flags, number, with_interval
 from monitor.pipeline.advice import ADVICE
 from monitor.pipeline.estimate import Estimate, Regime
+from monitor.text import printable
 
 Cell = tuple[str, ...]
 """A value, and the lines that qualify it."""
 
+_REGIME = ("Regime",)
 _STYLES = {Regime.STABLE: "green", Regime.MARGINAL: "yellow", Regime.UNSTABLE: "bold red"}
 
 
@@ -53,7 +55,7 @@ def verdict_columns(estimates: Sequence[Estimate], unit: str) -> list[Column]:
     if any(each.mu is not None for each in estimates):
         headings["mu"] = ("μ", f"1/({unit}⁴ s)")
     table = [
-        Column(("Regime",), [(each.regime, *flags(each)) for each in estimates], is_text=True),
+        Column(_REGIME, [(each.regime, *flags(each)) for each in estimates], is_text=True),
         *(
             Column(heading, [with_interval(each, field) for each in estimates])
             for field, heading in headings.items()
@@ -86,7 +88,9 @@ def print_tables(results: Sequence[FileResult], out: TextIO) -> None:
             table = Table(box=box.SIMPLE_HEAD, show_edge=False, collapse_padding=True)
             for column in shown:
                 justify: Literal["left", "right"] = "left" if column.is_text else "right"
-                table.add_column(Text("\n".join(column.heading)), justify=justify, overflow="fold")
+                heading = Text("\n".join(column.heading))
+                is_words = column.heading == _REGIME
+                table.add_column(heading, justify=justify, overflow="fold", no_wrap=is_words)
             for cells in zip(*(column.cells for column in shown), strict=True):
                 table.add_row(*(_styled(cell) for cell in cells))
             console.print(table)

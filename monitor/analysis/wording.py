@@ -1,20 +1,8 @@
-"""Numbers and names as people read them, for the table, the report and the configuration."""
+"""Estimates as people read them, for the table, the report and the configuration."""
 
 import math
-import re
 
 from monitor.pipeline.estimate import Doubt, Estimate, Status
-
-
-def printable(text: str) -> str:
-    """A name from a file, on one line and unable to steer a terminal."""
-    return "".join(letter if letter.isprintable() else " " for letter in text)
-
-
-def natural_order(name: str) -> list[str | int]:
-    """A sorting key that puts p5 before p13."""
-    parts = re.split(r"([0-9]+)", name.casefold())
-    return [int(part) if position % 2 else part for position, part in enumerate(parts)]
 
 
 def number(value: float) -> str:

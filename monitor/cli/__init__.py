@@ -58,6 +58,13 @@ def _describe(
     """Measure how close each acoustic mode of a combustor is to instability."""
 
 
+class _StandardError:
+    """Whatever `sys.stderr` is at the moment: a progress bar replaces it, to print above itself."""
+
+    def write(self, text: str) -> int:
+        return sys.stderr.write(text)
+
+
 def main() -> None:
     """Run the command line. Exit status: 0 done, 2 the user's mistake, 1 anything else."""
     # The matrices are small, so more threads only contend. NumPy reads this when it loads.
@@ -65,7 +72,7 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # Tables hold Greek letters, and names from files anything; a legacy code page has neither.
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
-    logging.basicConfig(format="%(levelname)s: %(message)s")
+    logging.basicConfig(format="%(levelname)s: %(message)s", stream=_StandardError())
     logging.getLogger("monitor").setLevel(logging.INFO)
     try:
         try:

@@ -41,7 +41,8 @@ def init(
     reading = Reading(rate, tuple(channel or ()), pascals_per_unit)
     kind = choice(SocketType, socket, "socket")
     if file and not connect:
-        recording = progress.watched(reading.open(file), "Finding the modes")
+        with progress.opening():
+            recording = progress.watched(reading.open(file), "Finding the modes")
         replay = ["afp-monitor", "replay", str(file), *(["--rate", f"{rate:.15g}"] if rate else [])]
         replay += [word for name in reading.channels for word in ("--channel", name)]
         origin = Origin(file.stem, file.name, replay=shlex.join(replay))

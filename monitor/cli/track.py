@@ -33,14 +33,15 @@ def track(
     from monitor.analysis.planning import Request
     from monitor.analysis.rows import Row, write_csv
     from monitor.analysis.tracking import track_recording
-    from monitor.analysis.wording import printable
+    from monitor.text import printable
 
     reading = Reading(rate, tuple(channel or ()), pascals_per_unit)
     request = Request.named([options.parse_band(text) for text in band or ()], "afp", model)
     if plot:
         options.check_output(plot, "--plot", (".png", ".svg", ".pdf"))
         require("matplotlib", "--plot", "matplotlib")
-    recording = reading.calibrated(reading.open(file))
+    with progress.opening():
+        recording = reading.calibrated(reading.open(file))
     if not sys.stdout.isatty():  # On a terminal, the rows themselves show the progress.
         recording = progress.watched(recording, printable(file.name))
     with blaming(file):

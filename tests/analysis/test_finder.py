@@ -108,10 +108,11 @@ def test_a_dead_channel_has_no_peaks(level):
     assert found(np.full(5 * RATE, level)) == ([], [])
 
 
-def test_units_static_pressure_gaps_and_chunking_change_no_band():
+def test_units_static_pressure_gaps_spikes_and_chunking_change_no_band():
     pressure = simulated(Oscillator(nu=-10), seconds=40)
     other = 20 + 1e-5 * pressure
     other[9000:9100] = np.nan
+    other[[100, 30000]] = 25, 9.9e37
     blocks = np.array_split(other[:, None], 37)
     assert find_modes(survey(blocks, RATE)[0])[0][0].band == found(pressure)[0][0].band
 

@@ -3,8 +3,8 @@
 import numpy as np
 from playwright.sync_api import sync_playwright
 
-from monitor.analysis.wording import natural_order
 from monitor.pipeline.plan import Method
+from monitor.text import natural_order
 from tests.support.commands import afp_monitor
 from tests.support.needs import program
 

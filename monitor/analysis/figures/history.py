@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator
 from math import nan
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
@@ -19,6 +18,8 @@ from monitor.pipeline.estimate import Regime
 _FIELDS = ("nu", "nu_low", "nu_high", "recent_rms")
 _REGIMES = list(Regime)
 _LANE_INCHES = 0.17
+_COLOURS = (style.DATA, style.MODEL, "#7b3fa0")
+_BACKGROUND = "#c4c9d1"
 
 
 class History:
@@ -45,7 +46,7 @@ class History:
             yield time_s, row
 
     def draw(self, title: str) -> Figure:
-        """A column for each band, with a line for each channel."""
+        """A column for each band, with a line for each channel and the worst ones in colour."""
         channels = len(next(iter(self._tracks.values())))
         lanes_inches = _LANE_INCHES * channels
         figure = Figure((4 + 5 * len(self._tracks), 5.6 + lanes_inches), layout="constrained")
@@ -68,10 +69,13 @@ class History:
 
 
 def _draw_curves(growth: Axes, amplitude: Axes, tables: dict[str, Floats]) -> None:
-    palette = colormaps["tab10" if len(tables) <= 10 else "tab20"]
+    shown = sorted(sorted(tables, key=lambda name: _concern(tables[name]))[-len(_COLOURS) :])
+    for times_s, _, nu, _, _, rms in (tables[name] for name in tables if name not in shown):
+        growth.plot(times_s, nu, color=_BACKGROUND, linewidth=0.8)
+        amplitude.plot(times_s, rms, color=_BACKGROUND, linewidth=0.8)
     lines = []
-    for position, (times_s, _, nu, low, high, rms) in enumerate(tables.values()):
-        colour = palette(position % palette.N)
+    for name, colour in zip(shown, _COLOURS, strict=False):
+        times_s, _, nu, low, high, rms = tables[name]
         # A lone point, between two that are unknown, would not be drawn as a line.
         known = np.pad(np.isfinite(nu), 1)
         lone = known[1:-1] & ~known[:-2] & ~known[2:]
@@ -85,8 +89,16 @@ def _draw_curves(growth: Axes, amplitude: Axes, tables: dict[str, Floats]) -> No
         growth.text(0.5, 0.7, "ν was never resolved", ha="center", transform=growth.transAxes)
     style.scale_amplitudes(amplitude, rms)
     if len(tables) > 1:
-        names = [style.literal(f" {name}") for name in tables]
-        growth.legend(lines, names, fontsize=8, ncols=1 + len(names) // 5, edgecolor="none")
+        names = [style.literal(f" {name}") for name in shown]
+        growth.legend(lines, names, fontsize=8, ncols=len(names), edgecolor="none")
+
+
+def _concern(table: Floats) -> tuple[bool, float]:
+    """Whether a channel was ever unstable, and its ν late in the record."""
+    _, regimes, nu, *_ = table
+    known = nu[np.isfinite(nu)]
+    late = float(known[len(known) * 3 // 4 :].mean()) if known.size else -np.inf
+    return _REGIMES.index(Regime.UNSTABLE) in regimes, late
 
 
 def _draw_regimes(axes: Axes, tables: dict[str, Floats]) -> None:

@@ -35,6 +35,7 @@ def draw_mode(estimate: Estimate, window: SavedWindow, detail: Detail, unit: str
         },
     )
     _draw_line(axes["line"], detail)
+    axes["line"].axvspan(window.band.low_hz, window.band.high_hz, color=style.QUIET, alpha=0.1)
     _draw_density(axes["density"], detail, estimate)
     rate_hz = Baseband(window.band, window.sample_rate_hz, 1).rate_hz
     try:
@@ -104,6 +105,8 @@ def _draw_coefficients(drift: Axes, spread: Axes, envelope: Envelope, estimate: 
     if predicted is not None:
         drift.plot([], [], color=style.QUIET, linewidth=1.2, label="AFP prediction")
     spread.set_ylim(bottom=0)
+    for axes in (drift, spread):
+        axes.ticklabel_format(axis="y", scilimits=(-3, 4))
 
 
 def _parameters(estimate: Estimate) -> Parameters | None:

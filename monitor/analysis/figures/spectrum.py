@@ -24,7 +24,13 @@ def draw_spectrum(survey: Survey, rows: Sequence[Row], unit: str) -> Figure:
         axes.set_yscale("log")
     for row in rows:
         colour = style.REGIME_COLOURS[row.estimate.regime]
-        axes.axvspan(row.band.low_hz, row.band.high_hz, color=colour, alpha=0.16, linewidth=0)
+        axes.axvspan(
+            row.band.low_hz,
+            row.band.high_hz,
+            facecolor=(colour, 0.16),
+            edgecolor=(colour, 0.6),
+            linewidth=0.6,
+        )
         axes.text(
             row.band.centre_hz,
             0.03,

@@ -7,9 +7,9 @@ from typing import IO
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from monitor.analysis.wording import printable
 from monitor.arrays import Floats
 from monitor.pipeline.estimate import Regime
+from monitor.text import printable
 
 DATA = "#1f5f99"
 MODEL = "#d9730d"
@@ -32,6 +32,7 @@ def dress(axes: Axes, x_label: str = "", y_label: str = "", title: str = "") -> 
     axes.set_title(literal(title), loc="left", fontsize=10, fontweight="bold")
     axes.spines[["top", "right"]].set_visible(False)
     axes.tick_params(which="both", labelsize=8)
+    axes.yaxis.get_offset_text().set(fontsize=8, horizontalalignment="right")
     axes.grid(color="#e5e7eb", linewidth=0.6)
     axes.set_axisbelow(True)
 

@@ -23,20 +23,25 @@ class Findings:
 
 
 def find_bands(surveys: dict[str, Survey]) -> Findings:
-    """Bands in rising order. A mode near the centre of another channel's band shares it."""
+    """Bands in rising order. Channels with nearly the same band share the middle one."""
     found = {channel: find_modes(survey) for channel, survey in surveys.items()}
-    shared: dict[Band, list[str]] = {}
+    groups: list[dict[str, Band]] = []
     said: dict[str, list[str]] = {}
     for channel, (modes, left_out) in found.items():
         for mode in modes:
-            band = next((band for band in shared if _serves(band, mode.band)), mode.band)
-            shared.setdefault(band, []).append(channel)
+            near = (each for each in groups if channel not in each and _fits(each, mode.band))
+            if (group := next(near, None)) is None:
+                groups.append(group := {})
+            group[channel] = mode.band
         for note in _notes(left_out) + ["No resonance found."] * (not modes):
             said.setdefault(note, []).append(channel)
-    if not shared:
+    if not groups:
         _check_length(surveys, [left_out for _, left_out in found.values()])
+    shared: dict[Band, tuple[str, ...]] = {}
+    for group in sorted(groups, key=lambda group: _middle(group).centre_hz):
+        shared[_middle(group)] = (*shared.get(_middle(group), ()), *group)
     return Findings(
-        {band: tuple(shared[band]) for band in sorted(shared, key=lambda band: band.centre_hz)},
+        shared,
         tuple(
             note if len(channels) == len(surveys) else f"On {', '.join(channels)}: {note}"
             for note, channels in said.items()
@@ -44,8 +49,13 @@ def find_bands(surveys: dict[str, Survey]) -> Findings:
     )
 
 
-def _serves(band: Band, own: Band) -> bool:
-    """Whether both edges are near those of the mode's own band, which avoid its neighbours."""
+def _middle(group: dict[str, Band]) -> Band:
+    return sorted(group.values(), key=lambda band: band.centre_hz)[len(group) // 2]
+
+
+def _fits(group: dict[str, Band], own: Band) -> bool:
+    """Whether the group's edges are near the mode's own, which avoid its neighbours."""
+    band = _middle(group)
     slack_hz = min(band.width_hz, own.width_hz) / 4
     return abs(band.low_hz - own.low_hz) < slack_hz and abs(band.high_hz - own.high_hz) < slack_hz
 

@@ -16,6 +16,10 @@ _SEGMENTS_PER_STRETCH = 6
 _LEAST_SEGMENTS = 4
 _MOST_STRETCH_ROWS = 2**20
 _SHORTEST_SEGMENT_ROWS = 16
+_OUT_OF_RANGE = 1e30
+"""Instruments write such numbers for an overload."""
+_SPIKE = 5.0
+"""Over what all but a thousandth of the samples stay under. One would drown the whole spectrum."""
 
 
 @dataclass(frozen=True)
@@ -83,9 +87,11 @@ def _stretches(blocks: Iterable[Floats], rows: int) -> Iterator[Floats]:
 
 
 def _centred(column: Floats) -> Floats:
-    """The samples less their mean, with silence in the gaps."""
+    """The samples less their mean, with silence in place of gaps and spikes."""
     samples = column.astype(np.float64)
-    known = np.isfinite(samples)
-    if not known.any() or np.ptp(samples[known]) == 0:
-        return np.zeros_like(samples)
-    return np.where(known, samples - samples[known].mean(), 0.0)
+    known = np.abs(samples) < _OUT_OF_RANGE
+    if known.any():
+        samples -= np.median(samples[known])
+        known &= np.abs(samples) <= _SPIKE * np.quantile(np.abs(samples[known]), 0.999)
+        samples -= samples[known].mean()
+    return np.where(known, samples, 0.0)

@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 
 from monitor.analysis.figures.style import save
 from monitor.analysis.table import Cell, Column
-from monitor.analysis.wording import printable
 from monitor.pipeline.estimate import Regime
+from monitor.text import printable
 
 
 def element(tag: str, text: str, css_class: str = "") -> str:

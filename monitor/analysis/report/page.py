@@ -10,7 +10,7 @@ from monitor.analysis.planning import Request
 from monitor.analysis.report import markup
 from monitor.analysis.rows import FileResult, Row
 from monitor.analysis.table import Column, columns, legend
-from monitor.analysis.wording import natural_order
+from monitor.text import natural_order
 
 _HEAD = """<!doctype html>
 <html lang="en">

@@ -43,6 +43,8 @@ def illustrations(
 
 
 def _methods(estimates: dict[Method, Estimate], unit: str) -> str:
+    if all(estimate.nu is None for estimate in estimates.values()):
+        return markup.element("p", "No method gives a growth rate here.", "quiet")
     names = Column(("Method",), [(method,) for method in estimates], is_text=True)
     table = markup.table([names, *verdict_columns(list(estimates.values()), unit)])
     doubt = Doubt.METHOD_UNSUITED

@@ -1,0 +1,52 @@
+"""The examples of docs/recordings.md and docs/python.md run, and their tables match the code."""
+
+import inspect
+import re
+import shlex
+from pathlib import Path
+
+import typer
+
+import monitor
+from monitor.cli import app
+from tests.support.commands import afp_monitor
+from tests.support.needs import ROOT
+
+RECORDINGS = (ROOT / "docs/recordings.md").read_text("utf-8")
+PYTHON = (ROOT / "docs/python.md").read_text("utf-8")
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page, re.DOTALL | re.MULTILINE)
+
+
+def test_the_commands_run_in_order(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for line in "".join(blocks(RECORDINGS, "sh")).splitlines():
+        command, _, target = line.partition(" > ")
+        outcome = afp_monitor(*shlex.split(command)[1:])
+        assert outcome.status == 0, (line, outcome.err)
+        Path(target or "out.txt").write_text(outcome.out, "utf-8")
+    made = {"rig.html", "ramp.png", "ramp.csv", "monitor.yaml", "campaign.json"}
+    assert made <= {path.name for path in tmp_path.iterdir() if path.stat().st_size > 500}
+
+
+def test_every_flag_is_in_the_manual():
+    commands = typer.main.get_command(app).commands
+    for name in ("identify", "track", "init"):
+        flags = {flag for each in commands[name].params for flag in each.opts if flag[0] == "-"}
+        assert flags <= set(re.findall(r"--[a-z-]+", RECORDINGS))
+
+
+def test_the_python_examples_run(capsys):
+    exec("\n".join(blocks(PYTHON, "python")), {})
+    assert "ν = -" in capsys.readouterr().out
+
+
+def test_the_table_has_every_public_name_with_its_parameters():
+    rows = dict(re.findall(r"^\| `(\w+)(?:\((.*)\))?` \|", PYTHON, re.MULTILINE))
+    assert sorted(rows) == monitor.__all__
+    for name, parameters in rows.items():
+        if parameters:
+            actual = inspect.signature(getattr(monitor, name)).parameters
+            assert re.findall(r"\w+", parameters) == list(actual)
