@@ -18,6 +18,8 @@ REACH = 1.25 / LAG
 """The filter is flat this far from the band's centre, so that the line's skirts can be fitted."""
 
 _STOP_DB = 80.0
+_GROUP = 8
+"""Outputs made by one matrix product: enough rows for BLAS to run at full speed."""
 
 
 def low_pass(length: int, cutoff: float, stop_db: float) -> Floats:
@@ -31,9 +33,9 @@ def low_pass(length: int, cutoff: float, stop_db: float) -> Floats:
 
 
 class Baseband:
-    """A polyphase filter that shifts one band to zero and decimates, on many channels at once.
+    """A filter that shifts one band to zero and decimates, on many channels at once.
 
-    A NaN in the input spoils the outputs that depend on it, in that channel alone.
+    A NaN in the input spoils the outputs around it, in that channel alone.
     """
 
     def __init__(self, band: Band, sample_rate_hz: float, channels: int) -> None:
@@ -47,47 +49,43 @@ class Baseband:
 
         # The filter must have shut before aliases, the static pressure or mirror images come in.
         transition_hz = min((1 - 2 * REACH) * self.rate_hz, low_hz, 2 * (nyquist_hz - high_hz))
-        self._phases = math.ceil((_STOP_DB - 8) / 14.36 * self.rate_hz / transition_hz)
-        length = self._phases * self.decimation
+        phases = math.ceil((_STOP_DB - 8) / 14.36 * self.rate_hz / transition_hz)
+        length = phases * self.decimation
         shape = low_pass(length, (high_hz - low_hz + transition_hz) / 2 / sample_rate_hz, _STOP_DB)
         turns = (low_hz + high_hz) / 2 / sample_rate_hz * np.arange(length)
         taps = 2 * shape * np.exp(-2j * np.pi * turns)
         window = np.hanning(length)
         taps -= taps.sum() * window / window.sum()  # 20 bar needs an exact null, not 80 dB
-        self._weights = np.stack([taps.real, taps.imag]).reshape(2 * self._phases, self.decimation)
-
+        weights = np.zeros((_GROUP, 2, length + (_GROUP - 1) * self.decimation), np.float32)
+        for output, row in enumerate(weights):
+            row[:, output * self.decimation :][:, :length] = taps.real, taps.imag
+        self._weights = weights.reshape(2 * _GROUP, -1)
+        self._length = length
         self._unused: Floats = np.zeros((0, channels))
-        self._products: Floats = np.zeros((0, 2, self._phases, channels))
         self._turn = 0.0
 
     def push(self, samples: Floats) -> Complexes:
         """From (rows, channels) of pressure to (channels, fewer) of envelope."""
-        products = np.concatenate([self._products, *map(self._multiply, self._blocks(samples))])
-        count = max(len(products) - self._phases + 1, 0)
-        self._products = products[count:].copy()
-        windows = np.lib.stride_tricks.as_strided(
-            products,
-            (self._phases, count, 2, products.shape[3]),
-            (products.strides[0] + products.strides[2], *products.strides[:2], products.strides[3]),
-            writeable=False,
-        )
-        real, imaginary = windows.sum(axis=0).transpose(1, 2, 0)
+        kept, channels = self._unused.shape
+        count = max((kept + len(samples) - self._length) // self.decimation + 1, 0)
+        filtered = self._filter(samples, count) if count else np.zeros((0, 2, channels), np.float32)
+        used = count * self.decimation
+        self._unused = np.concatenate([self._unused[used:], samples[max(used - kept, 0) :]])
         turns = self._turn + self.centre % 1 * np.arange(count + 1)
         self._turn = turns[-1] % 1  # kept under one turn, so that years cost no precision
-        return np.asarray((real + 1j * imaginary) * np.exp(-2j * np.pi * turns[:-1]), np.complex64)
+        envelope = np.ascontiguousarray(filtered.transpose(2, 0, 1)).view(np.complex64)[..., 0]
+        return np.asarray(envelope * np.exp(-2j * np.pi * turns[:-1]).astype(np.complex64))
 
-    def _blocks(self, samples: Floats) -> list[Floats]:
-        """Whole blocks of `decimation` rows, without copying the bulk. The rest is kept."""
-        needed = self.decimation - len(self._unused)
-        head = np.concatenate([self._unused, samples[:needed]])
-        if len(head) < self.decimation:
-            self._unused = head
-            return []
-        stop = len(samples) - (len(samples) - needed) % self.decimation
-        self._unused = samples[stop:].copy()
-        return [head, samples[needed:stop]]
-
-    def _multiply(self, blocks: Floats) -> Floats:
-        channels = blocks.shape[1]
-        products = self._weights @ blocks.reshape(-1, self.decimation, channels)
-        return products.reshape(-1, 2, self._phases, channels)
+    def _filter(self, samples: Floats, count: int) -> Floats:
+        """The next outputs, shaped (count, real and imaginary, channels)."""
+        kept, channels = self._unused.shape
+        span, stride = self._weights.shape[1], _GROUP * self.decimation
+        filled = kept + len(samples)
+        # Single precision is twice as fast, and enough once the static pressure is taken off.
+        static = np.nan_to_num(np.fmax.reduce(samples[:: len(samples) // 8 + 1]))
+        rows = np.empty((filled + stride, channels), np.float32)
+        np.subtract(self._unused, static, out=rows[:kept])
+        np.subtract(samples, static, out=rows[kept:filled])
+        rows[filled:] = 0
+        groups = np.lib.stride_tricks.sliding_window_view(rows, span, axis=0)[::stride]
+        return (self._weights @ groups.transpose(0, 2, 1)).reshape(-1, 2, channels)[:count]

@@ -14,6 +14,7 @@ HALF_TAPS = 32
 """The shaping filter reaches this many samples each way."""
 
 _SPAN_DEVIATIONS = 4.8
+_LONGEST_TRANSFORM = 512
 _LAGS = np.arange(-HALF_TAPS, HALF_TAPS + 1)
 _TAP_TAPER = np.sin(np.pi / 2 * np.minimum((HALF_TAPS + 1 - np.abs(_LAGS)) / 12, 1)) ** 2
 _TO_TAPS = np.exp(2j * np.pi * np.outer(BINS, _LAGS) / SEGMENT) * _TAP_TAPER / SEGMENT
@@ -131,10 +132,15 @@ def _shape(envelope: Complexes, taps: Complexes) -> Floats:
     has_gaps = gaps.any()
     if has_gaps:
         envelope[gaps] = 0
-    size = fft.next_fast_len(length)
-    product = fft.fft(envelope, size, overwrite_x=True)
-    product *= fft.fft(taps, size)
-    amplitudes = np.abs(fft.ifft(product, overwrite_x=True)[:, overlap:length])
+    size = min(fft.next_fast_len(length), _LONGEST_TRANSFORM)
+    stride = size - overlap
+    padded = np.zeros((len(envelope), length + stride - 1), complex)
+    padded[:, :length] = envelope
+    blocks = np.lib.stride_tricks.sliding_window_view(padded, size, axis=1)[:, ::stride]
+    product = fft.fft(blocks)
+    product *= fft.fft(taps, size)[:, None]
+    shaped = fft.ifft(product, overwrite_x=True)[..., overlap:]
+    amplitudes = np.abs(shaped).reshape(len(envelope), -1)[:, : length - overlap]
     if has_gaps:
         seen = np.pad(np.cumsum(gaps, axis=1), ((0, 0), (1, 0)))
         amplitudes[seen[:, overlap + 1 :] > seen[:, : -overlap - 1]] = np.nan

@@ -1,6 +1,7 @@
 """The sliding window of one band: its complex envelope, tracked frequency and spectrum."""
 
 import numpy as np
+from scipy import fft
 
 from monitor.arrays import Complexes, Floats, Integers
 from monitor.dsp.baseband import LAG, REACH
@@ -26,6 +27,7 @@ _TURN = 4096
 """Tunings are whole numbers of 1/_TURN cycles a sample, so that phases are exact."""
 
 _ROTATIONS = np.exp(-2j * np.pi * np.arange(_TURN) / _TURN)
+_SHORT_ROTATIONS = _ROTATIONS.astype(np.complex64)
 _TRACKER_MEMORY = 1 - 1 / 12
 _LOYALTY = 2.0
 
@@ -104,9 +106,11 @@ class Window:
     def tuned(self, start: int, rows: Rows = ALL) -> Complexes:
         """The envelope from `start` on, turned so that the mode stands still."""
         hops = np.maximum((np.arange(start, self.end) + 1) // HOP - 2, 0)
-        tunings = self._tunings.read(hops[0], hops[-1] + 1, rows)[:, hops - hops[0]]
+        tunings = self._tunings.read(hops[0], hops[-1] + 1, rows).take(hops - hops[0], axis=1)
         phases = np.cumsum(tunings, axis=1, dtype=np.int16) & (_TURN - 1)
-        return np.asarray(self._envelope.read(start, self.end, rows) * _ROTATIONS.take(phases))
+        turned = _ROTATIONS.take(phases)
+        turned *= self._envelope.read(start, self.end, rows)
+        return turned
 
     def forget(self, row: int, before: int) -> None:
         """Turn one channel's samples before a position into a gap."""
@@ -128,7 +132,7 @@ class Window:
         segments *= TAPER.astype(np.float32)
         tunings = self._track(_power(segments, self._tracked_bins))
         phases = (tunings[..., None] * np.arange(SEGMENT, dtype=np.int16)) & (_TURN - 1)
-        self._periodograms.append(_power(segments * _ROTATIONS.take(phases), BINS))
+        self._periodograms.append(_power(segments * _SHORT_ROTATIONS.take(phases), BINS))
         self._tunings.append(tunings)
         self._whole.append(whole)
 
@@ -157,5 +161,5 @@ class Window:
 
 
 def _power(segments: Complexes, bins: Integers) -> Floats:
-    transform = np.fft.fft(segments)[..., bins]
+    transform = fft.fft(segments).take(bins, axis=-1)
     return np.asarray(transform.real**2 + transform.imag**2)

@@ -84,6 +84,11 @@ class AfpIdentifier:
     def _anchor(self, rows: Integers, spectra: Spectra) -> None:
         window = self._window
         before = self.anchors[rows] if self.anchors and self.anchored[rows[0]] else None
+        if before:
+            # Start from the latest estimate, which is one step on from the anchor.
+            counts = self.histograms.joint[rows, 0].astype(np.float32)
+            before.histogram.values = before.histogram.step(counts).values
+            before.spectrum.values = before.spectrum.step(spectra[rows]).values
         anchor = make_anchor(self.histograms, rows, spectra[rows], self._terms, before)
         if self.anchors is None:
             self.anchors = anchor.repeated(window.channels)

@@ -80,9 +80,9 @@ def _widening(misfit: Floats) -> Floats:
 def _blend(anchor: Anchor, line: Step, pairs: Step) -> tuple[Floats, Floats, Floats]:
     """ln D, its variance, and how badly its two measurements disagree (1 at two deviations).
 
-    An error in the floor reaches both, through the equaliser. A restless frequency or bursts mislead
-    the spectrum alone: they swell the skirts, and would make a mode look safer than it is. So doubt
-    about the wander, a histogram that the model does not fit, and any gap that chance cannot
+    An error in the floor reaches both, through the equaliser. Bursts or a restless frequency
+    mislead the spectrum alone: they swell the skirts, and make a mode look safer than it is. So
+    doubt about the wander, a histogram that the model does not fit, and any gap that chance cannot
     explain all shift the weight to the amplitude's own time scale.
     """
     from_line = line.values[:, LOG_DIFFUSION] + np.log(anchor.spectrum.unit)

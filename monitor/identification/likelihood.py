@@ -25,7 +25,9 @@ _OUTLIERS = 1e-3
 _NUDGE = 1e-4
 _WIDEST = 3.0
 _MOST_STEPS = 12
-_SETTLED = 0.25
+_SETTLED = 0.6
+"""A step is small enough when its squared length, in standard deviations, is under this."""
+
 _POOL = 6
 """Bins pooled along each axis for the test of fit."""
 

@@ -15,7 +15,7 @@ from monitor.identification.stationary import Shape
 
 LOG_DIFFUSION, LOG_POWER, CENTRE, WANDER, SLOPE, FLOOR = range(6)
 """The parameters: ln D, ln E[A²], the line's offset, the variance of its angular frequency, the
-exponent of the forcing's spectrum, and the density of the sensor noise."""
+slope of the forcing's spectrum, and the density of the sensor noise."""
 
 NEIGHBOURS = (slice(6, 9), slice(9, 12))
 """Then, for a line below and one above: ln of its power, ln of its decay rate, and its offset."""
@@ -41,12 +41,12 @@ def colouring(offset: Floats, slope: Floats, carrier: Floats) -> tuple[Floats, F
     """The lean of the skirts of a line, and its logarithmic derivative by `slope`.
 
     A real oscillator at f0 has a mirror pole at −f0, which gives (2f0/(f0 + f))². Forcing that is
-    not white gives (f/f0)^slope. `carrier` is the true frequency of offset zero.
+    not white gives (f/f0)^(slope·carrier), where `carrier` is the true frequency of offset zero.
     """
     ratio = np.maximum(
         (carrier[:, None] + OFFSETS) / np.maximum(carrier + offset, 1e-3)[:, None], 0.05
     )
-    log_ratio = np.log(ratio)
+    log_ratio = np.log(ratio) * carrier[:, None]
     return np.exp(slope[:, None] * log_ratio) * (2 / (1 + ratio)) ** 2, log_ratio
 
 

@@ -15,7 +15,7 @@ from monitor.arrays import Floats
 _STEEPEST = 5.0
 """Cap on ln P(face)/P(cell). It binds only where the density is nil, and keeps rates finite."""
 
-_HOPS_PER_STEP = 0.25
+_HOPS_PER_STEP = 0.9
 """Most hops expected in the short step that is then squared up to the lag."""
 
 

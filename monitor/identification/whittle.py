@@ -1,10 +1,11 @@
 """Whittle's fit of `lines` to the window's spectrum. It gives D, the floor and the neighbours."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from monitor.arrays import Flags, Floats, Integers
+from monitor.dsp.baseband import LAG
 from monitor.dsp.window import BINS, IN_BAND, OFFSETS, SEGMENT, SEGMENTS_PER_FREEDOM
 from monitor.identification import scoring
 from monitor.identification.batch import Batch
@@ -37,11 +38,12 @@ _SETTLED = 0.25
 _TOLERANCE = 0.03
 """Relative error of the model that is no misfit, however long the window."""
 
+_NEAR = np.abs(OFFSETS) <= 0.6 / LAG
 _NEAREST_NEIGHBOUR = 3 * _BIN
 _SIDES = np.array([OFFSETS <= -_NEAREST_NEIGHBOUR, OFFSETS >= _NEAREST_NEIGHBOUR])
 _LOWEST, _HIGHEST = np.array(
     [
-        (-40, 1), (-5, 2), (-FARTHEST_CENTRE, FARTHEST_CENTRE), (0, 0.1), (-6, 6), (0, np.inf),
+        (-40, 1), (-5, 2), (-FARTHEST_CENTRE, FARTHEST_CENTRE), (0, 0.1), (-12, 12), (0, np.inf),
         (-30, 30), (-8, -1), (-0.4, -_NEAREST_NEIGHBOUR),
         (-30, 30), (-8, -1), (_NEAREST_NEIGHBOUR, 0.4),
     ]
@@ -74,6 +76,10 @@ class SpectrumFit(Batch):
     """Of the score, by the relative residual of each bin."""
     covariance: Floats
     segments: Integers
+    bins: Flags
+    """Those that were fitted."""
+    deviance: Floats
+    """The misfit over them."""
 
     def step(self, spectra: Spectra) -> Step:
         """Toward newer spectra."""
@@ -82,38 +88,61 @@ class SpectrumFit(Batch):
         shrinking = self.segments / np.maximum(spectra.segments, 1)
         return Step.take(self.values, move, self.covariance * shrinking[:, None, None], _BOUNDED)
 
-    def excess(self, spectra: Spectra) -> Floats:
-        """How far each bin stands above the model, in standard deviations."""
-        ratio = spectra.density / (self.unit[:, None] * self.total)
-        # The cube root makes a chi-squared variable nearly normal (Wilson and Hilferty).
-        return np.asarray(3 * (np.cbrt(ratio) - 1) / _scatter(spectra.segments) * spectra.usable)
-
     def misfit(self, spectra: Spectra, bins: Flags) -> Floats:
         """Chi-squared over the number of bins."""
-        squares = np.minimum(self.excess(spectra) ** 2, 100) * bins
-        return np.asarray(squares.sum(axis=1) / (spectra.usable & bins).sum(axis=1))
+        return _misfit(spectra, self.unit[:, None] * self.total, bins)
 
 
 def fit_spectrum(spectra: Spectra, shape: Shape) -> SpectrumFit:
-    """From a cold start."""
+    """From a cold start.
+
+    The skirts beyond the band sharpen D and the floor, but a real combustor has much else out
+    there. Where the model cannot explain it all, only the band itself is fitted.
+    """
+    fit = _fit_cold(spectra, shape)
+    rows = np.flatnonzero(fit.deviance > FAIR_MISFIT)
+    if len(rows):
+        narrow = replace(spectra[rows], usable=spectra.usable[rows] & _NEAR)
+        near_fit = _fit_cold(narrow, shape[rows])
+        better = near_fit.deviance < 0.8 * fit[rows].misfit(narrow, _NEAR)
+        fit[rows[better]] = near_fit[better]
+    return fit
+
+
+def refit_spectrum(spectra: Spectra, shape: Shape, last: SpectrumFit) -> SpectrumFit:
+    """From the last fit. A cold start takes over if that goes worse than before, or if the skirts
+    that were left out have come to look usable."""
+    is_narrow = ~(last.bins & ~_NEAR).any(axis=1)
+    same = replace(spectra, usable=spectra.usable & (_NEAR | ~is_narrow[:, None]))
+    shares = last.neighbours / last.total[:, None] * same.usable[:, None]
+    present = last.present & (shares.max(axis=2) > 0.3)
+    fit = _with_neighbours(_optimise(same, last.unit, shape, last.values, present), same)
+    worse = fit.deviance > np.maximum(FAIR_MISFIT, 1.25 * last.deviance)
+    rows = np.flatnonzero(worse | is_narrow & (fit.misfit(spectra, spectra.usable) < FAIR_MISFIT))
+    if len(rows):
+        cold = fit_spectrum(spectra[rows], shape[rows])
+        better = cold.deviance < np.maximum(fit.deviance[rows], FAIR_MISFIT)
+        fit[rows[better]] = cold[better]
+    return fit
+
+
+def _fit_cold(spectra: Spectra, shape: Shape) -> SpectrumFit:
     unit = spectra.density[:, IN_BAND].sum(axis=1) * _BIN
     start = _cold_start(spectra.density / unit[:, None], spectra.usable)
     fit = _optimise(spectra, unit, shape, start, np.zeros((len(unit), 2), bool))
     return _with_neighbours(fit, spectra)
 
 
-def refit_spectrum(spectra: Spectra, shape: Shape, last: SpectrumFit) -> SpectrumFit:
-    """From the last fit. Where that goes badly, a cold start takes over if it does better."""
-    shares = last.neighbours / last.total[:, None] * spectra.usable[:, None]
-    present = last.present & (shares.max(axis=2) > 0.3)
-    fit = _with_neighbours(_optimise(spectra, last.unit, shape, last.values, present), spectra)
-    misfit = fit.misfit(spectra, spectra.usable)
-    rows = np.flatnonzero(misfit > FAIR_MISFIT)
-    if len(rows):
-        cold = fit_spectrum(spectra[rows], shape[rows])
-        better = cold.misfit(spectra[rows], spectra.usable[rows]) < misfit[rows]
-        fit[rows[better]] = cold[better]
-    return fit
+def _excess(spectra: Spectra, model: Floats) -> Floats:
+    """How far each bin stands above the model, in standard deviations."""
+    # The cube root makes a chi-squared variable nearly normal (Wilson and Hilferty).
+    scores = 3 * (np.cbrt(spectra.density / model) - 1) / _scatter(spectra.segments)
+    return np.asarray(scores * spectra.usable)
+
+
+def _misfit(spectra: Spectra, model: Floats, bins: Flags) -> Floats:
+    squares = np.minimum(_excess(spectra, model) ** 2, 100) * bins
+    return np.asarray(squares.sum(axis=1) / (spectra.usable & bins).sum(axis=1))
 
 
 def _with_neighbours(fit: SpectrumFit, spectra: Spectra) -> SpectrumFit:
@@ -149,7 +178,7 @@ def _cold_start(density: Floats, usable: Flags) -> Floats:
 
 def _new_neighbours(fit: SpectrumFit, spectra: Spectra) -> tuple[Integers, Floats, Flags]:
     """The fits with a peak that they lack, and starts that have the tallest such peak."""
-    excess = fit.excess(spectra)
+    excess = _excess(spectra, fit.unit[:, None] * fit.total)
     excess[:, 1:-1] = (excess[:, :-2] + 2 * excess[:, 1:-1] + excess[:, 2:]) / 3.3
     surplus = spectra.density / fit.unit[:, None] - fit.total
     excess *= (surplus > fit.total / 2) & (_SIDES & ~fit.present[..., None]).any(axis=1)
@@ -167,7 +196,7 @@ def _new_neighbours(fit: SpectrumFit, spectra: Spectra) -> tuple[Integers, Float
 def _optimise(
     spectra: Spectra, unit: Floats, shape: Shape, values: Floats, present: Flags
 ) -> SpectrumFit:
-    fit, moves, lengths = _linearise(spectra, unit, shape, values, present)
+    fit, moves, lengths = _linearise(spectra, unit, shape, _confine(values), present)
     rows = np.arange(len(unit))
     for count in range(_MOST_STEPS):
         moving = lengths > _SETTLED
@@ -180,6 +209,12 @@ def _optimise(
             spectra[rows], unit[rows], shape[rows], values, present[rows]
         )
     return fit
+
+
+def _confine(values: Floats) -> Floats:
+    values = np.clip(values, _LOWEST, _HIGHEST)
+    values[:, LOG_DIFFUSION] = np.minimum(values[:, LOG_DIFFUSION], values[:, LOG_POWER] - 0.5)
+    return values
 
 
 def _linearise(
@@ -198,14 +233,12 @@ def _linearise(
     longest[:, [CENTRE, NEIGHBOURS[0].stop - 1, NEIGHBOURS[1].stop - 1]] = 2 * _BIN
     longest[:, WANDER] = (2 * np.pi * _BIN) ** 2 + values[:, WANDER]
     longest[:, FLOOR] = 3 * model.total.min(axis=1)
-    longest[:, SLOPE] = 2
+    longest[:, SLOPE] = 3
     covariance = scoring.covariance(information, longest)
     free = values + scoring.times(covariance, scoring.times(gradients, residuals))
     moves = scoring.project(free, covariance, _BOUNDED) - values
     moves /= np.maximum(np.abs(moves / longest).max(axis=1, keepdims=True), 1)
-    target = np.clip(values + moves, _LOWEST, _HIGHEST)
-    target[:, LOG_DIFFUSION] = np.minimum(target[:, LOG_DIFFUSION], target[:, LOG_POWER] - 0.5)
-    moves = target - values
+    moves = _confine(values + moves) - values
     fit = SpectrumFit(
         unit.copy(),
         shape[np.arange(len(unit))],
@@ -216,5 +249,7 @@ def _linearise(
         gradients,
         covariance,
         spectra.segments.copy(),
+        spectra.usable.copy(),
+        _misfit(spectra, unit[:, None] * model.total, spectra.usable),
     )
     return fit, moves, (scoring.times(information, moves) * moves).sum(axis=1)

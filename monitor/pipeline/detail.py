@@ -15,10 +15,12 @@ def detail_of(bank: Bank, row: int) -> Detail | None:
     window, identifier, rate_hz = bank.window, bank.identifier, bank.baseband.rate_hz
     if not window.segments[row]:
         return None
+    histograms, anchors = identifier.histograms, identifier.anchors
     usable = identifier.spectra().usable[row]
+    if anchors and identifier.anchored[row]:
+        usable = anchors.spectrum.bins[row]
     frequencies_hz = (bank.baseband.centre + window.mean_tuning[row] + OFFSETS[usable]) * rate_hz
     to_one_sided = 1 / (2 * rate_hz)
-    histograms, anchors = identifier.histograms, identifier.anchors
     fitted_spectrum = fitted_density = transitions = None
     if anchors is not None and identifier.anchored[row]:
         fitted_spectrum = (
