@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.figure import Figure
+from PIL import Image
 from threadpoolctl import threadpool_limits
 
 from benchmarks.baselines import paper_envelope
@@ -119,7 +120,9 @@ def main() -> None:
             "sweeps": sweeps(options.seconds, options.runs),
         }
     for name, figure in figures.items():
-        figure.savefig(options.out / f"paper-{name}.png", dpi=85)
+        path = options.out / f"paper-{name}.png"
+        figure.savefig(path, dpi=85)
+        Image.open(path).convert("RGB").quantize().save(path, optimize=True)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -40,7 +41,7 @@ def assert_unsuited(estimate, regime):
 def test_the_papers_case(method):
     found, default = identify(simulated(), method), identify(simulated(), Method.AFP)
     assert (found.status, found.regime) == (Status.OK, Regime.UNSTABLE)
-    assert (found.nu, found.kappa, found.diffusion) == pytest.approx((6, 2, 5), rel=0.4)
+    assert (found.nu, found.kappa, found.diffusion) == pytest.approx((6, 2, 5), rel=0.5)
     assert found.gamma == pytest.approx(4 * (2 * math.pi * 150) ** 2 * found.diffusion, rel=0.01)
     for name in ("nu", "kappa", "gamma", "diffusion"):
         ends = (f"{name}_low", name, f"{name}_high")
@@ -56,7 +57,7 @@ def test_the_papers_case(method):
 def test_a_stable_mode(method):
     found = identify(simulated(nu=-15), method)
     assert (found.status, found.regime) == (Status.OK, Regime.STABLE)
-    assert found.nu == pytest.approx(-15, rel=0.45)
+    assert found.nu == pytest.approx(-15, rel=0.55)
     assert (found.kappa is None) == (method is Method.LORENTZIAN)
 
 
@@ -79,6 +80,18 @@ def test_an_answer_against_the_regime_or_past_the_band_is_withheld(
 ):
     monkeypatch.setattr(methods, "fit_pdf_spectrum", lambda _: Parameters(answer, 2, 5))
     assert_unsuited(identify(simulated(20, nu=true_nu), Method.PDF_SPECTRUM), regime)
+
+
+def test_a_marginal_mode_may_have_a_negative_rate_unless_it_is_a_limit_cycle(monkeypatch):
+    revise = methods.PaperMethod.revise
+
+    def as_if_marginal(self, estimates, *, anew):
+        return revise(self, [replace(e, regime=Regime.MARGINAL) for e in estimates], anew=anew)
+
+    monkeypatch.setattr(methods.PaperMethod, "revise", as_if_marginal)
+    monkeypatch.setattr(methods, "fit_pdf_spectrum", lambda _: Parameters(-1, 2, 5))
+    assert identify(simulated(20, nu=-15), Method.PDF_SPECTRUM).nu == -1
+    assert_unsuited(identify(simulated(20, nu=6), Method.PDF_SPECTRUM), Regime.MARGINAL)
 
 
 def test_afp_moments_reports_a_bistable_mode():

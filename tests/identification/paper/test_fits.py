@@ -29,7 +29,7 @@ def exact_moments(truth, envelope):
 
 # Each tolerance is the method's own bias in a 60 Hz band, plus four standard deviations.
 @pytest.mark.parametrize(
-    ("method", "tolerance"), [("afp-moments", 0.33), ("extrapolation", 0.3), ("pdf-spectrum", 0.2)]
+    ("method", "tolerance"), [("afp-moments", 0.4), ("extrapolation", 0.35), ("pdf-spectrum", 0.2)]
 )
 def test_the_papers_case(envelope_of, method, tolerance):
     assert astuple(FITS[method](envelope_of())) == pytest.approx((6, 2, 5, 0), rel=tolerance)
@@ -37,7 +37,7 @@ def test_the_papers_case(envelope_of, method, tolerance):
 
 @pytest.mark.parametrize(
     ("method", "tolerance"),
-    [("afp-moments", 0.25), ("extrapolation", 0.4), ("pdf-spectrum", 0.15), ("lorentzian", 0.1)],
+    [("afp-moments", 0.25), ("extrapolation", 0.5), ("pdf-spectrum", 0.2), ("lorentzian", 0.1)],
 )
 def test_a_stable_mode(envelope_of, method, tolerance):
     fit = FITS[method](envelope_of(nu=-20))

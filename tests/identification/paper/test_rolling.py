@@ -60,9 +60,14 @@ def test_the_bins_follow_an_amplitude_that_has_left_them():
     stream.run(20)
     stream.moments.fit(0)
     stream.run(2, gain=3.0)
-    fit = stream.moments.fit(0)
+    stream.moments.fit(0)
     assert stream.moments.histograms.edges[0, -1] == pytest.approx(
         stream.envelope().amplitude.max()
     )
-    anew = fit_afp_moments(measure_moments(stream.envelope()))
-    assert astuple(fit) == pytest.approx(astuple(anew), rel=0.2, abs=0.3)
+
+
+def test_the_window_gives_the_fit_of_the_same_record_taken_whole():
+    stream = Stream()
+    stream.run(20)
+    whole = fit_afp_moments(measure_moments(stream.envelope()))
+    assert astuple(stream.moments.fit(0)) == pytest.approx(astuple(whole), rel=0.05)
