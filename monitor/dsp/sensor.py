@@ -54,7 +54,7 @@ def _clipped_share(column: Floats) -> float:
     counts = np.unique(column[np.isfinite(column)], return_counts=True)[1]
     if len(counts) < 8:
         return 0.0
-    piles = [end[0] for end in (counts, counts[::-1]) if end[0] > 4 * end[1:4].max() + 2]
+    piles = [end[0] for end in (counts, counts[::-1]) if end[0] > 4 * end[1:4].max()]
     return float(sum(piles) / len(column))
 
 

@@ -73,9 +73,13 @@ class Envelope(Batch):
 
     @property
     def is_beating(self) -> Flags:
-        """The amplitude swings regularly. Noise-driven modes, however many, cannot do that: their
-        envelope's autocorrelation is never negative. It takes self-sustained tones."""
-        return np.asarray(-self.trough > np.minimum(0.3 + 2.5 / np.sqrt(self.independent), 0.85))
+        """The amplitude swings regularly, yet is steadier than noise: self-sustained tones.
+
+        The envelope of noise-driven modes, however many, never has a negative autocorrelation,
+        unless the forcing itself swings, which raises the kurtosis.
+        """
+        swings = -self.trough > np.minimum(0.3 + 2.5 / np.sqrt(self.independent), 0.85)
+        return np.asarray(swings & (self.kurtosis < 1.75))
 
     @property
     def is_noise_driven(self) -> Flags:

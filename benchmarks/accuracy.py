@@ -1,0 +1,146 @@
+"""The error of ν, κ and Γ on the second-order oscillator: `python -m benchmarks.accuracy`.
+
+Each run is streamed through the daemon's pipeline, and its last warm-started update is judged.
+It prints the tables of docs/accuracy.md, and draws that page's figure.
+"""
+
+import argparse
+import contextlib
+import multiprocessing
+from dataclasses import dataclass
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from benchmarks.accuracy_cases import HARD, OVERRUN, PAPER, SCALES, Case
+from benchmarks.baselines import COLD_FITS, fit_kramersmoyal
+from benchmarks.bound import nu_bound
+from monitor.arrays import Floats
+from monitor.identification.paper.envelope import plain_envelope
+from monitor.identification.paper.outcome import UnsuitedError
+from monitor.pipeline.estimate import Estimate
+from monitor.pipeline.pipeline import Pipeline
+from monitor.pipeline.plan import Mode, Plan
+
+FIGURE = Path(__file__).parents[1] / "docs" / "images" / "accuracy.png"
+UPDATES_A_WINDOW = 10
+BATCH = 20
+RIVAL_RUNS = 100
+METHODS = ("afp", "paper's recipe", "kramersmoyal")
+
+
+@dataclass(frozen=True)
+class Result:
+    case: Case
+    estimates: list[Estimate]
+    rivals: list[list[float]]
+    """The values of ν from the other methods."""
+
+    @property
+    def bound(self) -> float:
+        return nu_bound(self.case.truth, self.case.seconds)
+
+    @property
+    def errors(self) -> list[float]:
+        """RMS error of ν over the bound, for each of `METHODS`."""
+        answers = (self.column("nu"), *map(np.array, self.rivals))
+        return [np.sqrt(np.mean((each - self.case.nu) ** 2)) / self.bound for each in answers]
+
+    def column(self, name: str) -> Floats:
+        return np.array([getattr(each, name) for each in self.estimates if each.nu is not None])
+
+    def row(self) -> str:
+        case = self.case
+        truths = {"nu": case.nu, "kappa": case.kappa, "gamma": case.gamma}
+        bias = {name: self.column(name).mean() - truth for name, truth in truths.items()}
+        coverage = [
+            np.mean((self.column(f"{name}_low") <= truth) & (truth <= self.column(f"{name}_high")))
+            for name, truth in truths.items()
+        ]
+        answered, runs = len(self.column("nu")), len(self.estimates)
+        cells = [
+            f"{case.signal}, {case.seconds:g} s",
+            f"{case.nu:g}",
+            f"{runs}" if answered == runs else f"{answered} of {runs}",
+            f"{self.bound:.2f}",
+            f"**{self.errors[0]:.2f}**",
+            *(f"{error:.1f}" for error in self.errors[1:]),
+            f"{100 * bias['gamma'] / case.gamma:+.1f}",
+            f"{100 * bias['kappa'] / case.kappa:+.1f}" if case.nu > 0 else "",
+            " / ".join(f"{100 * share:.0f}" for share in coverage),
+        ]
+        return f"| {' | '.join(cells)} |".replace("-", "−")
+
+
+def measure(job: tuple[Case, int, int]) -> Result:
+    case, seed, most_runs = job
+    result = Result(case, [], [[], []])
+    names = tuple(map(str, range(BATCH)))
+    update_seconds = case.seconds / UPDATES_A_WINDOW
+    plan = Plan(
+        case.rate_hz, names, (Mode("mode", case.band, names),), case.seconds, update_seconds
+    )
+    with threadpool_limits(1):
+        for first in range(0, min(case.runs, most_runs), BATCH):
+            simulator, pipeline = case.simulator(BATCH, seed + first), Pipeline(plan)
+            blocks = []
+            for _ in range(round(OVERRUN * UPDATES_A_WINDOW)):
+                blocks.append(simulator.read(round(update_seconds * case.rate_hz)))
+                (update,) = pipeline.push(blocks[-1])
+            result.estimates.extend(update.estimates)
+            for channel in range(BATCH if first < RIVAL_RUNS else 0):
+                window = [block[:, channel] for block in blocks[-UPDATES_A_WINDOW:]]
+                _add_rivals(result, np.concatenate(window))
+    return result
+
+
+def _add_rivals(result: Result, pressure: Floats) -> None:
+    signal = pressure, result.case.rate_hz, result.case.band
+    with contextlib.suppress(UnsuitedError):
+        result.rivals[0].append(COLD_FITS["afp-moments"](plain_envelope(*signal)).nu)
+    with contextlib.suppress(UnsuitedError):
+        result.rivals[1].append(fit_kramersmoyal(*signal).nu)
+
+
+def draw(results: list[Result]) -> None:
+    panels: dict[tuple[str, float], list[Result]] = {}
+    for result in results:
+        panels.setdefault((result.case.signal, result.case.seconds), []).append(result)
+    figure, grid = plt.subplots(2, 5, figsize=(13, 6), sharey=True, layout="constrained")
+    for axes, ((signal, seconds), points) in zip(grid.flat, panels.items(), strict=True):
+        errors = np.transpose([point.errors for point in points])
+        for method, line in zip(METHODS, errors, strict=True):
+            axes.semilogy([point.case.nu for point in points], line, "o-", label=method)
+        axes.axhline(1, color="black", linewidth=0.8)
+        axes.set(title=f"{signal}, {seconds:g} s", xlabel="ν, 1/s")
+        axes.set_yticks([1, 2, 5, 10, 20, 50], ["1", "2", "5", "10", "20", "50"])
+    figure.supylabel("RMS error of ν over the Cramér-Rao bound")
+    grid[0, 0].legend()
+    figure.savefig(FIGURE, dpi=80)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--runs", type=int, default=10**6, help="at most this many a point")
+    parser.add_argument("--seed", type=int, default=0)
+    options = parser.parse_args()
+    jobs = [
+        (case, options.seed + 10_000 * index, options.runs)
+        for index, case in enumerate(PAPER + SCALES + HARD)
+    ]
+    print(
+        "| Signal | ν | Runs | Bound, 1/s | afp | Paper's recipe | kramersmoyal "
+        "| Bias of Γ, % | Bias of κ, % | Coverage of ν / κ / Γ, % |\n| --- |" + " ---: |" * 9
+    )
+    results = []
+    with multiprocessing.get_context("spawn").Pool() as pool:
+        for result in pool.imap(measure, jobs):
+            print(result.row(), flush=True)
+            results.append(result)
+    draw(results)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,112 @@
+"""A plant's worth of samples, and the real daemon being fed with them."""
+
+import json
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import psutil
+import zmq
+
+from monitor.arrays import Floats
+from monitor.simulation.oscillator import Oscillator, Simulator
+from tests.support.daemon import Daemon, find_metric, free_port, wait_for
+
+RATE_HZ = 25_600
+BLOCK_SECONDS = 0.1
+WINDOW_SECONDS = 30
+MODES = {(120, 180): -10, (370, 470): -20, (740, 860): 4, (1300, 1500): -35}
+"""Each band, and the ν of the mode at its centre."""
+
+_TRACKS, _TRACK_SECONDS = 16, 100
+
+
+@cache
+def _tracks() -> Floats:
+    modes = [Oscillator(sum(band) / 2, nu) for band, nu in MODES.items()]
+    simulator = Simulator(modes, RATE_HZ, channels=_TRACKS, noise_rms=0.3, seed=0)
+    rows = round(BLOCK_SECONDS * RATE_HZ)
+    count = round(_TRACK_SECONDS / BLOCK_SECONDS)
+    return np.array([simulator.read(rows).astype(np.float32) for _ in range(count)])
+
+
+def block(index: int, channels: int) -> Floats:
+    """A tenth of a second. Channels beyond the simulated tracks repeat them at other times."""
+    tracks = _tracks()
+    copies = [tracks[(index + 13 * copy) % len(tracks)] for copy in range(-(-channels // _TRACKS))]
+    return np.ascontiguousarray(np.hstack(copies)[:, :channels])
+
+
+class Plant:
+    """A daemon, and a PUSH socket to each of its sources."""
+
+    def __init__(self, daemon: Daemon, sockets: list[zmq.Socket], channels: int) -> None:
+        self.daemon = daemon
+        self.process = psutil.Process(daemon.process.pid)
+        self.blocks = 0
+        self._sockets, self._channels = sockets, channels
+
+    @property
+    def cpu_seconds(self) -> float:
+        return sum(self.process.cpu_times()[:2])
+
+    def send(self) -> float:
+        """Send the next block to every source. Returns the time when the sending began."""
+        samples = block(self.blocks, self._channels)
+        header = json.dumps({"dtype": "float32", "shape": samples.shape}).encode()
+        began = time.perf_counter()
+        for socket in self._sockets:
+            socket.send_multipart([header, samples], copy=False)
+        self.blocks += 1
+        return began
+
+    def in_real_time(self, seconds: float) -> Iterator[float]:
+        """Send at the pace of the clock, and yield the time of each sending."""
+        start = time.perf_counter()
+        for count in range(round(seconds / BLOCK_SECONDS)):
+            time.sleep(max(start + count * BLOCK_SECONDS - time.perf_counter(), 0))
+            yield self.send()
+
+    def is_in(self, scrape: str) -> bool:
+        """Whether this scrape holds the estimates from all that has been sent."""
+        sent = round(self.blocks * BLOCK_SECONDS * RATE_HZ) * len(self._sockets)
+        return find_metric(scrape, "afp_monitor_samples_total") == sent
+
+    def catch_up(self) -> None:
+        wait_for(lambda: self.is_in(self.daemon.get("/metrics")), 300)
+
+
+@contextmanager
+def plant(channels: int, *, sources: int = 1, update_seconds: float = 1) -> Iterator[Plant]:
+    """With full windows. Each source has this many channels."""
+    _tracks()
+    endpoints = [f"tcp://127.0.0.1:{free_port()}" for _ in range(sources)]
+    names = [f"can{number}" for number in range(channels)]
+    source = {"socket": "pull", "sample_rate_hz": RATE_HZ, "channels": names}
+    settings = {
+        "sources": [{"name": f"gt{i}", "bind": at} | source for i, at in enumerate(endpoints)],
+        "modes": [{"name": f"m{low}", "band_hz": [low, high]} for low, high in MODES],
+        "window_seconds": WINDOW_SECONDS,
+        "update_seconds": update_seconds,
+    }
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Daemon(Path(folder), settings) as daemon,
+        zmq.Context() as context,
+    ):
+        context.linger, context.sndtimeo = 0, 60_000
+        sockets = [context.socket(zmq.PUSH) for _ in endpoints]
+        for socket, endpoint in zip(sockets, endpoints, strict=True):
+            socket.connect(endpoint)
+        running = Plant(daemon, sockets, channels)
+        for _ in range(WINDOW_SECONDS + 5):
+            for _ in range(round(1 / BLOCK_SECONDS)):
+                running.send()
+            running.catch_up()
+        yield running
+        for socket in sockets:
+            socket.close()

@@ -1,0 +1,44 @@
+import numpy as np
+import pytest
+
+from monitor.dsp.band import Band
+from monitor.dsp.baseband import Baseband
+from monitor.errors import InputError
+
+
+def envelope(band, rate, frequency_hz, static=0.0):
+    baseband = Baseband(band, rate, 1)
+    samples = static + 3 * np.cos(2 * np.pi * frequency_hz * np.arange(2 * rate) / rate)
+    pieces = [baseband.push(piece[:, None])[0] for piece in np.array_split(samples, 7)]
+    return np.concatenate(pieces), baseband.rate_hz
+
+
+@pytest.mark.parametrize(
+    ("band", "rate"),
+    [(Band(120, 180), 2000), (Band(40, 120), 51_200), (Band(900, 980), 2000), (Band(50, 250), 600)],
+)
+def test_a_tone_on_20_bar_keeps_its_amplitude_and_frequency(band, rate):
+    for frequency_hz in (band.low_hz, band.centre_hz + 1, band.high_hz):
+        z, rate_hz = envelope(band, rate, frequency_hz, static=2e6)
+        assert np.abs(z) == pytest.approx(3, rel=2e-3)
+        turning_hz = np.angle(z[1:] / z[:-1]) * rate_hz / (2 * np.pi)
+        assert turning_hz == pytest.approx(frequency_hz - band.centre_hz, abs=0.1)
+
+
+@pytest.mark.parametrize("frequency_hz", [320, 390, 630, 990])
+def test_what_would_alias_into_the_band_is_stopped(frequency_hz):
+    assert np.abs(envelope(Band(120, 180), 2000, frequency_hz)[0]).max() < 1e-3
+
+
+@pytest.mark.parametrize(
+    ("ends", "cause"),
+    [
+        ((180, 120), "lower first"),
+        ((1, 100), "0 Hz"),
+        ((900, 1100), "Nyquist"),
+        ((9, 9.01), "narrow"),
+    ],
+)
+def test_an_impossible_band_is_refused(ends, cause):
+    with pytest.raises(InputError, match=cause):
+        Band(*ends).check_rate(2000)
