@@ -97,5 +97,10 @@ def _with_bistability(estimate: Estimate, fit: dict[str, float]) -> Estimate:
     trigger = Parameters(fit["nu"], fit["kappa"], fit["diffusion"], fit["mu"]).trigger_amplitude
     if trigger is None:
         return replace(estimate, bistable=False)
+    if fit["kappa_high"] >= 0:
+        return estimate  # Chance alone may have bent the drift that way.
+    # Past the trigger it is on its limit cycle, whatever ν says of small amplitudes.
+    if np.sqrt(2) * (estimate.recent_rms or 0) > trigger:
+        estimate = replace(estimate, regime=Regime.UNSTABLE)
     warnings = (*estimate.warnings, Doubt.BISTABLE)
     return replace(estimate, bistable=True, trigger_amplitude=trigger, warnings=warnings)

@@ -51,11 +51,14 @@ def judge(fits: Fits | None, fitted: Flags) -> Verdicts:
     beating = fits.envelope.is_beating | fits.company.beating & limit_cycle
     side_bands = fits.company.mirrored & limit_cycle
     shown = (fits.relaxation < _FASTEST_RELAXATION) & (np.maximum(-low, high) < np.pi / LAG)
-    sound = fits.settled & shown & ~fits.buried & ~(side_bands | beating | limit_cycle & (nu <= 0))
-    noise_driven = fits.envelope.is_noise_driven & ~fits.buried & ~limit_cycle
+    # Only the quintic model can hold a limit cycle with a negative ν, and it has to be sure.
+    subcritical = (high < 0) & (fits.high[:, 2] < 0)
+    contradicted = limit_cycle & (nu <= 0) & ~subcritical
+    sound = fits.settled & shown & ~fits.buried & ~(side_bands | beating | contradicted)
+    noise_driven = fits.envelope.is_noise_driven & ~fits.buried
     resolved[fitted] = sound & ~((nu > 0) & (fits.envelope.kurtosis > _TRANSIENT_KURTOSIS))
-    stable[fitted] = np.where(sound, high < 0, noise_driven)
-    unstable[fitted] = np.where(sound, low > 0, limit_cycle)
+    stable[fitted] = np.where(sound, high < 0, noise_driven) & ~limit_cycle
+    unstable[fitted] = np.where(sound, (low > 0) | limit_cycle & subcritical, limit_cycle)
     for doubt, flags in (
         (Doubt.POOR_FIT, fits.misfit > _POOR_MISFIT),
         (Doubt.DRIFTING, fits.envelope.is_drifting),

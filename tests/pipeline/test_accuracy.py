@@ -51,6 +51,7 @@ def test_the_quintic_model_finds_a_bistable_mode_and_its_trigger():
     for estimate in identify(samples, model=Model.QUINTIC):
         assert (estimate.nu, estimate.kappa, estimate.mu) == pytest.approx((-4, -7, 0.6), rel=0.25)
         assert estimate.bistable
+        assert estimate.regime == "unstable"
         assert "bistable" in estimate.warnings
         assert estimate.trigger_amplitude == pytest.approx(truth.trigger_amplitude, rel=0.15)
 
