@@ -12,6 +12,7 @@ from monitor.identification.batch import Batch
 from monitor.identification.envelope import Envelope
 from monitor.identification.equaliser import equalising_gains, plain_gains, power_gain
 from monitor.identification.likelihood import HistogramFit, Pairs, fit_histogram
+from monitor.identification.lines import model_error
 from monitor.identification.peaks import Company, company
 from monitor.identification.stationary import shape_of
 from monitor.identification.whittle import Spectra, SpectrumFit, fit_spectrum, refit_spectrum
@@ -37,6 +38,7 @@ class Anchor(Batch):
     """In units of D/E[A²]."""
     spectrum_misfit: Floats
     histogram_misfit: Floats
+    spectrum_error: Floats
 
 
 def count_plainly(histograms: RollingHistograms, rows: Integers) -> Envelope:
@@ -85,6 +87,7 @@ def make_anchor(
         power_gain=power_gain(spectrum, taps),
         relaxation=spectrum.shape.relaxation,
         spectrum_misfit=spectrum.misfit(spectra, IN_BAND),
+        spectrum_error=model_error(spectrum.values, spectra.carrier),
         histogram_misfit=histogram.misfit(pairs),
     )
 

@@ -97,7 +97,9 @@ def _blend(anchor: Anchor, line: Step, pairs: Step) -> tuple[Floats, Floats, Flo
     unexplained = np.maximum(gap**2 - 6 * chance, 0)
     doubt = wander + unexplained + (pairs_widening - 1) * from_pairs
     weight = doubt / (doubt + from_pairs)
-    variance = shared + weight * pairs_widening * from_pairs + unexplained / 16
+    variance = (
+        shared + weight * pairs_widening * from_pairs + unexplained / 16 + anchor.spectrum_error**2
+    )
     return from_line - weight * gap, variance, gap**2 / (4 * chance)
 
 

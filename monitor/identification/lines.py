@@ -50,6 +50,15 @@ def colouring(offset: Floats, slope: Floats, carrier: Floats) -> tuple[Floats, F
     return np.exp(slope[:, None] * log_ratio) * (2 / (1 + ratio)) ** 2, log_ratio
 
 
+def model_error(values: Floats, carrier: Floats) -> Floats:
+    """The relative error of D that no amount of data removes.
+
+    Two poles only approximate the line. And forcing that has a slope has a bend as well, which
+    cannot be told from the floor: it is taken to change the exponent by a fifth for each e-fold.
+    """
+    return np.asarray(0.003 * np.hypot(1, values[:, SLOPE] / carrier))
+
+
 def lines(values: Floats, present: Flags, shape: Shape, carrier: Floats) -> Lines:
     """The model for each row of `values`; `present` says which neighbours it has."""
     derivatives = np.zeros((len(values), PARAMETERS, len(BINS)))

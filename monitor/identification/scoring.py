@@ -43,7 +43,7 @@ class Step:
     def _freedom(self, bounded: int) -> Floats:
         """Near its bound a parameter can err one way only, which about halves its mean square."""
         squared_deviations = self.values[:, bounded] ** 2 / self.covariance[:, bounded, bounded]
-        return np.asarray(1 - 0.65 * np.exp(-squared_deviations / 4))
+        return np.asarray(1 - 0.6 * np.exp(-squared_deviations / 4))
 
 
 def times(matrices: Floats, vectors: Floats) -> Floats:
