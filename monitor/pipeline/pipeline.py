@@ -14,6 +14,7 @@ from monitor.pipeline.estimate import ENVELOPE_BOUNDS, Detail, SavedWindow, Upda
 from monitor.pipeline.plan import Plan
 
 _LONGEST_TICK_SECONDS = 1.0
+_LARGEST_TICK_VALUES = 2**22
 
 
 class Pipeline:
@@ -26,7 +27,10 @@ class Pipeline:
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
         self._update_rows = max(round(plan.update_seconds * plan.sample_rate_hz), 1)
-        ticks = math.ceil(plan.update_seconds / _LONGEST_TICK_SECONDS)
+        values = self._update_rows * len(plan.channels)
+        ticks = math.ceil(
+            max(plan.update_seconds / _LONGEST_TICK_SECONDS, values / _LARGEST_TICK_VALUES)
+        )
         self._tick_rows = math.ceil(self._update_rows / ticks)
         self._tick = np.empty((self._tick_rows, len(plan.channels)))
         self._filled = 0

@@ -1,11 +1,14 @@
 """Signals that the model does not describe must be named, and never read as safe."""
 
+import re
+
 import numpy as np
 import pytest
 
 from monitor.pipeline.advice import ADVICE
 from monitor.pipeline.estimate import Doubt, Status
 from monitor.simulation.oscillator import Oscillator
+from tests.support.needs import ROOT
 from tests.support.signals import RATE, identify, pressure, step, tone, track
 
 
@@ -129,3 +132,8 @@ def test_the_echo_of_a_bang_is_no_instability():
     samples = pressure(20, nu=-10, channels=4)
     samples[10 * RATE :] += tone(10, 150, 100) * np.exp(-10 * time)
     assert all(each.regime != "unstable" for _, each in track(samples, update=0.25))
+
+
+def test_the_manual_explains_every_status_and_warning():
+    manual = (ROOT / "docs" / "method.md").read_text()
+    assert set(re.findall(r"^\| `(\w+)` \|", manual, re.MULTILINE)) == {*Status, *Doubt}
