@@ -1,6 +1,6 @@
 """The stochastic Van der Pol oscillator, in full: second order, not averaged.
 
-    η'' − 2νη' + ω0²η = −(κη² + μη⁴)η' + ξ,      <ξ(t) ξ(t+τ)> = 4ω0² D δ(τ)
+η'' − 2νη' + ω0²η = −(κη² + μη⁴)η' + ξ,      <ξ(t) ξ(t+τ)> = 4ω0² D δ(τ)
 """
 
 import math
