@@ -12,7 +12,7 @@ from monitor.identification.batch import Batch
 from monitor.identification.envelope import Envelope
 from monitor.identification.equaliser import equalising_gains, plain_gains, power_gain
 from monitor.identification.likelihood import HistogramFit, Pairs, fit_histogram
-from monitor.identification.lines import model_error
+from monitor.identification.lines import FLOOR, model_error
 from monitor.identification.peaks import Company, company
 from monitor.identification.stationary import shape_of
 from monitor.identification.whittle import Spectra, SpectrumFit, fit_spectrum, refit_spectrum
@@ -39,6 +39,8 @@ class Anchor(Batch):
     spectrum_misfit: Floats
     histogram_misfit: Floats
     spectrum_error: Floats
+    floor_share: Floats
+    """Of the equalised amplitude's variance."""
 
 
 def count_plainly(histograms: RollingHistograms, rows: Integers) -> Envelope:
@@ -77,6 +79,7 @@ def make_anchor(
         power_deviation=envelope.power * np.sqrt(envelope.kurtosis - 1),
     )
     histogram = _fit_pairs(pairs, envelope, terms, before)
+    floor = spectrum.values[:, FLOOR] * spectrum.unit
     return Anchor(
         spectrum=spectrum,
         histogram=histogram,
@@ -87,6 +90,7 @@ def make_anchor(
         power_gain=power_gain(spectrum, taps),
         relaxation=spectrum.shape.relaxation,
         spectrum_misfit=spectrum.misfit(spectra, IN_BAND),
+        floor_share=floor * np.vecdot(taps, taps).real / (2 * envelope.deviation**2),
         spectrum_error=model_error(spectrum.values, spectra.carrier),
         histogram_misfit=histogram.misfit(pairs),
     )

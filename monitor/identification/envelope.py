@@ -76,10 +76,10 @@ class Envelope(Batch):
         """The amplitude swings regularly, yet is steadier than noise: self-sustained tones.
 
         The envelope of noise-driven modes, however many, never has a negative autocorrelation,
-        unless the forcing itself swings, which raises the kurtosis.
+        unless the forcing itself swings, which raises the kurtosis and leaves much of the noise.
         """
         swings = -self.trough > np.minimum(0.3 + 2.5 / np.sqrt(self.independent), 0.85)
-        return np.asarray(swings & (self.kurtosis < 1.75))
+        return np.asarray(swings & ((self.kurtosis < 1.75) | (self.trough < -0.75)))
 
     @property
     def is_noise_driven(self) -> Flags:

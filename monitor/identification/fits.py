@@ -36,7 +36,11 @@ class Fits(Batch):
     relaxation: Floats
     """How much of itself the amplitude forgets in one lag, as an exponent."""
     buried: Flags
-    """The noise floor hides the skirts that would show the dynamics."""
+    """The noise floor hides the amplitude's fluctuations."""
+    bare: Flags
+    """The line shows no skirts above the floor, or so little that the amplitude is as a tone's."""
+    blurring: Floats
+    """2Dτ/E[A²]: how much of its coherence the oscillation loses to the forcing in one lag."""
     signal_to_noise: Floats
     settled: Flags
     envelope: Envelope
@@ -57,6 +61,7 @@ def combine(anchor: Anchor, line: Step, pairs: Step) -> Fits:
     relaxation = anchor.relaxation * diffusion / power
     floor_variance = line.variance_through(LOG_DIFFUSION, FLOOR)
     faintest = diffusion * np.exp(-2 * np.sqrt(np.minimum(floor_variance, 9)))
+    skirt_bins = np.sqrt(4 * faintest / floor) * SEGMENT / (2 * np.pi)
     return Fits(
         best=best,
         low=low,
@@ -64,7 +69,9 @@ def combine(anchor: Anchor, line: Step, pairs: Step) -> Fits:
         centre=np.clip(line.values[:, CENTRE], -FARTHEST_CENTRE, FARTHEST_CENTRE),
         misfit=np.max([anchor.spectrum_misfit, anchor.histogram_misfit, discord], axis=0),
         relaxation=relaxation * LAG,
-        buried=floor * np.maximum(relaxation, 2 * np.pi / SEGMENT) ** 2 > 4 * faintest,
+        buried=floor * relaxation**2 > 4 * faintest,
+        bare=(skirt_bins < 1) | (skirt_bins < 3.5) & (anchor.floor_share > 0.55),
+        blurring=2 * diffusion * LAG / power,
         signal_to_noise=power * LAG / floor,
         settled=anchor.histogram.settled,
         envelope=anchor.envelope,

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from monitor.arrays import Flags
+from monitor.arrays import Flags, Floats, Integers
 from monitor.dsp.baseband import LAG
 from monitor.dsp.window import BINS, SEGMENT, SEGMENTS_PER_FREEDOM
 from monitor.identification.batch import Batch
@@ -15,7 +15,7 @@ _SMOOTHED_BINS = 5
 _SMOOTHING = (np.abs(BINS[:, None] - BINS) <= _SMOOTHED_BINS // 2).astype(float)
 _SMOOTHING /= _SMOOTHING.sum(axis=0)
 _CENTRE = len(BINS) // 2
-_SHOULDER = np.arange(round(0.25 * SEGMENT / LAG), round(0.9 * SEGMENT / LAG))
+_SKIRT = np.arange(1, round(0.9 * SEGMENT / LAG))
 _LEAST_PROMINENCE = 1.7
 _IN_REACH = 0.6 / LAG
 """The band, with its soft edges."""
@@ -23,13 +23,8 @@ _IN_REACH = 0.6 / LAG
 
 def has_peak(spectra: Spectra) -> Flags:
     """Whether the tracked frequency stands over the valleys on both sides by more than chance."""
-    smooth = np.where(spectra.usable, spectra.density @ _SMOOTHING, np.inf)
-    below, above = (
-        smooth[:, _CENTRE - _SHOULDER].min(axis=1),
-        smooth[:, _CENTRE + _SHOULDER].min(axis=1),
-    )
-    # Where the filter leaves one side unseen, the other has to do.
-    below, above = np.where(below < np.inf, below, above), np.where(above < np.inf, above, below)
+    smooth = spectra.density @ _SMOOTHING
+    below, above = (_valley(smooth, spectra.usable, _CENTRE + side * _SKIRT) for side in (-1, 1))
     chance = np.exp(
         np.sqrt(SEGMENTS_PER_FREEDOM / _SMOOTHED_BINS / np.maximum(spectra.segments, 1))
     )
@@ -38,6 +33,14 @@ def has_peak(spectra: Spectra) -> Flags:
         (peak > np.sqrt(below * above) * chance**4.5)
         & (peak > np.maximum(below, above) * chance**2)
     )
+
+
+def _valley(smooth: Floats, usable: Flags, bins: Integers) -> Floats:
+    """The lowest density along some bins, short of any much taller peak: a point on the flank of
+    such a peak is no peak itself."""
+    heights, peak = smooth[:, bins], smooth[:, _CENTRE, None]
+    within = usable[:, bins] & (np.maximum.accumulate(heights, axis=1) < 3 * peak)
+    return np.asarray(np.where(within, heights, peak).min(axis=1))
 
 
 @dataclass

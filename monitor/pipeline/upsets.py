@@ -81,6 +81,8 @@ class Upsets:
         saturated = self._saturated > since
         broken_out = window.end - self._broke_out < _BREAKOUT_WARM_UPS * self._warm_up
         verdicts.resolved &= ~saturated & (verdicts.unstable | ~broken_out)
+        # A file with a quiet part and a loud part averages to a marginal ν that was never true.
+        verdicts.resolved &= (self._changed <= window.start) | verdicts.stable | verdicts.unstable
         # Clipping can fake a limit cycle, so it may uphold that verdict but not bring it about.
         upheld = self._was_unstable & ~verdicts.stable
         self._was_unstable = np.where(saturated, upheld, verdicts.unstable) | broken_out

@@ -21,8 +21,12 @@ _FASTEST_RELAXATION = 1.6
 _TRANSIENT_KURTOSIS = 4.0
 """A window this uneven holds a growth still under way: it shows the sign of ν, not its size."""
 
+_COHERENT = 5e-4
+"""An oscillation that the forcing blurs less than this is too loud to have been built up by it."""
+
+_TONE_BLURRING = 0.02
 _POOR_MISFIT = 3.0
-_FAINT = 1000.0
+_FAINT = 1e5
 """A tone under this multiple of the band's noise power is faint."""
 
 
@@ -47,15 +51,19 @@ def judge(fits: Fits | None, fitted: Flags) -> Verdicts:
     if fits is None:
         return verdicts
     nu, low, high = fits.best[:, 1], fits.low[:, 1], fits.high[:, 1]
-    limit_cycle = fits.envelope.is_limit_cycle | fits.envelope.is_beating
+    # Its amplitude may drift so slowly that neither witness can tell it from a marginal mode.
+    ringing = (fits.blurring < _COHERENT) & (high > 0)
+    limit_cycle = fits.envelope.is_limit_cycle | fits.envelope.is_beating | ringing
+    hidden = fits.buried | fits.bare
+    tone = fits.bare & (fits.blurring < _TONE_BLURRING) & (fits.signal_to_noise < _FAINT)
     beating = fits.envelope.is_beating | fits.company.beating & limit_cycle
     side_bands = fits.company.mirrored & limit_cycle
     shown = (fits.relaxation < _FASTEST_RELAXATION) & (np.maximum(-low, high) < np.pi / LAG)
     # Only the quintic model can hold a limit cycle with a negative ν, and it has to be sure.
     subcritical = (high < 0) & (fits.high[:, 2] < 0)
-    contradicted = limit_cycle & (nu <= 0) & ~subcritical
-    sound = fits.settled & shown & ~fits.buried & ~(side_bands | beating | contradicted)
-    noise_driven = fits.envelope.is_noise_driven & ~fits.buried
+    contradicted = limit_cycle & (nu <= 0) & ~subcritical | ringing & (low <= 0)
+    sound = fits.settled & shown & ~hidden & ~(side_bands | beating | contradicted)
+    noise_driven = fits.envelope.is_noise_driven & ~hidden
     resolved[fitted] = sound & ~((nu > 0) & (fits.envelope.kurtosis > _TRANSIENT_KURTOSIS))
     stable[fitted] = np.where(sound, high < 0, noise_driven) & ~limit_cycle
     unstable[fitted] = np.where(sound, (low > 0) | limit_cycle & subcritical, limit_cycle)
@@ -65,7 +73,7 @@ def judge(fits: Fits | None, fitted: Flags) -> Verdicts:
         (Doubt.SECOND_PEAK, fits.company.second_peak & ~side_bands),
         (Doubt.SIDE_BANDS, side_bands),
         (Doubt.BEATING, beating & ~side_bands),
-        (Doubt.STEADY_TONE, limit_cycle & fits.buried & (fits.signal_to_noise < _FAINT)),
+        (Doubt.STEADY_TONE, limit_cycle & tone & ~fits.company.second_peak),
     ):
         verdicts.doubt(doubt, flags, fitted)
     return verdicts

@@ -31,8 +31,25 @@ def test_a_limit_cycle_too_fast_for_its_band_is_unresolved_but_unstable():
     assert (estimate.status, estimate.regime, estimate.nu) == ("unresolved", "unstable", None)
 
 
-def test_hum_is_called_a_steady_tone():
-    (estimate,) = identify(0.3 * noise(20) + tone(20, 150.3, 0.5))
+def test_the_flank_of_a_limit_cycle_outside_the_band_is_no_stable_mode():
+    (estimate,) = identify(pressure(20, frequency_hz=200, nu=10, noise=0.1))
+    assert (estimate.status, estimate.regime) == ("no_peak", "unknown")
+
+
+def test_a_limit_cycle_whose_amplitude_drifts_is_still_unstable():
+    (estimate,) = identify(pressure(20, nu=10, diffusion=0.05) * (1 + tone(20, 0.05, 0.3)))
+    assert estimate.regime == "unstable"
+    assert "steady_tone" not in estimate.warnings
+
+
+def test_a_file_that_is_half_quiet_and_half_loud_gets_no_average_nu():
+    (estimate,) = identify(pressure(30, nu=step(15, 6, -10)))
+    assert (estimate.status, estimate.warnings[-1]) == ("unresolved", "drifting")
+
+
+@pytest.mark.parametrize("amplitude", [0.5, 5])
+def test_hum_is_called_a_steady_tone(amplitude):
+    (estimate,) = identify(0.3 * noise(20) + tone(20, 150.3, amplitude))
     assert "steady_tone" in estimate.warnings
     assert estimate.nu is None
 

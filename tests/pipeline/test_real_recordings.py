@@ -39,6 +39,7 @@ def test_no_record_is_read_wrongly_and_most_are_read_rightly():
                 band = Band(centre - width / 2, centre + width / 2)
                 (estimate,) = identify(samples, rate=rate, band=band)
                 assert estimate.regime in (regime, "marginal", "unknown"), (name, band)
+                assert "steady_tone" not in estimate.warnings, (name, band)
                 if estimate.nu is not None:
                     assert abs(estimate.nu) < np.pi * width, (name, band)
                     assert regime == "stable" or estimate.nu > 0, (name, band)
