@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from monitor.dsp.histograms import HALF_TAPS, RollingHistograms, edges_for, taps_for
-from monitor.dsp.window import Window
+from monitor.dsp.window import HOP, Window
 from monitor.identification.equaliser import plain_gains
 
 ROWS = np.arange(2)
@@ -59,3 +59,29 @@ def test_no_pair_spans_a_gap_even_at_a_lag_longer_than_the_gap():
     samples = histograms.counts.sum(axis=1)
     assert samples[1] - samples[0] == 2 * HALF_TAPS + 1
     assert np.array_equal(pairs, samples[:, None] - lags * [[2], [1]])
+
+
+def test_positions_a_year_on_lose_no_precision():
+    """A year at 51.2 kHz, as if every sample were one of the envelope's."""
+    hops = 365 * 86_400 * 51_200 // HOP
+    envelope = np.random.default_rng(0).standard_normal((2, 3000, 2)).view(complex)[..., 0]
+    results = []
+    for ahead in (0, hops):
+        window = Window(2, LENGTH, 0.125, 300)
+        histograms = RollingHistograms(window)
+        for piece in np.split(np.full((2, 3000), np.nan + 0j), 10, axis=1):
+            window.append(piece)
+            histograms.roll()
+        rebuild(histograms, np.full((2, 1), 4))
+        # Nothing but a gap is in the rings, so they can be wound on without the wait.
+        for ring in (window._envelope, histograms._cells, histograms._runs):
+            ring.end += ahead * HOP
+        for ring in (window._tunings, window._whole, window._periodograms):
+            ring.end += ahead
+        window._oldest_hop += ahead
+        for piece in np.split(envelope, 10, axis=1):
+            window.append(piece)
+            histograms.roll()
+        results.append((window.tuned(window.start), window.spectrum, histograms.joint))
+    assert results[0][2].sum() > LENGTH
+    assert all(map(np.array_equal, *results))
