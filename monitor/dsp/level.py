@@ -24,7 +24,7 @@ _RECENT = 2
 
 _LEAST_BEFORE = 4 * _BLOCK
 _CHANGE_EVIDENCE = 35.0
-"""Log-likelihood ratio of a change. Steady signals stay under it for months."""
+"""The log-likelihood ratio that shows a change. It is high because it is asked for endlessly."""
 
 _CHANGE_FACTOR = 4.0
 """A smaller step in power does the window no harm, unless the decay has changed with it."""
@@ -101,9 +101,8 @@ class LevelWatch:
     @property
     def recent_power(self) -> Floats:
         """The mean of |y|² just now; NaN in a gap."""
-        power = (
-            np.abs(self._recent.read(self._recent.end - _RECENT * _BLOCK, self._recent.end)) ** 2
-        )
+        end = self._recent.end
+        power = np.abs(self._recent.read(end - _RECENT * _BLOCK, end)) ** 2
         known = np.isfinite(power).sum(axis=1)
         return np.asarray(np.nansum(power, axis=1) / np.where(known, known, np.nan))
 

@@ -16,7 +16,7 @@ from monitor.identification.anchor import Anchor, make_anchor
 from monitor.identification.fits import Fits, combine
 from monitor.identification.model import Model
 from monitor.identification.scoring import Step
-from monitor.identification.whittle import Spectra
+from monitor.identification.spectra import Spectra
 
 _BATCH_SAMPLES = 2**17
 """Anchors are made for about this many samples at a time, to bound memory."""

@@ -14,8 +14,9 @@ from monitor.identification.equaliser import equalising_gains, plain_gains, powe
 from monitor.identification.likelihood import HistogramFit, Pairs, fit_histogram
 from monitor.identification.lines import FLOOR, model_error
 from monitor.identification.peaks import Company, company
+from monitor.identification.spectra import Spectra
 from monitor.identification.stationary import shape_of
-from monitor.identification.whittle import Spectra, SpectrumFit, fit_spectrum, refit_spectrum
+from monitor.identification.whittle import SpectrumFit, fit_spectrum, refit_spectrum
 
 _LEAST_ROUGHNESS = 0.25
 """The lag is lengthened until the amplitude crosses a few bins within it."""

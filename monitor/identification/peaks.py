@@ -9,7 +9,8 @@ from monitor.dsp.baseband import LAG
 from monitor.dsp.window import BINS, SEGMENT, SEGMENTS_PER_FREEDOM
 from monitor.identification.batch import Batch
 from monitor.identification.lines import LOG_POWER, NEIGHBOURS
-from monitor.identification.whittle import Spectra, SpectrumFit
+from monitor.identification.spectra import Spectra
+from monitor.identification.whittle import SpectrumFit
 
 _SMOOTHED_BINS = 5
 _SMOOTHING = (np.abs(BINS[:, None] - BINS) <= _SMOOTHED_BINS // 2).astype(float)

@@ -21,6 +21,7 @@ from monitor.identification.lines import (
     lines,
 )
 from monitor.identification.scoring import Step
+from monitor.identification.spectra import Spectra, huber
 from monitor.identification.stationary import Shape
 
 _BIN = 1 / SEGMENT
@@ -35,9 +36,6 @@ _MOST_STEPS = 16
 _SETTLED = 0.25
 """A step is small enough when its squared length, in standard deviations, is under this."""
 
-_TOLERANCE = 0.03
-"""Relative error of the model that is no misfit, however long the window."""
-
 _NEAR = np.abs(OFFSETS) <= 0.6 / LAG
 _NEAREST_NEIGHBOUR = 3 * _BIN
 _SIDES = np.array([OFFSETS <= -_NEAREST_NEIGHBOUR, OFFSETS >= _NEAREST_NEIGHBOUR])
@@ -48,18 +46,6 @@ _LOWEST, _HIGHEST = np.array(
         (-30, 30), (-8, -1), (_NEAREST_NEIGHBOUR, 0.4),
     ]
 ).T  # fmt: skip
-
-
-@dataclass
-class Spectra(Batch):
-    """Measured spectra, and what the fit must know of them."""
-
-    density: Floats
-    segments: Integers
-    usable: Flags
-    """The bins where the band filter is flat."""
-    carrier: Floats
-    """The true frequency of offset zero."""
 
 
 @dataclass
@@ -83,14 +69,13 @@ class SpectrumFit(Batch):
 
     def step(self, spectra: Spectra) -> Step:
         """Toward newer spectra."""
-        residuals = _robust(spectra.density / (self.unit[:, None] * self.total), self.segments)[0]
+        residuals = huber(spectra.density / (self.unit[:, None] * self.total), self.segments)[0]
         move = scoring.times(self.covariance, scoring.times(self.gradients, residuals))
         shrinking = self.segments / np.maximum(spectra.segments, 1)
         return Step.take(self.values, move, self.covariance * shrinking[:, None, None], _BOUNDED)
 
     def misfit(self, spectra: Spectra, bins: Flags) -> Floats:
-        """Chi-squared over the number of bins."""
-        return _misfit(spectra, self.unit[:, None] * self.total, bins)
+        return spectra.misfit(self.unit[:, None] * self.total, bins)
 
 
 def fit_spectrum(spectra: Spectra, shape: Shape) -> SpectrumFit:
@@ -133,18 +118,6 @@ def _fit_cold(spectra: Spectra, shape: Shape) -> SpectrumFit:
     return _with_neighbours(fit, spectra)
 
 
-def _excess(spectra: Spectra, model: Floats) -> Floats:
-    """How far each bin stands above the model, in standard deviations."""
-    # The cube root makes a chi-squared variable nearly normal (Wilson and Hilferty).
-    scores = 3 * (np.cbrt(spectra.density / model) - 1) / _scatter(spectra.segments)
-    return np.asarray(scores * spectra.usable)
-
-
-def _misfit(spectra: Spectra, model: Floats, bins: Flags) -> Floats:
-    squares = np.minimum(_excess(spectra, model) ** 2, 100) * bins
-    return np.asarray(squares.sum(axis=1) / (spectra.usable & bins).sum(axis=1))
-
-
 def _with_neighbours(fit: SpectrumFit, spectra: Spectra) -> SpectrumFit:
     """Add the lines that the data demand."""
     for _ in NEIGHBOURS:
@@ -153,18 +126,6 @@ def _with_neighbours(fit: SpectrumFit, spectra: Spectra) -> SpectrumFit:
             break
         fit[rows] = _optimise(spectra[rows], fit.unit[rows], fit.shape[rows], values, present)
     return fit
-
-
-def _scatter(segments: Integers) -> Floats:
-    """The relative standard deviation of one bin."""
-    return np.asarray(np.sqrt(1.06 / segments + _TOLERANCE**2)[:, None])
-
-
-def _robust(ratio: Floats, segments: Integers) -> tuple[Floats, Floats]:
-    """Huber's residuals and weights, so that a stray tone cannot pull the fit far."""
-    log_ratio = np.log(np.maximum(ratio, 1e-30))
-    limit = 3 * _scatter(segments)
-    return np.expm1(np.clip(log_ratio, -limit, limit)), limit / np.maximum(np.abs(log_ratio), limit)
 
 
 def _cold_start(density: Floats, usable: Flags) -> Floats:
@@ -178,7 +139,7 @@ def _cold_start(density: Floats, usable: Flags) -> Floats:
 
 def _new_neighbours(fit: SpectrumFit, spectra: Spectra) -> tuple[Integers, Floats, Flags]:
     """The fits with a peak that they lack, and starts that have the tallest such peak."""
-    excess = _excess(spectra, fit.unit[:, None] * fit.total)
+    excess = spectra.excess(fit.unit[:, None] * fit.total)
     excess[:, 1:-1] = (excess[:, :-2] + 2 * excess[:, 1:-1] + excess[:, 2:]) / 3.3
     surplus = spectra.density / fit.unit[:, None] - fit.total
     excess *= (surplus > fit.total / 2) & (_SIDES & ~fit.present[..., None]).any(axis=1)
@@ -222,7 +183,7 @@ def _linearise(
 ) -> tuple[SpectrumFit, Floats, Floats]:
     """The fit at `values`, the next move, and that move's squared length in deviations."""
     model = lines(values, present, shape, spectra.carrier)
-    residuals, weights = _robust(spectra.density / (unit[:, None] * model.total), spectra.segments)
+    residuals, weights = huber(spectra.density / (unit[:, None] * model.total), spectra.segments)
     slopes = model.derivatives / model.total[:, None]
     gradients = (
         slopes * (spectra.usable * spectra.segments[:, None] / SEGMENTS_PER_FREEDOM)[:, None]
@@ -250,6 +211,6 @@ def _linearise(
         covariance,
         spectra.segments.copy(),
         spectra.usable.copy(),
-        _misfit(spectra, unit[:, None] * model.total, spectra.usable),
+        spectra.misfit(unit[:, None] * model.total, spectra.usable),
     )
     return fit, moves, (scoring.times(information, moves) * moves).sum(axis=1)
