@@ -8,7 +8,7 @@ from monitor.dsp.sensor import Faults
 from monitor.dsp.window import Window
 from monitor.identification.model import Model
 from monitor.pipeline.estimate import Doubt
-from monitor.pipeline.verdict import Verdicts
+from monitor.pipeline.verdict import DOUBTS, Verdicts
 
 _HEAVY_CLIPPING = 0.01
 """With this share of samples clipped, noise begins to pass for a limit cycle."""
@@ -91,5 +91,6 @@ class Upsets:
         verdicts.doubt(Doubt.DRIFTING, self._changed > window.start)
         verdicts.doubt(Doubt.CLIPPING, self._clipped > since)
         verdicts.doubt(Doubt.SPIKES, self._spiked > window.start)
+        verdicts.doubts[broken_out, DOUBTS.index(Doubt.STEADY_TONE)] = False
         verdicts.doubt(Doubt.BREAKOUT, broken_out)
         verdicts.doubt(Doubt.RESTARTED, self._restarted > window.start)

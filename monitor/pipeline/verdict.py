@@ -56,6 +56,7 @@ def judge(fits: Fits | None, fitted: Flags) -> Verdicts:
     limit_cycle = fits.envelope.is_limit_cycle | fits.envelope.is_beating | ringing
     hidden = fits.buried | fits.bare
     tone = fits.bare & (fits.blurring < _TONE_BLURRING) & (fits.signal_to_noise < _FAINT)
+    tone &= limit_cycle & ~fits.company.second_peak
     beating = fits.envelope.is_beating | fits.company.beating & limit_cycle
     side_bands = fits.company.mirrored & limit_cycle
     shown = (fits.relaxation < _FASTEST_RELAXATION) & (np.maximum(-low, high) < np.pi / LAG)
@@ -66,14 +67,14 @@ def judge(fits: Fits | None, fitted: Flags) -> Verdicts:
     noise_driven = fits.envelope.is_noise_driven & ~hidden
     resolved[fitted] = sound & ~((nu > 0) & (fits.envelope.kurtosis > _TRANSIENT_KURTOSIS))
     stable[fitted] = np.where(sound, high < 0, noise_driven) & ~limit_cycle
-    unstable[fitted] = np.where(sound, (low > 0) | limit_cycle & subcritical, limit_cycle)
+    unstable[fitted] = np.where(sound, (low > 0) | limit_cycle & subcritical, limit_cycle & ~tone)
     for doubt, flags in (
         (Doubt.POOR_FIT, fits.misfit > _POOR_MISFIT),
         (Doubt.DRIFTING, fits.envelope.is_drifting),
         (Doubt.SECOND_PEAK, fits.company.second_peak & ~side_bands),
         (Doubt.SIDE_BANDS, side_bands),
         (Doubt.BEATING, beating & ~side_bands),
-        (Doubt.STEADY_TONE, limit_cycle & tone & ~fits.company.second_peak),
+        (Doubt.STEADY_TONE, tone),
     ):
         verdicts.doubt(doubt, flags, fitted)
     return verdicts

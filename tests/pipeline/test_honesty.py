@@ -51,7 +51,7 @@ def test_a_file_that_is_half_quiet_and_half_loud_gets_no_average_nu():
 def test_hum_is_called_a_steady_tone(amplitude):
     (estimate,) = identify(0.3 * noise(20) + tone(20, 150.3, amplitude))
     assert "steady_tone" in estimate.warnings
-    assert estimate.nu is None
+    assert (estimate.nu, estimate.regime) == (None, "unknown")
 
 
 def test_side_bands_are_named():
