@@ -65,7 +65,7 @@ listen: 127.0.0.1:9814              # /metrics, the API and the live page
 #   bearer_token_file: token
 
 state_dir: state                    # the windows are saved here, and survive a restart
-state_max_age_seconds: 300          # older state no longer describes the engine
+state_max_age_seconds: 60           # older state no longer describes the engine
 
 events:                             # raw samples around each margin or amplitude crossing
   directory: events

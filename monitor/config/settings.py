@@ -119,7 +119,7 @@ class Config(Section):
     listen: Annotated[Address, PlainValidator(Address.parse)] = Address("127.0.0.1", 9814)
     http: HttpSettings = HttpSettings.model_construct()
     state_dir: Folder | None = None
-    state_max_age_seconds: Positive = 300.0
+    state_max_age_seconds: Positive = 60.0
     events: EventSettings | None = None
 
     def plan(self, source: Source) -> Plan:
@@ -137,10 +137,6 @@ class Config(Section):
             self.update_seconds,
             self.method,
         )
-
-    def mode(self, name: str) -> ModeSettings:
-        """The settings of the mode that an estimate names."""
-        return next(mode for mode in self.modes if mode.name == name)
 
     @field_validator("method", mode="before")
     @classmethod

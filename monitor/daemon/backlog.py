@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from monitor.streams.events import Block, Gap, Restart
+from monitor.streams.events import Block, Gap, Restart, join_blocks, rows_of
 
 CAPACITY_BYTES = 32_000_000
 LATE_SECONDS = 2.0
@@ -85,11 +85,9 @@ class Backlog:
             crowded = self._lossy and self._bytes > CAPACITY_BYTES / 2
             hurried = crowded or time.monotonic() - due > LATE_SECONDS
             blocks = self._pop_blocks(np.inf if hurried else _STEP_SECONDS * self._rate_hz)
-        if len(blocks) > 1:
-            joined = np.concatenate([block.samples for block in blocks])
-            blocks = [Block(joined, blocks[-1].arrived, blocks[0].time)]
-        self._due, self._unbroken = due + len(blocks[0].samples) / self._rate_hz, True
-        return Work(blocks[0], hurried)
+        block = join_blocks(blocks)
+        self._due, self._unbroken = due + len(block.samples) / self._rate_hz, True
+        return Work(block, hurried)
 
     def _pop_blocks(self, most_rows: float) -> list[Block]:
         blocks = []
@@ -112,13 +110,6 @@ class Backlog:
         self._bytes -= _size(item)
         self._changed.notify_all()
         return item
-
-
-def rows_of(item: Item) -> int:
-    """How far an item is known to move the stream on."""
-    if isinstance(item, Block):
-        return len(item.samples)
-    return item.rows if isinstance(item, Gap) else 0
 
 
 def _size(item: Item) -> int:

@@ -10,6 +10,9 @@ from monitor.config import Config, ModeSettings, Source
 from monitor.pipeline.estimate import ENVELOPE_BOUNDS, Estimate, Status, Update
 from monitor.pipeline.plan import Plan
 
+STALE_SECONDS = 5.0
+"""After this long without samples, a source is down."""
+
 
 @dataclass(frozen=True)
 class Latest:
@@ -20,6 +23,8 @@ class Latest:
     update: Update
     arrived: float | None = None
     """When the update's newest sample arrived, by `time.monotonic`."""
+    made: float | None = None
+    """When the update was fitted, by the same clock."""
 
     @classmethod
     def blank(cls, config: Config, source: Source) -> "Latest":
@@ -38,6 +43,11 @@ class Latest:
     def stale(self) -> "Latest":
         """The same, with every measured number withdrawn."""
         return self.reworded(lambda each: Estimate(each.channel, each.mode, Status.STALE))
+
+    def is_overdue(self, now: float) -> bool:
+        """Whether the next update is long due: a trickle of samples must not keep this one up."""
+        patience_seconds = STALE_SECONDS + 2 * self.plan.update_seconds
+        return self.made is not None and now - self.made > patience_seconds
 
     def reworded(self, change: Callable[[Estimate], Estimate]) -> "Latest":
         estimates = tuple(map(change, self.update.estimates))

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 
 from monitor.arrays import Floats
 from monitor.config import Config, EventSettings, Source
-from monitor.daemon.backlog import Item, rows_of
+from monitor.daemon.backlog import Item
 from monitor.daemon.crossings import Crossing, Crossings
 from monitor.daemon.log import SourceLog
 from monitor.pipeline.estimate import Update
 from monitor.storage.events import Event
-from monitor.streams.events import Block, Restart
+from monitor.streams.events import Block, Restart, rows_of
 from monitor.web.snapshot import Counters
 
 _MOST_WAITING = 2

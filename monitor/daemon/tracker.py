@@ -7,7 +7,7 @@ from dataclasses import replace
 from monitor.config import Config, Source
 from monitor.daemon.backlog import Item, Work
 from monitor.daemon.history import History
-from monitor.daemon.latest import Latest
+from monitor.daemon.latest import STALE_SECONDS, Latest
 from monitor.daemon.log import SourceLog
 from monitor.daemon.recorder import Recorder
 from monitor.pipeline.estimate import Update
@@ -15,9 +15,6 @@ from monitor.pipeline.pipeline import Pipeline
 from monitor.storage.state import State
 from monitor.streams.events import Block, Gap
 from monitor.web.snapshot import Counters
-
-STALE_SECONDS = 5.0
-"""After this long without samples, a source is down."""
 
 
 class Tracker:
@@ -51,7 +48,9 @@ class Tracker:
             self.latest, updates = Latest.blank(self.config, self.source), []
             self._start_anew()
         if updates:
-            self.latest = replace(self.latest, update=updates[-1], arrived=self._arrived)
+            self.latest = replace(
+                self.latest, update=updates[-1], arrived=self._arrived, made=time.monotonic()
+            )
             self.history.add(updates[-1])
         # Counted last, so that whoever sees the count also sees the estimates that came of it.
         self._counters.fits += sum(len(update.estimates) for update in updates)
@@ -95,7 +94,7 @@ class Tracker:
             estimates = {(each.channel, each.mode): each for each in old.update.estimates}
             kept = {(w.channel, w.mode): estimates[w.channel, w.mode] for w in windows}
             latest = blank.reworded(lambda each: kept.get((each.channel, each.mode), each))
-            self.latest = replace(latest, arrived=old.arrived)
+            self.latest = replace(latest, arrived=old.arrived, made=old.made)
         self.recorder.reconfigure(config, source)
         self.config, self.source = config, source
 

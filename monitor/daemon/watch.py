@@ -6,13 +6,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from monitor.config import Config, SocketType, Source
-from monitor.daemon.backlog import Backlog, rows_of
+from monitor.daemon.backlog import Backlog
+from monitor.daemon.latest import STALE_SECONDS
 from monitor.daemon.link import Link
 from monitor.daemon.log import SourceLog
 from monitor.daemon.task import Task
-from monitor.daemon.tracker import STALE_SECONDS, Tracker
+from monitor.daemon.tracker import Tracker
 from monitor.pipeline.estimate import Detail
-from monitor.streams.events import Reason, Restart
+from monitor.streams.events import Reason, rows_of
 from monitor.streams.receiver import Receiver
 from monitor.web.snapshot import Counters, SourceSnapshot
 
@@ -27,6 +28,7 @@ class Watch:
         self.tracker = Tracker(config, source, self.counters)
         self.log = SourceLog(source.name)
         self.link: Link | None = None
+        self._receiver: Receiver | None = None
         self._worker: Task | None = None
         self._backlog = _backlog(source)
         self._lock = threading.Lock()
@@ -42,6 +44,9 @@ class Watch:
     def connect(self, receiver: Receiver) -> None:
         """Begin to take samples. The receiver must be one of the tracker's source."""
         source = self.tracker.source
+        if self._receiver:
+            receiver.follow(self._receiver)
+        self._receiver = receiver
         self.link = Link(source, receiver, self._backlog, self.counters)
         self._worker = self._worker or Task(f"fits {source.name}", self._work)
 
@@ -49,7 +54,6 @@ class Watch:
         if self.link:
             self.link.close()
             self.link = None
-            self._backlog.put(Restart())
 
     def reconfigure(self, config: Config, source: Source) -> None:
         """Take new settings. If the source's own have changed, `disconnect` first."""
@@ -78,7 +82,7 @@ class Watch:
         now, link = time.monotonic(), self.link
         counters = self.counters.copy()
         fed, latest = self.tracker.fed, self.tracker.latest
-        fresh = now - max(fed, self._began) < STALE_SECONDS
+        fresh = now - max(fed, self._began) < STALE_SECONDS and not latest.is_overdue(now)
         up = now - max(fed, link.heard if link else fed) < STALE_SECONDS
         return SourceSnapshot(
             name=self.tracker.source.name,

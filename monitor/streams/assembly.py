@@ -3,11 +3,9 @@
 from collections.abc import Iterator
 from itertools import groupby
 
-import numpy as np
-
 from monitor.config import Source
 from monitor.streams.calibration import Calibration
-from monitor.streams.events import Block, Event, Gap, MalformedError, Rejected, Repeat
+from monitor.streams.events import Block, Event, MalformedError, Rejected, Repeat, join_blocks
 from monitor.streams.formats import decode
 from monitor.streams.sequence import Sequence
 
@@ -24,6 +22,11 @@ class Assembler:
     def interrupt(self) -> None:
         """The connection ended, so messages may have been lost."""
         self._sequence.interrupt()
+
+    def follow(self, earlier: "Assembler") -> None:
+        """Go on with the count of the same producer's earlier connection."""
+        self._sequence = earlier._sequence
+        self.interrupt()
 
     def take(self, frames: list[memoryview], now: float) -> Iterator[Event]:
         """The events of one message. One that is refused changes nothing."""
@@ -46,19 +49,10 @@ class Assembler:
 
 
 def joined(events: list[Event]) -> list[Event]:
-    """The same events with each run of blocks as one: the pipeline's cost is mostly per call."""
+    """The same events with each run of blocks as one."""
     result: list[Event] = []
     for _, group in groupby(events, type):
         run = list(group)
         blocks = [event for event in run if isinstance(event, Block)]
-        if len(blocks) > 1:
-            samples = np.concatenate([block.samples for block in blocks])
-            run = [Block(samples, blocks[-1].arrived, blocks[0].time)]
-        result += run
+        result += [join_blocks(blocks)] if blocks else run
     return result
-
-
-def rows_spanned(events: list[Event]) -> int:
-    """The rows that came or were lost."""
-    came = sum(len(event.samples) for event in events if isinstance(event, Block))
-    return came + sum(event.rows for event in events if isinstance(event, Gap))

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
+import numpy as np
+
 from monitor.arrays import Floats
 
 
@@ -90,3 +92,18 @@ class RateChecked:
 
 
 Event = Block | Gap | Restart | Repeat | Rejected | HandshakeFailed | Reconnected | RateChecked
+
+
+def rows_of(event: Event) -> int:
+    """How far an event is known to move the stream on: the rows that came or were lost."""
+    if isinstance(event, Block):
+        return len(event.samples)
+    return event.rows if isinstance(event, Gap) else 0
+
+
+def join_blocks(blocks: list[Block]) -> Block:
+    """Consecutive blocks as one: the pipeline's cost is mostly per call."""
+    if len(blocks) == 1:
+        return blocks[0]
+    samples = np.concatenate([block.samples for block in blocks])
+    return Block(samples, blocks[-1].arrived, blocks[0].time)

@@ -6,8 +6,8 @@ from typing import Self
 
 from monitor.config import SocketType, Source
 from monitor.errors import InputError
-from monitor.streams.assembly import Assembler, joined, rows_spanned
-from monitor.streams.events import Event, HandshakeFailed, Reason, Reconnected, Rejected
+from monitor.streams.assembly import Assembler, joined
+from monitor.streams.events import Event, HandshakeFailed, Reason, Reconnected, Rejected, rows_of
 from monitor.streams.keys import read_keys
 from monitor.streams.link import Link
 from monitor.streams.rate import RateCheck
@@ -32,6 +32,7 @@ class Receiver:
         self._assembler = Assembler(source)
         self._rate = RateCheck(source.sample_rate_hz)
         self._watchdog = Watchdog(connects=not source.bind, silence_seconds=silence_seconds)
+        self._session_ended = False
         link = Link(source, source.endpoint, self._keys)
         self._link: Link | None = link
         self.endpoint = link.endpoint
@@ -46,6 +47,11 @@ class Receiver:
     def close(self) -> None:
         if self._link:
             self._link.close()
+
+    def follow(self, earlier: "Receiver") -> None:
+        """Take the place of a closed receiver, so that a loss between the two is counted."""
+        if earlier._source.endpoint == self._source.endpoint:
+            self._assembler.follow(earlier._assembler)
 
     def receive(self, timeout_seconds: float) -> list[Event]:
         """What has happened, as soon as anything has; nothing if the time runs out."""
@@ -68,6 +74,10 @@ class Receiver:
         for kind, descriptor in link.read_notices() if has_notice else ():
             if ending := self._watchdog.notice(kind, descriptor, now):
                 events += self._report(ending)
+        # The notice overtakes the session's last messages, and the break comes after those.
+        if self._session_ended and not link.has_message():
+            self._session_ended = False
+            self._assembler.interrupt()
         if not has_message and (verdict := self._watchdog.verdict(now)):
             events += self._replace(link, verdict)
         return events
@@ -83,15 +93,15 @@ class Receiver:
             size += len(frames[-1])
             if size >= _BATCH_BYTES or not link.has_message():
                 break
-        rows = rows_spanned(events)
+        rows = sum(map(rows_of, events))
         if rows and (checked := self._rate.add(rows, now)):
             events.append(checked)
-        return joined(events) if len(events) > 1 else events
+        return joined(events)
 
     def _report(self, ending: Ending) -> list[Event]:
         source = self._source
         if ending is Ending.SESSION:
-            self._assembler.interrupt()
+            self._session_ended = True
             if source.connect:
                 return []
             # A bound socket is told only that the connection ended, not why.

@@ -46,7 +46,7 @@ def test_names_stay_as_written_and_each_source_gets_its_plan(load):
     assert config.plan(second).modes == (Mode("on", low, ("no", "other")),)
     assert first.channels[-1].pascals_per_unit == 4598
     assert (second.name, second.socket, second.connect) == ("gt2", "pull", first.connect)
-    assert config.mode("on").amplitude_limit_pascals is None
+    assert config.modes[0].amplitude_limit_pascals is None
     assert config.listen == Address("::1", 9000)
     assert str(config.listen) == "[::1]:9000"
 

@@ -7,19 +7,15 @@ from monitor.config import Config
 from monitor.daemon.daemon import Daemon
 from monitor.simulation.oscillator import Oscillator, Simulator
 from monitor.streams.publisher import Publisher
-from tests.support.daemon import Client, free_port
+from tests.support.daemon import Client, free_endpoint
 from tests.support.feeding import RATE_HZ, pull_source
 
 NU = "thermoacoustic_growth_rate_per_second"
 LOW = {"name": "low", "band_hz": [120, 180]}
 
 
-def endpoint():
-    return f"tcp://127.0.0.1:{free_port()}"
-
-
 def source(name="gt1", channels=("a",), **changes):
-    return pull_source(endpoint(), list(channels), name) | changes
+    return pull_source(free_endpoint(), list(channels), name) | changes
 
 
 def settings(*sources, **changes):

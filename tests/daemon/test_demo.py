@@ -34,7 +34,7 @@ def test_one_can_passes_onset_within_a_minute_and_comes_back():
     can = demo.CANS.index(demo.DRIFTING_CAN)
     mode = replace(demo.LOW_MODE, nu=lambda times: demo.low_mode_nu(times)[:, [can]])
     engine = Simulator([mode], demo.RATE_HZ, noise_rms=demo.NOISE_PASCALS, seed=1)
-    low = Mode("low", config.mode("low").band, ("can",))
+    low = Mode("low", config.modes[0].band, ("can",))
     plan = Plan(demo.RATE_HZ, ("can",), (low,), config.window_seconds, update_seconds=2)
     updates = Pipeline(plan).push(engine.read(90 * demo.RATE_HZ))
     regimes = {update.time_s: update.estimates[0].regime for update in updates}

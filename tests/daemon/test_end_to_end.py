@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from monitor.simulation.oscillator import Oscillator, Simulator
-from tests.daemon.rig import NU, RATE_HZ, endpoint, sender, settings, source
-from tests.support.daemon import COMMAND, Daemon, wait_for
+from tests.daemon.rig import NU, RATE_HZ, sender, settings, source
+from tests.support.daemon import COMMAND, Daemon, free_endpoint, wait_for
 from tests.support.needs import program, shared
 from tests.support.prometheus import Prometheus
 
@@ -57,7 +57,12 @@ def test_real_recordings_replayed_into_the_daemon(tmp_path):
     }
     files = {name: shared(f"recordings/combustor/{name}.txt") for name in records}
     sources = {
-        name: {"name": name, "connect": endpoint(), "sample_rate_hz": rate_hz, "channels": [name]}
+        name: {
+            "name": name,
+            "connect": free_endpoint(),
+            "sample_rate_hz": rate_hz,
+            "channels": [name],
+        }
         for name, (rate_hz, *_) in records.items()
     }
     modes = [{"name": name, "band_hz": records[name][1], "channels": [name]} for name in records]

@@ -8,9 +8,9 @@ import zmq
 
 from monitor.pipeline.pipeline import Pipeline
 from monitor.simulation.oscillator import Oscillator, Simulator
-from tests.daemon.rig import NU, RATE_HZ, config, endpoint, push, quiet, sender, settings, source
+from tests.daemon.rig import NU, RATE_HZ, config, push, quiet, sender, settings, source
 from tests.streams.producers import array_message
-from tests.support.daemon import Daemon, wait_for
+from tests.support.daemon import Daemon, free_endpoint, wait_for
 
 UNITS = {"pa": 1.0, "bar": 1e-5, "volts": 2.175e-4}
 SOURCES = {
@@ -21,7 +21,7 @@ SOURCES = {
         source("gap"),
         source("repeat"),
         source("short"),
-        source("dropping", socket="sub", bind=None, connect=endpoint()),
+        source("dropping", socket="sub", bind=None, connect=free_endpoint()),
         source("sensors", ["good", "flat", "nan", "infinite", "clipped", "spiky"]),
         source("units", [*UNITS, "static", {"name": "calibrated", "pascals_per_unit": 1e5}]),
         source("counts"),

@@ -6,7 +6,7 @@ import time
 import numpy as np
 import pytest
 
-from monitor.daemon import backlog, task, watch
+from monitor.daemon import backlog, latest, task, watch
 from monitor.daemon.backlog import Backlog
 from monitor.daemon.log import SourceLog
 from monitor.pipeline.pipeline import Pipeline
@@ -61,6 +61,17 @@ def test_a_hung_fit_neither_blocks_a_scrape_nor_freezes_its_numbers(gate, monkey
         monkeypatch.setattr(watch, "STALE_SECONDS", 0.2)
         wait_for(lambda: daemon.metric(NU) is None)
         gate.set()
+
+
+def test_a_trickle_of_samples_does_not_keep_an_old_estimate_up(monkeypatch):
+    gt1 = source()
+    with running(settings(gt1, update_seconds=0.25)) as daemon, sender(gt1) as send:
+        send(quiet(4))
+        assert daemon.once_processed(8000)["a"]["regime"] == "stable"
+        monkeypatch.setattr(watch, "STALE_SECONDS", 1000)
+        monkeypatch.setattr(latest, "STALE_SECONDS", 0)
+        wait_for(lambda: send(quiet(4)[:1]) or daemon.estimates()[0]["status"] == "stale")
+        assert (daemon.metric(NU), daemon.metric("afp_monitor_source_up")) == (None, 1)
 
 
 def test_a_reload_gets_its_turn_while_fits_never_pause(monkeypatch):

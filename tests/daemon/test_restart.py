@@ -55,7 +55,7 @@ def test_a_failed_save_is_counted_and_the_stream_goes_on(tmp_path, monkeypatch, 
     assert "cannot save the state" in caplog.text
 
 
-@pytest.mark.parametrize(("silence_seconds", "status"), [(100, "ok"), (400, "warming_up")])
+@pytest.mark.parametrize(("silence_seconds", "status"), [(20, "ok"), (100, "warming_up")])
 def test_windows_outlast_a_short_silence_but_not_a_long_one(silence_seconds, status):
     checked, now = config(settings(source())), time.monotonic()
     tracker = Tracker(checked, checked.sources[0], Counters())

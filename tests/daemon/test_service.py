@@ -15,7 +15,6 @@ from tests.daemon.rig import (
     LOW,
     NU,
     config,
-    endpoint,
     push,
     quiet,
     running,
@@ -23,7 +22,16 @@ from tests.daemon.rig import (
     settings,
     source,
 )
-from tests.support.daemon import COMMAND, Client, Daemon, fetch, free_port, patched, wait_for
+from tests.support.daemon import (
+    COMMAND,
+    Client,
+    Daemon,
+    fetch,
+    free_endpoint,
+    free_port,
+    patched,
+    wait_for,
+)
 
 RELOADED = "afp_monitor_config_last_reload_successful"
 
@@ -76,7 +84,7 @@ def test_run_refuses_a_port_in_use_with_one_message(tmp_path, taken):
 def test_systemd_hears_of_every_stage_and_sigterm_needs_no_peer(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)  # The path of a Unix socket must be short.
     environment = {"NOTIFY_SOCKET": "notify", "WATCHDOG_USEC": "600000"}
-    lonely = source(socket="sub", bind=None, connect=endpoint())
+    lonely = source(socket="sub", bind=None, connect=free_endpoint())
     with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as systemd:
         systemd.bind("notify")
         systemd.settimeout(30)
@@ -92,7 +100,10 @@ def test_systemd_hears_of_every_stage_and_sigterm_needs_no_peer(tmp_path, monkey
 
 def test_a_dead_thread_fails_the_health_route_and_ends_the_process(tmp_path):
     gt1 = source()
-    fault = patched("from monitor.daemon.backlog import Backlog; Backlog.put = None")
+    fault = patched(
+        "from monitor.daemon import backlog, service\n"
+        "backlog.Backlog.put, service._UNHEALTHY_SECONDS = None, 0.2"
+    )
     with Daemon(tmp_path, settings(gt1), command=fault) as daemon:
         assert daemon.fetch("/-/healthy")[0] == 200
         push(gt1, quiet(0.1))
@@ -162,3 +173,16 @@ def test_a_reload_that_cannot_bind_is_undone(taken):
         client.daemon.apply(config(settings(gt1, listen=Address.parse(listen))))
         assert client.fetch("/-/ready")[0] is None
         assert Client(f"http://{listen}").metric("afp_monitor_samples_total") == 2000
+
+
+def test_what_a_source_misses_while_a_reload_reconnects_it_is_counted():
+    gt1 = source()
+    with running(settings(gt1)) as client:
+        push(gt1, quiet(1))
+        client.once_processed(2000)
+        client.daemon.apply(config(settings(gt1 | {"max_message_megabytes": 1})))
+        with sender(gt1) as send:
+            send.skip(2300)
+            send(quiet(1))
+        client.once_processed(4000)
+        assert client.metric("afp_monitor_samples_lost_total") == 300

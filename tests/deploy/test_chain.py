@@ -13,7 +13,7 @@ import numpy as np
 from monitor.simulation.oscillator import Oscillator, Simulator
 from tests.deploy.alertmanager import alertmanager
 from tests.deploy.files import RULE_FILES, dashboard, read
-from tests.support.daemon import Daemon, free_port, wait_for
+from tests.support.daemon import Daemon, free_endpoint, wait_for
 from tests.support.feeding import RATE_HZ, feeding, pull_source
 from tests.support.prometheus import Prometheus
 
@@ -27,7 +27,7 @@ def growth_rates(times):
 
 
 def test_a_ramp_warns_before_it_turns_critical_and_shows_on_every_panel(tmp_path):
-    endpoint = f"tcp://127.0.0.1:{free_port()}"
+    endpoint = free_endpoint()
     settings = {
         "sources": [pull_source(endpoint, ["can01", "can02"])],
         "modes": [{"name": "low", "band_hz": [120, 180], "amplitude_limit_pascals": 100}],

@@ -4,7 +4,7 @@ import numpy as np
 from playwright.sync_api import expect
 
 from monitor.simulation.oscillator import Oscillator, Simulator
-from tests.support.daemon import Daemon, free_port
+from tests.support.daemon import Daemon, free_endpoint
 from tests.support.feeding import RATE_HZ, feeding, pull_source
 
 MARKUP = "<img src=x> & #2"
@@ -12,7 +12,7 @@ MODES = [{"name": "low", "band_hz": [120, 180]}]
 
 
 def test_it_follows_an_engine_from_live_to_source_down_to_daemon_gone(page, tmp_path):
-    endpoint = f"tcp://127.0.0.1:{free_port()}"
+    endpoint = free_endpoint()
     settings = {"sources": [pull_source(endpoint, ["calm", "near", MARKUP])], "modes": MODES}
     mode = Oscillator(nu=lambda times: np.array([-20, -3, 6]) + 0 * times)
     words, notices = page.locator(".tile .word"), page.locator("#notices")
@@ -53,7 +53,7 @@ def test_it_asks_for_the_token_and_words_each_kind_of_estimate(page, tmp_path):
     (tmp_path / "token").chmod(0o600)
     limits = {"amplitude_floor_pascals": 1, "amplitude_limit_pascals": 100}
     settings = {
-        "sources": [pull_source(f"tcp://127.0.0.1:{free_port()}", ["can01"])],
+        "sources": [pull_source(free_endpoint(), ["can01"])],
         "modes": [MODES[0] | limits],
         "http": {"bearer_token_file": "token"},
     }

@@ -13,6 +13,7 @@ import numpy as np
 from monitor.config import Source
 from monitor.simulation.oscillator import Oscillator, Simulator
 from monitor.streams.events import Block
+from tests.support.daemon import free_endpoint
 from tests.support.needs import ROOT
 
 ANY_PORT = "tcp://127.0.0.1:*"
@@ -36,7 +37,7 @@ def source(**settings):
 
 
 def bound(producer):
-    producer.bind(ANY_PORT)
+    producer.bind(free_endpoint())
     return producer.last_endpoint.decode()
 
 
@@ -86,13 +87,18 @@ def receive_until(receiver, done, seconds=30):
 
 
 class Relay:
-    """Forwards a loopback port. `freeze` kills its present connections without a FIN."""
+    """Forwards a loopback port. `freeze` kills its present connections without a FIN.
+
+    New connections wait while `admitting` is clear.
+    """
 
     def __init__(self, target):
         self._target = ("127.0.0.1", int(target.rsplit(":", 1)[1]))
         self._listener = socket.create_server(("127.0.0.1", 0))
         self._sockets = [self._listener]
         self._frozen = threading.Event()
+        self.admitting = threading.Event()
+        self.admitting.set()
         self.endpoint = f"tcp://127.0.0.1:{self._listener.getsockname()[1]}"
         threading.Thread(target=self._accept, daemon=True).start()
 
@@ -111,6 +117,7 @@ class Relay:
             while True:
                 pair = self._listener.accept()[0], socket.create_connection(self._target)
                 self._sockets += pair
+                self.admitting.wait()
                 for ends in pair, pair[::-1]:
                     arguments = *ends, self._frozen
                     threading.Thread(target=self._forward, args=arguments, daemon=True).start()

@@ -24,7 +24,7 @@ from tests.streams.producers import (
     source_settings,
 )
 from tests.streams.test_formats import MALFORMED
-from tests.support.daemon import Daemon, free_port, wait_for
+from tests.support.daemon import Daemon, free_endpoint, wait_for
 
 NU = "thermoacoustic_growth_rate_per_second"
 SAMPLES = "afp_monitor_samples_total"
@@ -57,8 +57,11 @@ def test_a_dead_link_is_replaced_and_a_doubled_rate_is_noticed(tmp_path):
         sources = (source_settings(name=name, connect=at) for name, at in endpoints.items())
         with daemon_of(tmp_path, *sources) as daemon:
             wait_for(lambda: daemon.metric(NU, source="relayed"))
+            relay.admitting.clear()
             relay.freeze()
             wait_for(lambda: daemon.metric(NU, source="relayed") is None)
+            assert daemon.metric("afp_monitor_source_up", source="relayed") == 0
+            relay.admitting.set()
             wait_for(lambda: daemon.metric("afp_monitor_reconnects_total", source="relayed"))
             wait_for(lambda: daemon.metric(NU, source="relayed"))
             assert daemon.metric("afp_monitor_samples_lost_total", source="relayed") >= 20_000
@@ -105,7 +108,7 @@ def keys(tmp_path, monkeypatch):
 
 
 def test_as_a_curve_server_only_listed_clients_are_heard(tmp_path, make_socket, keys):
-    endpoint = f"tcp://127.0.0.1:{free_port()}"
+    endpoint = free_endpoint()
     server = source_settings(bind=endpoint, socket="pull", **yaml.safe_load(manual("yaml")[0]))
     listed, plain, unlisted = (make_socket(zmq.PUSH) for _ in range(3))
     exec(manual("python")[1], {"socket": listed})
@@ -127,7 +130,7 @@ def test_as_a_curve_server_only_listed_clients_are_heard(tmp_path, make_socket, 
 
 def test_as_a_curve_client_a_wrong_key_is_told_from_an_absent_server(tmp_path, make_socket, keys):
     producer = make_socket(zmq.XPUB, curve_server=True, curve_secretkey=keys["daq"][1])
-    endpoint, absent = bound(producer), f"tcp://127.0.0.1:{free_port()}"
+    endpoint, absent = bound(producer), free_endpoint()
     sources = [
         source_settings(
             name=name,

@@ -64,10 +64,10 @@ def test_loss_at_the_high_water_mark_is_counted_exactly(make_socket):
 def test_a_pusher_waits_for_a_full_queue_and_nothing_is_lost(make_socket):
     producer = make_socket(zmq.PUSH, sndhwm=2)
     settings = source(connect=bound(producer), socket="pull")
-    with Receiver(settings, silence_seconds=0.2) as receiver:
+    with Receiver(settings, silence_seconds=1) as receiver:
         producer.send_multipart(counted(0, 1))
         receive_until(receiver, has_rows(1))
-        producer.sndtimeo, sent = 500, 1
+        producer.sndtimeo, sent = 1100, 1
         with suppress(zmq.Again):
             while sent < 8_000_000:
                 producer.send_multipart(counted(sent, 10_000))
@@ -99,6 +99,19 @@ def test_raw_samples_are_not_joined_across_two_producers(make_socket):
             producer.close()
             receive_until(receiver, has(Reconnected))
     assert [type(event).__name__ for event in events] == ["Block", "Restart", "Block"]
+
+
+def test_no_break_falls_among_the_last_messages_of_a_producer(make_socket, monkeypatch):
+    monkeypatch.setattr("monitor.streams.receiver._BATCH_MESSAGES", 1)
+    settings = source(bind=ANY_PORT, socket="pull", format="raw", max_message_megabytes=0.01)
+    with Receiver(settings) as receiver:
+        producer = make_socket(zmq.PUSH)
+        producer.connect(receiver.endpoint)
+        for first in range(900):
+            producer.send(ramp(first, 1))
+        producer.close(linger=-1)
+        producer.context.term()
+        assert Restart() not in receive_until(receiver, has_rows(900))
 
 
 def test_a_producer_that_leaves_is_not_taken_for_a_fault(make_socket):

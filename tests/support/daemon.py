@@ -1,5 +1,6 @@
 """The real daemon in a process of its own, on free loopback ports."""
 
+import atexit
 import json
 import os
 import signal
@@ -17,9 +18,23 @@ COMMAND = (sys.executable, "-m", "monitor")
 
 
 def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+    """A port that no other test will be given.
+
+    Linux hands out no port that is bound, yet lets a server share one on which nobody listens.
+    """
+    holder = socket.socket()
+    holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+    holder.bind(("127.0.0.1", 0))
+    port = holder.getsockname()[1]
+    if sys.platform == "linux":
+        atexit.register(holder.close)
+    else:
+        holder.close()
+    return port
+
+
+def free_endpoint():
+    return f"tcp://127.0.0.1:{free_port()}"
 
 
 def wait_for(condition, seconds=60):

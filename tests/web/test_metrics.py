@@ -2,14 +2,20 @@
 
 import re
 import subprocess
+from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from prometheus_client import generate_latest
 from prometheus_client.parser import text_string_to_metric_families
 
 from monitor.pipeline.estimate import Doubt, Regime, Status
 from monitor.web.metrics import Metrics
+from monitor.web.mode_metrics import ModeMetrics
 from tests.support.needs import ROOT, program
 from tests.web.subject import AWKWARD, still_subject
 
@@ -37,6 +43,47 @@ def steady_part(scrape):
 
 def test_the_scrape_is_the_golden_one(scrape):
     assert steady_part(scrape) == steady_part(GOLDEN.read_text(encoding="utf-8"))
+
+
+def test_the_templates_say_what_prometheus_client_would(scrape):
+    families = [
+        family
+        for family in text_string_to_metric_families(scrape)
+        if family.name.startswith("thermoacoustic_")
+    ]
+    theirs = generate_latest(SimpleNamespace(collect=lambda: families)).decode()
+    assert list(text_string_to_metric_families(theirs)) == families
+    assert {family.type for family in families} == {"gauge", "histogram"}
+
+    def spelling(text):
+        """Each comment, and each series as its name and escaped labels, in any order."""
+        lines = [line for line in text.split("\n") if re.match(r"(# \w+ )?thermoacoustic_", line)]
+        return [
+            line if line[0] == "#" else sorted(re.findall(r'^\w+|\w+="(?:[^"\\]|\\.)*"', line))
+            for line in lines
+        ]
+
+    assert spelling(scrape) == spelling(theirs)
+
+
+@settings(max_examples=25)
+@given(st.lists(st.text('\\"%bdn{}=,# \n\u2028ü', min_size=1), min_size=3, max_size=3))
+def test_any_names_stay_text(names):
+    source, channel, mode = names
+    (still,) = still_subject().snapshots()
+    estimates = [replace(each, mode=mode) for each in still.update.estimates]
+    estimates[0] = replace(estimates[0], channel=channel)
+    renamed = replace(
+        still,
+        name=source,
+        modes={mode: still.modes["low"]},
+        update=replace(still.update, estimates=tuple(estimates)),
+    )
+    plain, found = (samples(b"".join(ModeMetrics().render([s])).decode()) for s in (still, renamed))
+    assert [(each.name, each.value) for each in found] == [(e.name, e.value) for e in plain]
+    assert {
+        (each.labels["source"], each.labels["channel"], each.labels["mode"]) for each in found
+    } == {(source, channel, mode), (source, AWKWARD, mode)}
 
 
 def test_promtool_finds_no_fault(scrape):
