@@ -11,10 +11,11 @@ from threadpoolctl import threadpool_limits
 
 from monitor.analysis import progress, workers
 from monitor.analysis.identifying import identify_recording, survey_recording
-from monitor.analysis.inputs import Reading, blaming
+from monitor.analysis.inputs import Reading
 from monitor.analysis.planning import Request
 from monitor.analysis.rows import FileResult, Row
 from monitor.errors import InputError
+from monitor.recordings import blaming
 from monitor.text import printable
 
 _log = logging.getLogger(__name__)

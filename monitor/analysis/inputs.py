@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -12,8 +11,7 @@ from monitor.arrays import Floats
 from monitor.errors import InputError
 from monitor.recordings import Gap, Recording, open_recording
 
-BLOCK_ROWS = 2**16
-PASCAL = "Pa"
+_BLOCK_ROWS = 2**16
 
 _PASCALS = {
     spelling: pascals
@@ -58,24 +56,13 @@ class Reading:
         """The recording with every channel in Pa whose calibration is known."""
         scales = [self.calibration(unit) for unit in recording.units]
         factors = np.array([scale or 1.0 for scale in scales])
-        units = (
-            PASCAL if scale else own for scale, own in zip(scales, recording.units, strict=True)
-        )
+        units = ("Pa" if scale else own for scale, own in zip(scales, recording.units, strict=True))
 
         def blocks() -> Iterator[Floats | Gap]:
             for block in recording.blocks():
                 yield block if isinstance(block, Gap) else block * factors
 
         return replace(recording, units=tuple(units), blocks=blocks)
-
-
-@contextmanager
-def blaming(origin: Path | str) -> Iterator[None]:
-    """Start the message of an `InputError` with the file, unless its reader already has."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{origin}: {str(error).removeprefix(f'{origin}: ')}") from error
 
 
 def from_samples(samples: Floats, sample_rate_hz: float) -> Recording:
@@ -88,7 +75,7 @@ def from_samples(samples: Floats, sample_rate_hz: float) -> Recording:
         tuple(f"ch{position + 1}" for position in range(count)),
         ("",) * count,
         rows,
-        lambda: (samples[first : first + BLOCK_ROWS] for first in range(0, rows, BLOCK_ROWS)),
+        lambda: (samples[first : first + _BLOCK_ROWS] for first in range(0, rows, _BLOCK_ROWS)),
     )
 
 
@@ -100,7 +87,7 @@ def filled(recording: Recording) -> Iterator[Floats]:
     """The blocks, with rows of NaN for a gap; one row for a break of unknown length."""
     for block in recording.blocks():
         if isinstance(block, Gap):
-            for left in range(block.rows or 1, 0, -BLOCK_ROWS):
-                yield np.full((min(left, BLOCK_ROWS), len(recording.channels)), np.nan)
+            for left in range(block.rows or 1, 0, -_BLOCK_ROWS):
+                yield np.full((min(left, _BLOCK_ROWS), len(recording.channels)), np.nan)
         else:
             yield block

@@ -1,7 +1,7 @@
 """From what the user asked of a recording to the pipeline's plan."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Self, TypeVar
@@ -30,7 +30,7 @@ class Request:
     model: Model = Model.CUBIC
 
     @classmethod
-    def named(cls, bands: list[Band], method: str, model: str) -> Self:
+    def named(cls, bands: Iterable[Band], method: str, model: str) -> Self:
         """The request with the method and the model of these names."""
         return cls(tuple(bands), choice(Method, method, "method"), choice(Model, model, "model"))
 

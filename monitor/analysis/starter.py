@@ -11,6 +11,7 @@ from monitor.analysis.inputs import Reading
 from monitor.analysis.planning import Request
 from monitor.analysis.wording import flags, number
 from monitor.config import Config, ModeSettings, SocketType, limits
+from monitor.dsp.band import Band
 from monitor.errors import InputError
 from monitor.pipeline.estimate import Estimate, Status
 from monitor.pipeline.plan import Mode, Plan, shortest_seconds
@@ -35,15 +36,20 @@ class Origin:
     """The command that would send the sample again."""
 
 
-def starter_configuration(recording: Recording, reading: Reading, origin: Origin) -> str:
-    """Commented YAML that `run` accepts. `recording` is in the units that the producer sends."""
+def starter_configuration(
+    recording: Recording, reading: Reading, origin: Origin, bands: tuple[Band, ...]
+) -> str:
+    """Commented YAML that `run` accepts, for these bands or else for those that are found.
+
+    `recording` is in the units that the producer sends.
+    """
     calibrated = reading.calibrated(recording)
-    identification = identify_recording(calibrated, Request())
-    modes = _modes_with_a_peak(identification)
+    identification = identify_recording(calibrated, Request(bands))
+    modes = _modes(identification, need_a_peak=not bands)
     if not modes:
         raise InputError(
-            "no resonance was found: check the channel and the sensor, or take a longer sample "
-            "with the combustor running"
+            "no resonance was found: check the channel and the sensor, take a longer sample "
+            "with the combustor running, or give --band"
             + "".join(f". {note[:-1]}" for note in identification.notes if "Left out" in note)
         )
     names = _channel_names(recording.channels)
@@ -75,11 +81,12 @@ def starter_configuration(recording: Recording, reading: Reading, origin: Origin
     return "\n".join(lines)
 
 
-def _modes_with_a_peak(identification: Identification) -> dict[Mode, list[Estimate]]:
+def _modes(identification: Identification, *, need_a_peak: bool) -> dict[Mode, list[Estimate]]:
     modes: dict[Mode, list[Estimate]] = {}
     for mode in identification.pipeline.plan.modes:
         for estimate in identification.estimates:
-            if estimate.mode == mode.name and estimate.status is not Status.NO_PEAK:
+            is_wanted = estimate.status is not Status.NO_PEAK or not need_a_peak
+            if estimate.mode == mode.name and is_wanted:
                 modes.setdefault(mode, []).append(estimate)
     return modes
 

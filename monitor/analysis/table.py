@@ -12,7 +12,7 @@ from rich.text import Text
 from monitor.analysis.rows import FileResult, Row
 from monitor.analysis.wording import flags, number, with_interval
 from monitor.pipeline.advice import ADVICE
-from monitor.pipeline.estimate import Estimate, Regime
+from monitor.pipeline.estimate import Doubt, Estimate, Regime
 from monitor.text import printable
 
 Cell = tuple[str, ...]
@@ -72,6 +72,8 @@ def legend(rows: Sequence[Row]) -> list[str]:
     lines = [f"{flag}: {ADVICE[flag]}" for flag in raised]
     if any(row.estimate.nu_low is not None for row in rows):
         lines.insert(0, "A negative growth rate ν is stable. Under a value is its 95 % interval.")
+    if Doubt.DRIFTING in raised:
+        lines.append("Here the window is the whole file. To follow a change in it, use track.")
     if any(not row.unit for row in rows):
         lines.append("u is the file's own unit. For pascals, give --pascals-per-unit.")
     return lines

@@ -17,7 +17,9 @@ def track_recording(
 ) -> Iterator[tuple[float, Estimate]]:
     """Each estimate with the time of its window's end. Bad settings raise before the first."""
     if not request.bands:
-        raise InputError("tracking needs a band, LO:HI in Hz: identify finds the bands of a file")
+        raise InputError(
+            "tracking needs a band, such as --band 120:180: identify finds those of a file"
+        )
     if window_seconds > limits.WINDOW_SECONDS:
         raise InputError(f"the window can be {limits.WINDOW_SECONDS} s at most")
     bands = dict.fromkeys(request.bands, recording.channels)

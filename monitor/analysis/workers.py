@@ -11,8 +11,8 @@ from contextlib import contextmanager
 from logging.handlers import BufferingHandler
 from typing import TypeVar
 
-from monitor.analysis.extras import require
 from monitor.errors import InputError
+from monitor.extras import require
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")

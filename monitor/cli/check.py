@@ -15,7 +15,10 @@ def check(
         typer.Option(help="Whether to try the ports. Use --no-ports beside a running daemon."),
     ] = True,
 ) -> None:
-    """Validate a configuration, with the files and ports that it names."""
+    """Validate a configuration.
+
+    It also tries the files and the ports that the configuration names.
+    """
     from monitor.config import load_config
     from monitor.daemon.preflight import check_ports, exposures, located_in, read_files
 

@@ -17,7 +17,10 @@ def demo(
         str, typer.Option(metavar="HOST:PORT", help="Where to serve the page and the metrics.")
     ] = "127.0.0.1:9814",
 ) -> None:
-    """Watch a simulated engine, in which one can drifts into instability and back."""
+    """Watch a simulated engine, live.
+
+    One of its cans drifts into instability and back. Open the address that it prints.
+    """
     from monitor.daemon.signals import Signals
 
     if seconds is not None and not seconds > 0:

@@ -14,17 +14,12 @@ _log = logging.getLogger(__name__)
 
 
 def identify(
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Recordings.")],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE", help="Recordings.")],
     band: options.Bands = None,
     rate: options.Rate = None,
     channel: options.Channels = None,
     pascals_per_unit: options.PascalsPerUnit = None,
-    method: Annotated[
-        str,
-        typer.Option(
-            metavar="M", help="afp, afp-moments, extrapolation, pdf-spectrum or lorentzian."
-        ),
-    ] = "afp",
+    method: options.Method = "afp",
     model: options.Model = "cubic",
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, not a table.")] = False,
     report: Annotated[
@@ -42,14 +37,14 @@ def identify(
     Gives one estimate per file, channel and band. Without --band, it finds the modes.
     """
     from monitor.analysis.campaign import Campaign
-    from monitor.analysis.extras import require
     from monitor.analysis.inputs import Reading
     from monitor.analysis.planning import Request
     from monitor.analysis.rows import write_json
     from monitor.analysis.table import print_tables
+    from monitor.extras import require
 
     reading = Reading(rate, tuple(channel or ()), pascals_per_unit)
-    request = Request.named([options.parse_band(text) for text in band or ()], method, model)
+    request = Request.named(options.parse_bands(band), method, model)
     if scheduler and jobs != 1:
         raise InputError("give --jobs or --scheduler, not both: a cluster has its own workers")
     if report:

@@ -25,20 +25,26 @@ def init(
     seconds: Annotated[
         float, typer.Option(metavar="S", help="With --connect: how much of the stream to take.")
     ] = 10,
+    band: options.Bands = None,
     rate: options.Rate = None,
     channel: options.Channels = None,
     pascals_per_unit: options.PascalsPerUnit = None,
 ) -> None:
-    """Find the modes and print a commented configuration."""
+    """Find the modes and print a commented configuration.
+
+    Give a recording, or --connect for a live stream. With --band, it takes those bands instead.
+    """
     from monitor.analysis import progress
-    from monitor.analysis.inputs import Reading, blaming, from_samples, seconds_of
+    from monitor.analysis.inputs import Reading, from_samples, seconds_of
     from monitor.analysis.planning import choice
     from monitor.analysis.starter import Origin, starter_configuration
     from monitor.config import SocketType
     from monitor.config.values import check_endpoint
+    from monitor.recordings import blaming
     from monitor.streams.listening import listen
 
     reading = Reading(rate, tuple(channel or ()), pascals_per_unit)
+    bands = options.parse_bands(band)
     kind = choice(SocketType, socket, "socket")
     if file and not connect:
         with progress.opening():
@@ -61,4 +67,5 @@ def init(
     else:
         raise InputError("give a recording or --connect ENDPOINT, one of the two")
     with blaming(file or str(connect)):
-        print(starter_configuration(recording, reading, origin))
+        configuration = starter_configuration(recording, reading, origin, bands)
+    print(configuration)

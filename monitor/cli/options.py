@@ -32,7 +32,14 @@ PascalsPerUnit = Annotated[
     typer.Option(
         "--pascals-per-unit",
         metavar="PA",
-        help="The calibration: how many pascals one unit of the samples is.",
+        help="The calibration: pascals for one unit of the samples. In a WAV file of integers, "
+        "one unit is full scale.",
+    ),
+]
+Method = Annotated[
+    str,
+    typer.Option(
+        "--method", metavar="M", help="afp, afp-moments, extrapolation, pdf-spectrum or lorentzian."
     ),
 ]
 Model = Annotated[
@@ -51,8 +58,12 @@ def check_output(path: Path, flag: str, suffixes: tuple[str, ...]) -> None:
         raise InputError(f"{flag} {path}: cannot be written; choose another name or folder")
 
 
-def parse_band(text: str) -> "Band":
-    """The band that `--band LO:HI` names."""
+def parse_bands(texts: list[str] | None) -> tuple["Band", ...]:
+    """The bands that each `--band LO:HI` names."""
+    return tuple(map(_parse_band, texts or ()))
+
+
+def _parse_band(text: str) -> "Band":
     from monitor.dsp.band import Band
 
     try:

@@ -1,5 +1,6 @@
 """`afp-monitor replay`."""
 
+import logging
 from pathlib import Path
 from typing import Annotated
 
@@ -7,6 +8,8 @@ import typer
 
 from monitor.cli.options import Channels, Rate
 from monitor.cli.sending import BIND, Sender, Socket, Speed, exit_on_signals, publishing
+
+_log = logging.getLogger(__name__)
 
 
 def replay(
@@ -34,6 +37,7 @@ def replay(
                 else:
                     publisher.send(block)
             if not loop:
-                return
+                break
             # The end does not join the start, so the receiver must see a break.
             publisher.skip(None)
+    _log.info("sent all of %s; --loop would start it again", file)

@@ -10,7 +10,10 @@ ConfigFile = Annotated[Path, typer.Argument(metavar="CONFIG", help="The YAML con
 
 
 def run(config: ConfigFile) -> None:
-    """Run the daemon. SIGHUP reloads the configuration."""
+    """Monitor live streams, and serve the metrics and the page.
+
+    SIGHUP reloads the configuration. To write a first one, use init.
+    """
     from monitor.daemon.signals import Signals
 
     logging.basicConfig(format="%(asctime)s %(levelname)s: %(message)s", force=True)

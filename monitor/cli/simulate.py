@@ -24,7 +24,7 @@ _PARAMETERS = ("frequency_hz", "nu", "kappa", "diffusion", "mu")
 
 def simulate(
     file: Annotated[
-        Path | None, typer.Argument(metavar="[FILE]", help="Write this .wav, .csv or .npz file.")
+        Path | None, typer.Argument(metavar="FILE", help="Write this .wav, .csv or .npz file.")
     ] = None,
     bind: Annotated[str | None, BIND] = None,
     mode: Annotated[

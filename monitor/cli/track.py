@@ -17,6 +17,7 @@ def track(
     rate: options.Rate = None,
     channel: options.Channels = None,
     pascals_per_unit: options.PascalsPerUnit = None,
+    method: options.Method = "afp",
     model: options.Model = "cubic",
     plot: Annotated[
         Path | None,
@@ -28,15 +29,16 @@ def track(
     Prints what the daemon would have published. It needs at least one --band.
     """
     from monitor.analysis import progress
-    from monitor.analysis.extras import require
-    from monitor.analysis.inputs import Reading, blaming
+    from monitor.analysis.inputs import Reading
     from monitor.analysis.planning import Request
     from monitor.analysis.rows import Row, write_csv
     from monitor.analysis.tracking import track_recording
+    from monitor.extras import require
+    from monitor.recordings import blaming
     from monitor.text import printable
 
     reading = Reading(rate, tuple(channel or ()), pascals_per_unit)
-    request = Request.named([options.parse_band(text) for text in band or ()], "afp", model)
+    request = Request.named(options.parse_bands(band), method, model)
     if plot:
         options.check_output(plot, "--plot", (".png", ".svg", ".pdf"))
         require("matplotlib", "--plot", "matplotlib")

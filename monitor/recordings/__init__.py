@@ -1,6 +1,6 @@
 """Recordings on disk, in any format, as a stream of blocks of samples."""
 
-from monitor.recordings.recording import Gap, Recording, open_recording
+from monitor.recordings.recording import Gap, Recording, blaming, open_recording
 from monitor.recordings.writer import write_recording
 
-__all__ = ["Gap", "Recording", "open_recording", "write_recording"]
+__all__ = ["Gap", "Recording", "blaming", "open_recording", "write_recording"]

@@ -22,6 +22,8 @@ log = logging.getLogger(__name__)
 LONGEST_GAP_S = 3600.0
 """A longer jump is a new recording or a clock being set, and does not count as time."""
 
+_SLOWEST_USUAL_HZ = 250.0
+"""A lower `--rate` is most likely in kHz, or a time step. It would scale every ν to match."""
 _BARE_STEPS = (1e-7, 0.0101)
 """Times with no unit are seconds if their step is in this range; else counts, ms or days."""
 
@@ -58,7 +60,11 @@ def open_recording(
     path = Path(path)
     if rate_hz is not None and not 0 < rate_hz < math.inf:
         raise InputError(f"--rate must be a positive number of hertz, not {rate_hz:g}")
-    with _blaming(path):
+    if rate_hz is not None and rate_hz < _SLOWEST_USUAL_HZ:
+        log.warning(
+            "--rate is in samples a second, and %g is few: write 25.6 kHz as 25600", rate_hz
+        )
+    with blaming(path):
         contents = read_contents(path)
         selection = select(contents, channels)
         signals = selection.signals
@@ -80,7 +86,7 @@ def open_recording(
         )
 
     def blocks() -> Iterator[Floats | Gap]:
-        with _blaming(path):
+        with blaming(path):
             yield from _with_gaps(contents.read([one.index for one in signals]), gaps, rows)
 
     return Recording(
@@ -93,13 +99,14 @@ def open_recording(
 
 
 @contextmanager
-def _blaming(path: Path) -> Iterator[None]:
+def blaming(origin: Path | str) -> Iterator[None]:
+    """Make a fault an `InputError` whose message starts with the recording's origin, once."""
     try:
         yield
     except InputError as error:
-        raise InputError(f"{path}: {error}") from error
+        raise InputError(f"{origin}: {str(error).removeprefix(f'{origin}: ')}") from error
     except OSError as error:
-        raise InputError(f"{path}: {error.strerror or error}") from error
+        raise InputError(f"{origin}: {error.strerror or error}") from error
 
 
 def _stated_rate(selection: Selection) -> float | None:

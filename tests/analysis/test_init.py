@@ -38,6 +38,14 @@ def test_a_mode_is_watched_where_it_was_seen(initialised, saved, cans):
     assert mode.channels == ("loud",)
 
 
+def test_given_bands_overrule_the_finder_even_where_nothing_rings_yet(initialised, saved, cans):
+    modes = initialised(saved(cans * [0, 1]), "--band", "130:170", "--band", "600:700").modes
+    assert [(mode.band_hz, mode.channels) for mode in modes] == [
+        ((130, 170), None),
+        ((600, 700), None),
+    ]
+
+
 @pytest.mark.parametrize(
     "names", [("01", "no"), ("a: b #c", "[x], {y}"), ('"\\😀', "null"), ("x" * 150, "x" * 151)]
 )

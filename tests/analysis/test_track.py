@@ -64,10 +64,20 @@ def test_the_plot_is_a_picture_even_of_a_dead_channel_with_an_odd_name(saved, ca
     assert (stable.mean() > 0.005) != dead
 
 
+def test_the_daemons_other_method_can_be_followed_too(saved, cans):
+    run = ("track", saved(cans), *BAND, "--channel", "loud", "--update", 20)
+    (default,), (moments,) = (
+        afp_monitor(*run).csv(),
+        afp_monitor(*run, "--method", "afp-moments").csv(),
+    )
+    assert moments["nu"] != default["nu"]
+    assert float(moments["nu"]) == pytest.approx(6, abs=4)
+
+
 def test_a_missing_plotting_library_is_named_before_the_work(saved, cans, tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     outcome = afp_monitor("track", saved(cans), *BAND, "--plot", tmp_path / "out.png")
-    assert "pip install 'matplotlib'" in outcome.refusal()
+    assert f"{sys.executable} -m pip install matplotlib" in outcome.refusal()
 
 
 @pytest.mark.parametrize(

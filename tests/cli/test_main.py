@@ -26,6 +26,12 @@ def test_the_version_is_the_packages():
     assert afp_monitor("--version").out == f"afp-monitor {version('afp-monitor')}\n"
 
 
+def test_no_summary_of_a_command_is_cut_short(monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    _, summaries = afp_monitor("--help").out.split("Commands:")
+    assert "..." not in summaries
+
+
 def test_bad_usage_is_exit_status_2():
     outcome = afp_monitor("identify", "--bnad", "1:2")
     assert outcome.status == 2

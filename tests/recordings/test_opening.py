@@ -42,6 +42,12 @@ def test_a_bad_rate(saved, rate):
         open_recording(saved(TABLE), rate_hz=rate)
 
 
+@pytest.mark.parametrize(("rate", "is_doubted"), [(25.6, True), (0.0001, True), (25600, False)])
+def test_a_rate_that_looks_like_kilohertz_or_a_step(saved, caplog, rate, is_doubted):
+    assert open_recording(saved("1\n-1\n" * 50), rate_hz=rate).sample_rate_hz == rate
+    assert ("25.6 kHz as 25600" in caplog.text) == is_doubted
+
+
 def test_what_is_no_file(tmp_path):
     assert refusal(tmp_path / "absent.wav") == "No such file or directory"
     assert "not a file" in refusal(tmp_path)

@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from importlib import import_module
 from pathlib import Path
 
 from monitor.arrays import Floats
 from monitor.errors import InputError
+from monitor.extras import require
 from monitor.recordings.contents import Contents
 
 
@@ -40,8 +40,10 @@ _TEXT = _Format("text", "text", b"")
 
 def read_contents(path: Path) -> Contents:
     """List what a file holds, whatever its format."""
+    if path.is_dir():
+        raise InputError("is a folder, not a file: name the files in it, as in FOLDER/*.tdms")
     if path.exists() and not path.is_file():
-        raise InputError("is a folder or a pipe, not a file")
+        raise InputError("is a pipe or a device, not a file: save the samples to one first")
     with path.open("rb") as file:
         start = file.read(1024)
     if not start:
@@ -49,12 +51,7 @@ def read_contents(path: Path) -> Contents:
     by_mark = (form for form in _FORMATS if re.match(form.start, start))
     by_suffix = (form for form in _FORMATS if path.suffix.lower() in form.suffixes)
     form = next(by_mark, None) or next(by_suffix, _TEXT)
-    try:
-        reader = import_module(f"{__name__}.{form.module}")
-    except ImportError as error:
-        raise InputError(
-            f"reading {form.name} needs {form.package}: run `pip install {form.package}`"
-        ) from error
+    reader = require(f"{__name__}.{form.module}", f"reading {form.name}", form.package)
     with _damage_reported(form):
         contents: Contents = reader.read(path)
 
