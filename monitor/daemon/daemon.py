@@ -25,13 +25,17 @@ _log = logging.getLogger(__name__)
 
 
 class Daemon:
-    """Runs from construction until `close`. One thread controls it, and any may read from it."""
+    """Runs from construction until `close`. One thread controls it, and any may read from it.
 
-    def __init__(self, config: Config) -> None:
+    Unless it is `timed`, no stream's pace is checked against its sample rate.
+    """
+
+    def __init__(self, config: Config, *, timed: bool = True) -> None:
         self.healthy = True
         self.ready = False
         self.reload_successful = True
         self._config = config
+        self._timed = timed
         self._secrets = Secrets(Security(), {})
         self._routes = Routes(self, self._secrets.http)
         self._watches: dict[str, Watch] = {}
@@ -121,7 +125,7 @@ class Daemon:
                 watch.disconnect()
                 undo.callback(_reconnect, watch)
         return {
-            source.name: undo.enter_context(open_receiver(config, position))
+            source.name: undo.enter_context(open_receiver(config, position, timed=self._timed))
             for position, source in enumerate(config.sources)
             if source.name not in kept
         }

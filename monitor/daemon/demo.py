@@ -76,7 +76,8 @@ def run_demo(listen: Address, seconds: float | None, signals: Signals) -> bool:
     stop = threading.Event()
     with Publisher("tcp://127.0.0.1:*", RATE_HZ, stop=stop) as publisher:
         try:
-            daemon = Daemon(demo_config(publisher.endpoint, listen))
+            # On a busy machine the simulation falls behind the clock, but its rate is still right.
+            daemon = Daemon(demo_config(publisher.endpoint, listen), timed=False)
         except SettingError as error:
             raise InputError(f"{error} with --listen") from None
         with daemon:

@@ -41,10 +41,10 @@ def read_files(config: Config) -> Secrets:
     return Secrets(read_security(config.http), curve)
 
 
-def open_receiver(config: Config, position: int) -> Receiver:
+def open_receiver(config: Config, position: int, *, timed: bool = True) -> Receiver:
     source = config.sources[position]
     with _blaming("sources", position, "bind" if source.bind else "connect"):
-        return Receiver(source)
+        return Receiver(source, timed=timed)
 
 
 def check_ports(config: Config) -> None:

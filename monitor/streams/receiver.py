@@ -24,9 +24,13 @@ class Receiver:
 
     It has no thread and logs nothing. While nobody calls `receive`, the queue fills: then a PUSH
     producer waits, and a PUB producer drops. One thread at a time may use it.
+    Unless it is `timed`, the stream's pace is not checked against its sample rate.
     """
 
-    def __init__(self, source: Source, *, silence_seconds: float = SILENCE_SECONDS) -> None:
+    def __init__(
+        self, source: Source, *, timed: bool = True, silence_seconds: float = SILENCE_SECONDS
+    ) -> None:
+        self._timed = timed
         self._source = source
         self._keys = read_keys(source.curve) if source.curve else None
         self._assembler = Assembler(source)
@@ -94,7 +98,7 @@ class Receiver:
             if size >= _BATCH_BYTES or not link.has_message():
                 break
         rows = sum(map(rows_of, events))
-        if rows and (checked := self._rate.add(rows, now)):
+        if self._timed and rows and (checked := self._rate.add(rows, now)):
             events.append(checked)
         return joined(events)
 

@@ -90,7 +90,7 @@ CASES = [
     (CALM | {"recent_rms": 101}, "Over limit"),
     (CALM | {"bistable": True}, "Bistable"),
     (RINGING, "Unstable"),
-    (RINGING | {"warnings": ["steady_tone"]}, "Steady tone"),
+    (RINGING | {"regime": "unknown", "warnings": ["steady_tone"]}, "Steady tone"),
     (RINGING | {"recent_rms": 0.5}, "Faint"),
     (RINGING | {"regime": "marginal"}, "Marginal"),
     ({"status": "no_peak", "recent_rms": 0.5}, "No peak"),

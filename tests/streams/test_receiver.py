@@ -7,7 +7,7 @@ import pytest
 import zmq
 
 from monitor.errors import InputError
-from monitor.streams.events import Gap, HandshakeFailed, Reconnected, Restart
+from monitor.streams.events import Gap, HandshakeFailed, RateChecked, Reconnected, Restart
 from monitor.streams.publisher import Publisher
 from monitor.streams.receiver import Receiver
 from tests.streams.producers import (
@@ -76,6 +76,17 @@ def test_a_pusher_waits_for_a_full_queue_and_nothing_is_lost(make_socket):
         producer.close(linger=-1)
         events = receive_until(receiver, has_rows(sent - 1))
     assert np.array_equal(samples_of(events), ramp(1, sent - 1))
+
+
+@pytest.mark.parametrize("timed", [False, True])
+def test_the_pace_is_checked_only_if_timed(make_socket, monkeypatch, timed):
+    monkeypatch.setattr("monitor.streams.rate.SPAN_SECONDS", 0)
+    producer, events = make_socket(zmq.PUSH), []
+    with Receiver(source(connect=bound(producer), socket="pull"), timed=timed) as receiver:
+        for first in range(3):
+            producer.send_multipart(counted(first, 1))
+            events += receive_until(receiver, has_rows(1))
+    assert has(RateChecked)(events) == timed
 
 
 def test_a_topic_must_match_whole(make_socket):

@@ -114,7 +114,7 @@ function density({ edges, density, fitted_density }) {
   };
 }
 
-function joint({ edges, lag_seconds, joint_counts, fitted_transitions }) {
+function joint({ edges, lag_seconds, joint_counts, fitted_density, fitted_transitions }) {
   // The rows are the earlier amplitude, which goes on the x axis.
   const common = { x: centres(edges), y: centres(edges), transpose: true, showscale: false };
   const traces = [{
@@ -126,8 +126,7 @@ function joint({ edges, lag_seconds, joint_counts, fitted_transitions }) {
     hoverongaps: false,
   }];
   if (fitted_transitions) {
-    const totals = joint_counts.map((row) => row.reduce((sum, count) => sum + count));
-    const z = fitted_transitions.map((row, index) => row.map((chance) => chance * totals[index]));
+    const z = fitted_transitions.map((row, index) => row.map((chance) => chance * fitted_density[index]));
     const peak = Math.max(...z.flat());
     traces.push({
       ...common,
