@@ -18,7 +18,7 @@ import typer
 from threadpoolctl import threadpool_limits
 
 from monitor.dsp.band import Band
-from monitor.pipeline.estimate import Doubt, Regime
+from monitor.pipeline.estimate import Regime
 from monitor.pipeline.pipeline import Pipeline
 from monitor.pipeline.plan import Mode, Plan
 from monitor.simulation.oscillator import Oscillator, Simulator
@@ -38,9 +38,6 @@ GROWTH_SERIES = {
     "data_seconds{": lambda estimate: estimate.data_seconds,
     'regime{regime="stable",': lambda estimate: estimate.regime is Regime.STABLE or None,
     'regime{regime="unstable",': lambda estimate: estimate.regime is Regime.UNSTABLE or None,
-    'warning{warning="steady_tone",': lambda estimate: (
-        Doubt.STEADY_TONE in estimate.warnings or None
-    ),
 }
 """What the rules read of an estimate, by the start of its series' name."""
 

@@ -16,14 +16,11 @@ groups:
           + (thermoacoustic_growth_rate_upper_per_second - thermoacoustic_growth_rate_lower_per_second)
           * clamp_max(thermoacoustic_data_seconds / ignoring (channel, mode) group_left afp_monitor_window_seconds, 1) ^ 2
 
-      # Hum, or a mode under its floor. A dead sensor is faint too, but its regime is unknown.
+      # A mode under its floor. A dead sensor is faint too, but its regime is unknown.
       - record: mode:thermoacoustic_faint:present
         expr: |
-          group without (warning) (thermoacoustic_warning{warning="steady_tone"})
-          or (
-            group without () (thermoacoustic_amplitude_recent_rms_pascals < thermoacoustic_amplitude_floor_pascals)
-            unless ignoring (regime) thermoacoustic_regime{regime="unknown"} == 1
-          )
+          group without () (thermoacoustic_amplitude_recent_rms_pascals < thermoacoustic_amplitude_floor_pascals)
+          unless ignoring (regime) thermoacoustic_regime{regime="unknown"} == 1
 
       # The modes of the configuration, remembered while their daemon is down. A mode that is taken
       # out of the configuration leaves this series, and so lets go of its alerts.

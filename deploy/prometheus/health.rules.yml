@@ -62,7 +62,6 @@ groups:
         expr: |
           group without (status) (thermoacoustic_estimate_status{status=~"warming_up|no_peak|unresolved"} == 1)
           unless ignoring (regime) thermoacoustic_regime{regime=~"stable|unstable"} == 1
-          unless ignoring (warning) thermoacoustic_warning{warning="steady_tone"}
         for: 1m
         keep_firing_for: 30s
         labels:

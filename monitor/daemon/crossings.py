@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from monitor.config import ModeSettings
-from monitor.pipeline.estimate import Doubt, Estimate, Regime, Update
+from monitor.pipeline.estimate import Estimate, Regime, Update
 
 REARM_SECONDS = 30.0
 """A mode must stay clear for this long to cross again, so hovering at a threshold is one event."""
@@ -35,7 +35,7 @@ def _exceeded(estimate: Estimate, mode: ModeSettings, window_seconds: float) -> 
     rms = estimate.recent_rms or 0.0
     if mode.amplitude_limit_pascals and rms > mode.amplitude_limit_pascals:
         yield "amplitude"
-    if rms < (mode.amplitude_floor_pascals or 0.0) or Doubt.STEADY_TONE in estimate.warnings:
+    if rms < (mode.amplitude_floor_pascals or 0.0):
         return
     # The first estimates of a window scatter widely, so they count only if they leave no doubt.
     settled = (estimate.data_seconds or 0.0) >= window_seconds / 2

@@ -123,8 +123,7 @@ class Tracker:
         else:
             updates = self.pipeline.skip(None)
         if hurried:
-            update_rows = max(round(plan.update_seconds * plan.sample_rate_hz), 1)
-            due = self._rows // update_rows - began // update_rows
+            due = self._rows // plan.update_rows - began // plan.update_rows
             if (skipped := due - len(updates)) > 0:
                 self._counters.fits_skipped += skipped * len(self.latest.update.estimates)
                 self._log.warn("late", "fitting is behind the stream, so stale fits are skipped")

@@ -26,7 +26,7 @@ class Pipeline:
 
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
-        self._update_rows = max(round(plan.update_seconds * plan.sample_rate_hz), 1)
+        self._update_rows = plan.update_rows
         values = self._update_rows * len(plan.channels)
         ticks = math.ceil(
             max(plan.update_seconds / _LONGEST_TICK_SECONDS, values / _LARGEST_TICK_VALUES)

@@ -64,6 +64,10 @@ class Plan:
                     f"the method {self.method} cannot fit the quintic model: use afp or afp-moments"
                 )
 
+    @property
+    def update_rows(self) -> int:
+        return max(round(self.update_seconds * self.sample_rate_hz), 1)
+
 
 def shortest_seconds(band: Band) -> float:
     """The shortest window, or recording, that gives an estimate in this band."""

@@ -10,7 +10,7 @@ import pytest
 from monitor.config import ModeSettings
 from monitor.daemon import disk
 from monitor.daemon.crossings import Crossings
-from monitor.pipeline.estimate import Doubt, Estimate, Regime, Status, Update
+from monitor.pipeline.estimate import Estimate, Regime, Status, Update
 from monitor.recordings import open_recording
 from tests.daemon.rig import LOW, RATE_HZ, push, quiet, running, sender, settings, source
 from tests.support.daemon import wait_for
@@ -98,7 +98,6 @@ def crossings_of(crossings, time_s, status=Status.OK, **fields):
         ({"nu": -4.0, "nu_low": -12.0, "data_seconds": 3.0}, []),
         ({"nu": -1.0, "nu_low": -4.0, "data_seconds": 3.0}, ["margin"]),
         ({"nu": 4.0, "recent_rms": 0.5}, []),
-        ({"nu": 4.0, "warnings": (Doubt.STEADY_TONE,)}, []),
     ],
 )
 def test_what_is_a_crossing(fields, expected):

@@ -48,10 +48,10 @@ def test_a_file_that_is_half_quiet_and_half_loud_gets_no_average_nu():
 
 
 @pytest.mark.parametrize("amplitude", [0.5, 5])
-def test_hum_is_called_a_steady_tone(amplitude):
-    (estimate,) = identify(0.3 * noise(20) + tone(20, 150.3, amplitude))
-    assert "steady_tone" in estimate.warnings
-    assert (estimate.nu, estimate.regime) == (None, "unknown")
+def test_hum_is_called_a_steady_tone_and_gives_the_alerts_nothing(amplitude):
+    for _, estimate in track(0.3 * noise(20) + tone(20, 150.3, amplitude))[3:]:
+        assert "steady_tone" in estimate.warnings
+        assert (estimate.nu, estimate.regime) == (None, "unknown")
 
 
 def test_side_bands_are_named():

@@ -164,27 +164,6 @@ tests:
       - {eval_time: 69s, alertname: ThermoacousticUnstable, exp_alerts: *unstable}
       - {eval_time: 90s, alertname: ThermoacousticUnstable, exp_alerts: []}
 
-  - name: mains hum pages no one
-    interval: 1s
-    input_series:
-      - series: thermoacoustic_growth_rate_lower_per_second{source="gt1",channel="can01",mode="low"}
-        values: 2x20
-      - series: thermoacoustic_growth_rate_upper_per_second{source="gt1",channel="can01",mode="low"}
-        values: 9x20
-      - series: thermoacoustic_data_seconds{source="gt1",channel="can01",mode="low"}
-        values: 30x120
-      - series: thermoacoustic_growth_rate_margin_per_second{source="gt1",channel="can01",mode="low"}
-        values: 5x120
-      - series: afp_monitor_window_seconds{source="gt1"}
-        values: 30x120
-      - series: thermoacoustic_regime{source="gt1",channel="can01",mode="low",regime="unstable"}
-        values: 1x20
-      - series: thermoacoustic_warning{source="gt1",channel="can01",mode="low",warning="steady_tone"}
-        values: 1x20
-    alert_rule_test:
-      - {eval_time: 20s, alertname: ThermoacousticMarginEroding, exp_alerts: []}
-      - {eval_time: 20s, alertname: ThermoacousticUnstable, exp_alerts: []}
-
   - name: a mode pages only above its floor, and a pulled cable is no all-clear
     interval: 1s
     input_series:

@@ -125,16 +125,12 @@ tests:
               summary: "gt1 can01: mode low has no usable estimate."
               runbook: docs/runbook.md#afpmonitornoestimate
 
-  - name: a known regime, or hum, is no missing estimate
+  - name: a known regime is no missing estimate
     interval: 1s
     input_series:
       - series: thermoacoustic_estimate_status{source="gt1",channel="can01",mode="low",status="unresolved"}
         values: 1x70
       - series: thermoacoustic_regime{source="gt1",channel="can01",mode="low",regime="stable"}
-        values: 1x70
-      - series: thermoacoustic_estimate_status{source="gt1",channel="can01",mode="hum",status="unresolved"}
-        values: 1x70
-      - series: thermoacoustic_warning{source="gt1",channel="can01",mode="hum",warning="steady_tone"}
         values: 1x70
     alert_rule_test:
       - {eval_time: 70s, alertname: AfpMonitorNoEstimate, exp_alerts: []}

@@ -23,11 +23,10 @@ const ORDER = Object.keys(VERDICTS);
 function judge(mode) {
   const { regime, status, recent_rms: rms, amplitude_limit_pascals: limit } = mode;
   const concern = concernOf(mode);
-  const hum = mode.warnings.includes("steady_tone");
   const faint = rms !== null && rms < mode.amplitude_floor_pascals;
-  if (regime === "unstable" && !hum && !faint) return "unstable";
+  if (regime === "unstable" && !faint) return "unstable";
   if (limit !== null && rms > limit) return "loud";
-  if (hum) return "hum";
+  if (mode.warnings.includes("steady_tone")) return "hum";
   if (concern) return faint ? "faint" : concern;
   if (regime === "stable") return "stable";
   return status === "ok" ? "unresolved" : status;
