@@ -20,13 +20,17 @@ benchmarks: .venv/benchmarks-installed
 	$(BIN)/python -m benchmarks.accuracy
 	$(BIN)/python -m benchmarks.speed
 
-$(BIN)/python:
+# Not bin/python: where venv is installed without pip, a failed attempt leaves that behind.
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+		{ echo "This needs Python 3.11 or later. Name one: make PYTHON=python3.11"; exit 1; }
 	$(PYTHON) -m venv .venv
 
-.venv/core-installed: pyproject.toml | $(BIN)/python
+.venv/core-installed: pyproject.toml | $(BIN)/pip
+	@echo "Installing into .venv. This takes a minute, the first time only."
 	$(BIN)/pip install --quiet --editable .
 	@touch $@
 
-.venv/%-installed: pyproject.toml | $(BIN)/python
+.venv/%-installed: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable '.[$*]'
 	@touch $@
