@@ -14,7 +14,7 @@ _log = logging.getLogger(__name__)
 
 
 def identify(
-    files: Annotated[list[Path], typer.Argument(metavar="FILE", help="Recordings.")],
+    files: Annotated[list[Path], options.RECORDING],
     band: options.Bands = None,
     rate: options.Rate = None,
     channel: options.Channels = None,

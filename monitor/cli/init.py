@@ -14,7 +14,7 @@ _log = logging.getLogger(__name__)
 
 
 def init(
-    file: Annotated[Path | None, typer.Argument(metavar="FILE", help="A recording.")] = None,
+    file: Annotated[Path | None, options.RECORDING] = None,
     connect: Annotated[
         str | None,
         typer.Option(metavar="ENDPOINT", help="Listen to a producer of array messages instead."),

@@ -11,6 +11,10 @@ from monitor.errors import InputError
 if TYPE_CHECKING:
     from monitor.dsp.band import Band
 
+# The reader reports an unreadable file. Typer's own check would stop a whole campaign for one.
+RECORDING = typer.Argument(
+    metavar="FILE", readable=False, help="WAV, text, LVM, TDMS, MATLAB, HDF5, NumPy or UFF."
+)
 Rate = Annotated[
     float | None,
     typer.Option("--rate", metavar="HZ", help="The sample rate, where the file does not say."),
@@ -52,8 +56,8 @@ def check_output(path: Path, flag: str, suffixes: tuple[str, ...]) -> None:
     """Refuse before the work what cannot be written after it, or would overwrite a recording."""
     if path.suffix.lower() not in suffixes:
         raise InputError(f"{flag} takes a name that ends in {' or '.join(suffixes)}, not {path}")
-    if not path.parent.is_dir():
-        raise InputError(f"{flag} {path}: there is no folder {path.parent}")
+    if not os.access(path.parent, os.X_OK) or not path.parent.is_dir():
+        raise InputError(f"{flag} {path}: there is no folder {path.parent} that you may enter")
     if path.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):
         raise InputError(f"{flag} {path}: cannot be written; choose another name or folder")
 

@@ -6,14 +6,14 @@ from typing import Annotated
 
 import typer
 
-from monitor.cli.options import Channels, Rate
+from monitor.cli.options import RECORDING, Channels, Rate
 from monitor.cli.sending import BIND, Sender, Socket, Speed, exit_on_signals, publishing
 
 _log = logging.getLogger(__name__)
 
 
 def replay(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="The recording.")],
+    file: Annotated[Path, RECORDING],
     bind: Annotated[str, BIND],
     speed: Speed = 1.0,
     socket: Socket = Sender.PUB,

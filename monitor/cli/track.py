@@ -10,7 +10,7 @@ from monitor.cli import options
 
 
 def track(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A recording.")],
+    file: Annotated[Path, options.RECORDING],
     band: options.Bands = None,
     window: Annotated[float, typer.Option(metavar="S", help="Seconds behind each estimate.")] = 30,
     update: Annotated[float, typer.Option(metavar="S", help="Seconds between estimates.")] = 1,

@@ -1,11 +1,13 @@
 """What every command shares: exit statuses, pipes, signals and the terminal."""
 
+import errno
 import os
 import pty
 import signal
 import subprocess
 from contextlib import suppress
 from importlib.metadata import version
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -30,6 +32,24 @@ def test_no_summary_of_a_command_is_cut_short(monkeypatch):
     monkeypatch.setenv("COLUMNS", "80")
     _, summaries = afp_monitor("--help").out.split("Commands:")
     assert "..." not in summaries
+
+
+def test_a_file_that_may_not_be_read_does_not_stop_a_campaign(tmp_path, monkeypatch):
+    readable, locked = tmp_path / "a.npz", tmp_path / "b.npz"
+    for path in readable, locked:
+        write_recording(path, [np.zeros(5000)], 1000, ["p"])
+
+    def open_unless_locked(path, *arguments, real=Path.open, **options):
+        if path == locked:
+            raise PermissionError(errno.EACCES, "Permission denied")
+        return real(path, *arguments, **options)
+
+    # Permissions are feigned, since they would not stop root.
+    monkeypatch.setattr(os, "access", lambda path, mode: Path(path) != locked)
+    monkeypatch.setattr(Path, "open", open_unless_locked)
+    outcome = afp_monitor("identify", locked, readable, "--band", "120:180")
+    assert (outcome.status, outcome.err) == (2, f"ERROR: {locked}: Permission denied\n")
+    assert "a.npz" in outcome.out
 
 
 def test_bad_usage_is_exit_status_2():
