@@ -97,7 +97,7 @@ def _window_seconds(modes: dict[Mode, list[Estimate]]) -> int:
     nearest = max(measured, key=lambda each: each.nu or 0, default=None)
     wanted = Plan.window_seconds
     if nearest and (spread := _half_interval(nearest, 1.0)):
-        wanted = (spread / max(-_SHARE_OF_GROWTH_RATE * (nearest.nu or 0), _MARGIN / 2)) ** 2
+        wanted = (spread / max(_SHARE_OF_GROWTH_RATE * abs(nearest.nu or 0), _MARGIN / 2)) ** 2
     usual = next((each for each in _WINDOWS_SECONDS if each >= wanted), _WINDOWS_SECONDS[-1])
     least = math.ceil(2 * max(shortest_seconds(mode.band) for mode in modes))
     return min(max(usual, least), limits.WINDOW_SECONDS)

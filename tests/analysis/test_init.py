@@ -89,6 +89,10 @@ def test_the_real_combustor_gets_its_main_mode(initialised):
     assert config.modes[0].band.centre_hz == pytest.approx(270, abs=3)
 
 
+def test_a_strong_limit_cycle_does_not_get_the_slowest_window(initialised):
+    assert initialised(shared("recordings/combustor/p23.txt"), "--channel", 2).window_seconds < 60
+
+
 def test_plain_noise_gives_no_configuration(saved):
     path = saved(np.random.default_rng(0).normal(size=20000))
     assert "no resonance was found" in afp_monitor("init", path).refusal()
