@@ -24,6 +24,8 @@ def test_the_commands_run_in_order(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for line in "".join(blocks(RECORDINGS, "sh")).splitlines():
         command, _, target = line.partition(" > ")
+        # `make demo` may hold the default port, in another terminal.
+        command = command.replace(" check ", " check --no-ports ")
         outcome = afp_monitor(*shlex.split(command)[1:])
         assert outcome.status == 0, (line, outcome.err)
         Path(target or "out.txt").write_text(outcome.out, "utf-8")
