@@ -88,4 +88,5 @@ class Baseband:
         np.subtract(samples, static, out=rows[kept:filled])
         rows[filled:] = 0
         groups = np.lib.stride_tricks.sliding_window_view(rows, span, axis=0)[::stride]
-        return (self._weights @ groups.transpose(0, 2, 1)).reshape(-1, 2, channels)[:count]
+        outputs: Floats = self._weights @ groups.transpose(0, 2, 1)
+        return outputs.reshape(-1, 2, channels)[:count]

@@ -71,7 +71,7 @@ class _Sums:
     @property
     def forcing(self) -> Floats:
         residual = self.later - np.abs(self.product) ** 2 / self.earlier
-        return np.maximum(residual, 1e-12 * self.later) / self.pairs
+        return np.asarray(np.maximum(residual, 1e-12 * self.later) / self.pairs)
 
     @property
     def decay(self) -> Floats:
@@ -92,6 +92,7 @@ class LevelWatch:
         self._unused: Complexes = np.zeros((channels, 0), complex)
         self._recent = Ring(channels, (_RECENT + 1) * _BLOCK + 1, np.nan, complex)
         self._blocks = Ring(channels, _HISTORY, 0, complex, (4,))
+        self._total = np.zeros((channels, 4), complex)
         self._judged = 0
         # Growth is often seen as a change before it can be told from forcing. So what came before
         # a change is remembered for a while, to hold the level against.
@@ -105,6 +106,15 @@ class LevelWatch:
         power = np.abs(self._recent.read(end - _RECENT * _BLOCK, end)) ** 2
         known = np.isfinite(power).sum(axis=1)
         return np.asarray(np.nansum(power, axis=1) / np.where(known, known, np.nan))
+
+    @property
+    def has_lost_damping(self) -> Flags:
+        """Whether the last seconds are far less damped than all that came before them."""
+        sums = self._blocks.read(self._blocks.end - _HISTORY // 4, self._blocks.end).sum(axis=1)
+        # Rounding must not be all that is left of the rest.
+        rest, last = _Sums.of((1 + 1e-9) * self._total - sums), _Sums.of(sums)
+        is_clear = (rest.pairs > _LEAST_BEFORE) & (_evidence(rest, last) > _CHANGE_EVIDENCE / 3)
+        return is_clear & (2.5 * last.decay < rest.decay)
 
     def push(self, envelope: Complexes) -> Floats:
         """Returns the new in-band amplitudes."""
@@ -126,7 +136,9 @@ class LevelWatch:
                 [np.ones_like(product), np.abs(earlier) ** 2, np.abs(later) ** 2, product], axis=2
             )
             terms[np.isnan(product)] = 0
-            self._blocks.append(terms.reshape(len(terms), -1, _BLOCK, 4).sum(axis=2))
+            blocks = terms.reshape(len(terms), -1, _BLOCK, 4).sum(axis=2)
+            self._blocks.append(blocks)
+            self._total += blocks.sum(axis=1)
         return np.abs(fresh)
 
     def changes(self) -> Changes | None:

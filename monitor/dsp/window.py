@@ -79,7 +79,8 @@ class Window:
     @property
     def tuning(self) -> Floats:
         """The tracked frequency now."""
-        return self._tunings.read(self._tunings.end - 1, self._tunings.end)[:, 0] / _TURN
+        end = self._tunings.end
+        return np.asarray(self._tunings.read(end - 1, end)[:, 0] / _TURN)
 
     def recent_segments(self, samples: int) -> Integers:
         """How many whole segments ended within about the last `samples`."""
@@ -131,7 +132,7 @@ class Window:
         segments[~whole] = 0
         segments *= TAPER.astype(np.float32)
         tunings = self._track(_power(segments, self._tracked_bins))
-        phases = (tunings[..., None] * np.arange(SEGMENT, dtype=np.int16)) & (_TURN - 1)
+        phases = np.multiply.outer(tunings, np.arange(SEGMENT, dtype=np.int16)) & (_TURN - 1)
         self._periodograms.append(_power(segments * _SHORT_ROTATIONS.take(phases), BINS))
         self._tunings.append(tunings)
         self._whole.append(whole)

@@ -81,7 +81,7 @@ def combine(anchor: Anchor, line: Step, pairs: Step) -> Fits:
 
 def _widening(misfit: Floats) -> Floats:
     """The factor on a variance."""
-    return np.maximum(misfit / FAIR_MISFIT, 1)
+    return np.asarray(np.maximum(misfit / FAIR_MISFIT, 1))
 
 
 def _blend(anchor: Anchor, line: Step, pairs: Step) -> tuple[Floats, Floats, Floats]:

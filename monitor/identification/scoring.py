@@ -91,6 +91,6 @@ def intervals(
     def end(sign: int) -> Floats:
         is_free = sign * along / deviation * radius >= -inside
         on_bound = sign * across * chord - along * inside
-        return centre + np.where(is_free, sign * deviation * radius, on_bound)
+        return np.asarray(centre + np.where(is_free, sign * deviation * radius, on_bound))
 
     return best, end(-1), end(1)

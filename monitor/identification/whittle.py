@@ -97,7 +97,7 @@ def fit_spectrum(spectra: Spectra, shape: Shape) -> SpectrumFit:
 def refit_spectrum(spectra: Spectra, shape: Shape, last: SpectrumFit) -> SpectrumFit:
     """From the last fit. A cold start takes over if that goes worse than before, or if the skirts
     that were left out have come to look usable."""
-    is_narrow = ~(last.bins & ~_NEAR).any(axis=1)
+    is_narrow = np.asarray(~(last.bins & ~_NEAR).any(axis=1))
     same = replace(spectra, usable=spectra.usable & (_NEAR | ~is_narrow[:, None]))
     shares = last.neighbours / last.total[:, None] * same.usable[:, None]
     present = last.present & (shares.max(axis=2) > 0.3)

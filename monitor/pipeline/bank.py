@@ -81,7 +81,7 @@ class Bank:
             )
         verdicts = judge(fits, peaked)
         verdicts.doubt(Doubt.BAND_EDGE, peaked & (np.abs(offset) > _EDGE * self._half_band))
-        self._upsets.overrule(verdicts, silent)
+        self._upsets.overrule(verdicts, silent, final=final)
 
         heard = np.where(~silent & (spectra.segments > 0), 1, np.nan)
         measured = {

@@ -74,7 +74,7 @@ class Upsets:
                 self._changed[row] = now
         return restarted
 
-    def overrule(self, verdicts: Verdicts, silent: Flags) -> None:
+    def overrule(self, verdicts: Verdicts, silent: Flags, *, final: bool) -> None:
         """Correct the fits' verdicts for what they cannot know."""
         window = self._window
         since = np.maximum(window.start, self._restarted)
@@ -83,6 +83,12 @@ class Upsets:
         verdicts.resolved &= ~saturated & (verdicts.unstable | ~broken_out)
         # A file with a quiet part and a loud part averages to a marginal ν that was never true.
         verdicts.resolved &= (self._changed <= window.start) | verdicts.stable | verdicts.unstable
+        if final:
+            # Nor may the quiet start of a file vouch for its end.
+            outdated = verdicts.stable & self.level.has_lost_damping
+            verdicts.resolved &= ~outdated
+            verdicts.stable &= ~outdated
+            verdicts.doubt(Doubt.DRIFTING, outdated)
         # Clipping can fake a limit cycle, so it may uphold that verdict but not bring it about.
         upheld = self._was_unstable & ~verdicts.stable
         self._was_unstable = np.where(saturated, upheld, verdicts.unstable) | broken_out

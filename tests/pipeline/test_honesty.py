@@ -47,6 +47,14 @@ def test_a_file_that_is_half_quiet_and_half_loud_gets_no_average_nu():
     assert (estimate.status, estimate.warnings[-1]) == ("unresolved", "drifting")
 
 
+@pytest.mark.parametrize("quiet_seconds", [0, 100])
+def test_a_file_that_ends_unstable_is_not_stable(quiet_seconds):
+    samples = pressure(120, nu=lambda t: np.interp(t, [quiet_seconds, 120], [-20, 3]), channels=4)
+    for estimate in identify(samples):
+        assert estimate.regime != "stable"
+        assert "drifting" in estimate.warnings
+
+
 @pytest.mark.parametrize("amplitude", [0.5, 5])
 def test_hum_is_called_a_steady_tone_and_gives_the_alerts_nothing(amplitude):
     for _, estimate in track(0.3 * noise(20) + tone(20, 150.3, amplitude))[3:]:
