@@ -16,7 +16,7 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.accuracy_cases import HARD, OVERRUN, PAPER, SCALES, Case
 from benchmarks.baselines import COLD_FITS, fit_kramersmoyal
-from benchmarks.bound import nu_bound
+from benchmarks.bound import noisy_cycle_bound, nu_bound
 from monitor.arrays import Floats
 from monitor.identification.paper.envelope import plain_envelope
 from monitor.identification.paper.outcome import UnsuitedError
@@ -140,6 +140,10 @@ def main() -> None:
             print(result.row(), flush=True)
             results.append(result)
     draw(results)
+    case = max((case for case in HARD if case.noise_rms), key=lambda case: case.nu)
+    floor, reach_hz = 2 * case.noise_rms**2 / case.rate_hz, 1.25 * case.band.width_hz
+    ratio = noisy_cycle_bound(case.truth, 1, floor, reach_hz) / nu_bound(case.truth, 1)
+    print(f"\nAt ν = {case.nu}, the sensor noise raises the bound itself {ratio:.2f} times.")
 
 
 if __name__ == "__main__":

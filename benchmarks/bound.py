@@ -13,3 +13,19 @@ def nu_bound(truth: Parameters, seconds: float) -> float:
     weights = np.exp(exponent - exponent.max())
     m1, m2, m3 = (np.average(amplitude ** (2 * k), weights=weights) for k in (1, 2, 3))
     return float(np.sqrt(2 * truth.diffusion / seconds / (m1 - m2**2 / m3)))
+
+
+def noisy_cycle_bound(truth: Parameters, seconds: float, floor: float, reach_hz: float) -> float:
+    """The same for a limit cycle under sensor noise, with D and the noise unknown.
+
+    About the cycle, the amplitude has the density 2D/(w² + 4ν²) and the phase, times the amplitude,
+    2D/w². Each lies on `floor`. Whittle's information is summed over both, out to `reach_hz`.
+    """
+    angular = 2 * np.pi * np.linspace(0, reach_hz, 4001)[1:]
+    information = np.zeros((3, 3))
+    for rate in (2 * truth.nu, 0):
+        line = 2 * truth.diffusion / (angular**2 + rate**2)
+        by_nu = -line * 4 * rate / (angular**2 + rate**2)
+        scores = np.array([by_nu, line, np.ones_like(line)]) / (line + floor)
+        information += seconds * reach_hz * scores @ scores.T / len(angular)
+    return float(np.sqrt(np.linalg.inv(information)[0, 0]))
