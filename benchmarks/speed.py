@@ -138,9 +138,11 @@ def scaling() -> Rows:
         total = sum(cpu_seconds(lambda each=each: pipeline.push(each)) for each in blocks)
         return np.array([total / (2 * window_seconds), peak])
 
-    time_ratio, memory_ratio = cost(80, 8) / cost(8, 8)
+    block(0, 1)  # Simulates the tracks, whose memory is not the pipeline's.
+    base = cost(8, 30)
+    time_ratio, memory_ratio = cost(80, 30) / base
     yield "80 channels over 8", f"{time_ratio:.1f} × the time, {memory_ratio:.1f} × the memory"
-    yield "A 30 s window over 3 s", f"{(cost(16, 30) / cost(16, 3))[0]:.2f} × the time an update"
+    yield "A 300 s window over 30 s", f"{(cost(8, 300) / base)[0]:.2f} × the time an update"
 
 
 def thousand() -> Rows:
