@@ -22,6 +22,7 @@ _HISTORY = 64
 _RECENT = 2
 """Blocks that count as now: half a second in a 60 Hz band."""
 
+_SETTLING = 4
 _LEAST_BEFORE = 4 * _BLOCK
 _CHANGE_EVIDENCE = 35.0
 """The log-likelihood ratio that shows a change. It is high because it is asked for endlessly."""
@@ -112,7 +113,7 @@ class LevelWatch:
         """Whether the last seconds are far less damped than all that came before them."""
         sums = self._blocks.read(self._blocks.end - _HISTORY // 4, self._blocks.end).sum(axis=1)
         # Rounding must not be all that is left of the rest.
-        rest, last = _Sums.of((1 + 1e-9) * self._total - sums), _Sums.of(sums)
+        rest, last = _Sums.of(self._total * (1 + 1e-9 + 0j) - sums), _Sums.of(sums)
         is_clear = (rest.pairs > _LEAST_BEFORE) & (_evidence(rest, last) > _CHANGE_EVIDENCE / 3)
         return is_clear & (2.5 * last.decay < rest.decay)
 
@@ -163,13 +164,13 @@ class LevelWatch:
         self._quiet[fresh] = before_sums[rows, split][fresh]
         self._quiet_until[fresh] = self._blocks.end + _HISTORY // 4
         rings = (self._quiet_until > self._blocks.end) & _rings(_Sums.of(self._quiet), now)
-        # The block after the split may still hold the change itself, so it goes too.
-        first_block = self._blocks.end - _HISTORY + split + 2
+        # The split can fall early, and a mode takes a moment to settle, so a few more blocks go.
+        first_block = self._blocks.end - np.maximum(_HISTORY - split - 1 - _SETTLING, 0)
         return Changes(
             changed=changed,
             forcing_changed=changed & _differ(before.forcing, after.forcing, _CHANGE_FACTOR),
             broke_out=(now.pairs >= _BLOCK) & (_grows(now) | rings | changed & _rings(before, now)),
-            at=first_block * _BLOCK * LAG + _TAPS // 2,
+            at=first_block * _BLOCK * LAG,
         )
 
     def forget(self, row: int, before: int) -> None:
