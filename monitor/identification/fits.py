@@ -67,7 +67,7 @@ def combine(anchor: Anchor, line: Step, pairs: Step) -> Fits:
         low=low,
         high=high,
         centre=np.clip(line.values[:, CENTRE], -FARTHEST_CENTRE, FARTHEST_CENTRE),
-        misfit=np.max([anchor.spectrum_misfit, anchor.histogram_misfit, discord], axis=0),
+        misfit=np.maximum(np.maximum(anchor.spectrum_misfit, anchor.histogram_misfit), discord),
         relaxation=relaxation * LAG,
         buried=floor * relaxation**2 > 4 * faintest,
         bare=(skirt_bins < 1) | (skirt_bins < 3.5) & (anchor.floor_share > 0.55),

@@ -52,7 +52,7 @@ def scan(times: Iterable[Floats], *, daily: bool = False) -> Timeline:
         )
         if changed or len(jumps) > _MOST_JUMPS:
             raise UnevenError(int(rows[0]))
-        span, steady_rows = span + batch_span, steady_rows + batch_rows
+        span, steady_rows = span + float(batch_span), steady_rows + batch_rows
         scatter = max(scatter, wander)
         jumps += zip(rows[1:][jumped].tolist(), rises[jumped], runs[jumped].tolist(), strict=True)
     if not span > 0:

@@ -36,7 +36,7 @@ def skim(parser: RowParser, chunks: Iterable[Chunk], place: int | None) -> Itera
         times = parser.parse(chunk, [place])
         if len(times) > 1 and np.isfinite(times).all():
             rises = np.diff(times[:, 0])
-            step = rises.mean() if np.ptp(rises) < 0.5 * rises.mean() else step
+            step = float(rises.mean()) if np.ptp(rises) < 0.5 * rises.mean() else step
         yield times
 
 
