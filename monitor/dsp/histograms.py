@@ -150,7 +150,7 @@ def _shape(envelope: Complexes, taps: Complexes) -> Floats:
 def _run_lengths(cells: Integers, before: Integers) -> Integers:
     """For each sample, how many have come since the last gap, itself included; capped."""
     positions = np.arange(1, cells.shape[1] + 1, dtype=np.int32)
-    last_gap = np.maximum.accumulate(
-        np.where(cells == CELLS, positions, -before.astype(np.int32)), axis=1
-    )
+    last_gap = -before.astype(np.int32)
+    if (gaps := cells == CELLS).any():
+        last_gap = np.maximum.accumulate(np.where(gaps, positions, last_gap), axis=1)
     return np.asarray(np.minimum(positions - last_gap, 2**15), np.uint16)

@@ -10,6 +10,7 @@ _LARGEST = 1e15
 """No pressure is this large in any unit, and its square still fits a float32."""
 
 _FEWEST_ROWS = 32
+_FOLD = 64
 _PROBED_ROWS = 1024
 _SPIKE_DEVIATIONS = 12.0
 """In mean absolute deviations: 9.6 standard deviations of Gaussian noise."""
@@ -26,7 +27,7 @@ class Faults:
 
 def screen(block: Floats) -> Faults:
     """Find the faults of a (rows, channels) block, and turn the unusable samples into NaN."""
-    high, low = block.max(axis=0), block.min(axis=0)
+    high, low = _extremes(block)
     for channel in np.flatnonzero(~((high < _LARGEST) & (low > -_LARGEST))):
         column = block[:, channel]
         column[~(np.abs(column) < _LARGEST)] = np.nan
@@ -47,6 +48,16 @@ def screen(block: Floats) -> Faults:
     for channel in np.flatnonzero(~(np.maximum(high - mean, mean - low) <= limit) & ~faults.dead):
         faults.spiky[channel] = _cut_spikes(block[:, channel])
     return faults
+
+
+def _extremes(block: Floats) -> tuple[Floats, Floats]:
+    """Of each column. Folding rows side by side first makes NumPy's inner loop long, and fast."""
+    stop = len(block) - len(block) % _FOLD
+    if not stop:
+        return block.max(axis=0), block.min(axis=0)
+    folded = block[:stop].reshape(-1, _FOLD, block.shape[1])
+    candidates = np.concatenate([folded.max(axis=0), folded.min(axis=0), block[stop:]])
+    return candidates.max(axis=0), candidates.min(axis=0)
 
 
 def _clipped_share(column: Floats) -> float:

@@ -8,9 +8,10 @@ with a new equaliser, bins and lag.
 
 import numpy as np
 
-from monitor.arrays import Flags, Floats, Integers
+from monitor.arrays import Flags, Integers
 from monitor.dsp.baseband import Baseband
 from monitor.dsp.histograms import CELLS, RollingHistograms
+from monitor.dsp.ring import ALL, Rows
 from monitor.dsp.window import OFFSETS, Window
 from monitor.identification.anchor import Anchor, make_anchor
 from monitor.identification.fits import Fits, combine
@@ -53,21 +54,22 @@ class AfpIdentifier:
             return None
         due = wanted & (anew | ~self.anchored | (self._window.end >= self._due_at))
         self._renew(due, spectra)
-        line, pairs = self._steps(spectra)
+        assert self.anchors is not None
+        # For all channels: picking out the wanted ones would cost more than it saves.
+        line, pairs = self._steps(self.anchors, spectra, ALL)
+        fits = combine(self.anchors, line, pairs)
         # The spectrum has more parameters, and is nearly linear in them.
         moved = wanted & ~due & (line.exceeds(2.5) | pairs.exceeds(1.5) | self._resized(spectra))
         if moved.any():
             self._renew(moved, spectra)
-            line, pairs = self._steps(spectra)
-        assert self.anchors is not None
-        fits = combine(self.anchors, line, pairs)
+            rows = np.flatnonzero(moved)
+            anchors = self.anchors[rows]
+            fits[rows] = combine(anchors, *self._steps(anchors, spectra[rows], rows))
         return fits if wanted.all() else fits[wanted]
 
-    def _steps(self, spectra: Spectra) -> tuple[Step, Step]:
-        """For all channels: picking out the wanted ones would cost more than it saves."""
-        assert self.anchors is not None
-        counts: Floats = self.histograms.joint[:, 0].astype(np.float32)
-        return self.anchors.spectrum.step(spectra), self.anchors.histogram.step(counts)
+    def _steps(self, anchors: Anchor, spectra: Spectra, rows: Rows) -> tuple[Step, Step]:
+        counts = self.histograms.joint[rows, 0].astype(np.float32)
+        return anchors.spectrum.step(spectra), anchors.histogram.step(counts)
 
     def _resized(self, spectra: Spectra) -> Flags:
         assert self.anchors is not None
@@ -86,9 +88,8 @@ class AfpIdentifier:
         before = self.anchors[rows] if self.anchors and self.anchored[rows[0]] else None
         if before:
             # Start from the latest estimate, which is one step on from the anchor.
-            counts = self.histograms.joint[rows, 0].astype(np.float32)
-            before.histogram.values = before.histogram.step(counts).values
-            before.spectrum.values = before.spectrum.step(spectra[rows]).values
+            line, pairs = self._steps(before, spectra[rows], rows)
+            before.spectrum.values, before.histogram.values = line.values, pairs.values
         anchor = make_anchor(self.histograms, rows, spectra[rows], self._terms, before)
         if self.anchors is None:
             self.anchors = anchor.repeated(window.channels)

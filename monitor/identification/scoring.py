@@ -59,6 +59,8 @@ def covariance(information: Floats, widest: Floats) -> Floats:
 def project(values: Floats, covariances: Floats, bounded: tuple[int, ...]) -> Floats:
     """The likeliest values with the `bounded` ones, in turn, held at zero if they are negative."""
     for index in bounded:
+        if not (values[:, index] < 0).any():
+            continue
         column = covariances[:, index]
         slope = column / column[:, index, None] * (values[:, index, None] < 0)
         values = values - slope * values[:, index, None]

@@ -32,6 +32,7 @@ FARTHEST_CENTRE = 2 * _BIN
 """The line stays this near to the tracked peak."""
 
 _BOUNDED = (FLOOR, WANDER)
+_LOG_POWERS = [LOG_DIFFUSION, LOG_POWER, *(side.start for side in NEIGHBOURS)]
 _MOST_STEPS = 16
 _SETTLED = 0.25
 """A step is small enough when its squared length, in standard deviations, is under this."""
@@ -101,7 +102,10 @@ def refit_spectrum(spectra: Spectra, shape: Shape, last: SpectrumFit) -> Spectru
     same = replace(spectra, usable=spectra.usable & (_NEAR | ~is_narrow[:, None]))
     shares = last.neighbours / last.total[:, None] * same.usable[:, None]
     present = last.present & (shares.max(axis=2) > 0.3)
-    fit = _with_neighbours(_optimise(same, last.unit, shape, last.values, present), same)
+    unit, start = _band_power(spectra), last.values.copy()
+    start[:, _LOG_POWERS] += np.log(last.unit / unit)[:, None]
+    start[:, FLOOR] *= last.unit / unit
+    fit = _with_neighbours(_optimise(same, unit, shape, start, present), same)
     worse = fit.deviance > np.maximum(FAIR_MISFIT, 1.25 * last.deviance)
     rows = np.flatnonzero(worse | is_narrow & (fit.misfit(spectra, spectra.usable) < FAIR_MISFIT))
     if len(rows):
@@ -111,8 +115,12 @@ def refit_spectrum(spectra: Spectra, shape: Shape, last: SpectrumFit) -> Spectru
     return fit
 
 
+def _band_power(spectra: Spectra) -> Floats:
+    return np.asarray(spectra.density[:, IN_BAND].sum(axis=1) * _BIN)
+
+
 def _fit_cold(spectra: Spectra, shape: Shape) -> SpectrumFit:
-    unit = spectra.density[:, IN_BAND].sum(axis=1) * _BIN
+    unit = _band_power(spectra)
     start = _cold_start(spectra.density / unit[:, None], spectra.usable)
     fit = _optimise(spectra, unit, shape, start, np.zeros((len(unit), 2), bool))
     return _with_neighbours(fit, spectra)

@@ -104,6 +104,17 @@ def test_the_fitted_curves_follow_the_data(samples):
     assert np.median(detail.spectrum / detail.fitted_spectrum) == pytest.approx(1, abs=0.1)
 
 
+def test_the_fit_keeps_up_with_a_mode_that_slowly_grows_loud():
+    ramp = pressure(70, nu=lambda time: np.interp(time, [0, 60], [-16, 10]), channels=8)
+    stream, shortfalls = pipeline(8, window=10), []
+    for second in np.split(ramp, 70):
+        stream.push(second)
+        details = [stream.detail(str(channel), "mode") for channel in range(8)]
+        fitted = [each for each in details if each.fitted_spectrum is not None]
+        shortfalls += [each.spectrum.max() / each.fitted_spectrum.max() for each in fitted]
+    assert np.quantile(shortfalls, 0.99) < 2
+
+
 @settings(max_examples=25)
 @given(
     pieces=st.lists(
