@@ -145,8 +145,14 @@ def test_a_bound_socket_outlives_a_frame_that_is_too_large(make_socket):
         producer.send_multipart(counted(0, 1251))
         [ended] = receive_until(receiver, has(Reconnected))
         assert "max_message_megabytes" in ended.detail
-        producer.send_multipart(counted(0, 1250))
-        assert len(samples_of(receive_until(receiver, has_rows(1)))) == 1250
+
+        def resend_until_it_arrives(events):
+            """What the producer writes before it learns that its connection has ended is lost."""
+            producer.send_multipart(counted(0, 1250))
+            return has_rows(1)(events)
+
+        events = receive_until(receiver, resend_until_it_arrives)
+        assert np.array_equal(samples_of(events)[:1250], ramp(0, 1250))
 
 
 def test_a_bound_socket_sheds_a_dead_connection_and_keeps_its_port(make_socket):
