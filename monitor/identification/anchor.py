@@ -35,8 +35,6 @@ class Anchor(Batch):
     log_diffusion_unit: Floats
     """ln(h²/τ), which turns its last parameter into ln D."""
     power_gain: Floats
-    relaxation: Floats
-    """In units of D/E[A²]."""
     spectrum_misfit: Floats
     histogram_misfit: Floats
     spectrum_error: Floats
@@ -89,7 +87,6 @@ def make_anchor(
         to_ratios=pairs.to_ratios(terms),
         log_diffusion_unit=pairs.log_diffusion_unit,
         power_gain=power_gain(spectrum, taps),
-        relaxation=spectrum.shape.relaxation,
         spectrum_misfit=spectrum.misfit(spectra, IN_BAND),
         floor_share=floor * np.vecdot(taps, taps).real / (2 * envelope.deviation**2),
         spectrum_error=model_error(spectrum.values, spectra.carrier),

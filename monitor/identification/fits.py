@@ -58,7 +58,7 @@ def combine(anchor: Anchor, line: Step, pairs: Step) -> Fits:
 
     power = np.exp(anchor.spectrum.values[:, LOG_POWER]) * anchor.spectrum.unit
     floor = (line.values[:, FLOOR] + 1e-30) * anchor.spectrum.unit
-    relaxation = anchor.relaxation * diffusion / power
+    relaxation = anchor.spectrum.shape.relaxation * diffusion / power
     floor_variance = line.variance_through(LOG_DIFFUSION, FLOOR)
     faintest = diffusion * np.exp(-2 * np.sqrt(np.minimum(floor_variance, 9)))
     skirt_bins = np.sqrt(4 * faintest / floor) * SEGMENT / (2 * np.pi)

@@ -10,7 +10,7 @@ from monitor.dsp.window import BINS, SEGMENT, SEGMENTS_PER_FREEDOM
 from monitor.identification.batch import Batch
 from monitor.identification.lines import LOG_POWER, NEIGHBOURS
 from monitor.identification.spectra import Spectra
-from monitor.identification.whittle import SpectrumFit
+from monitor.identification.whittle import SOFT_EDGE, SpectrumFit
 
 _SMOOTHED_BINS = 5
 _SMOOTHING = (np.abs(BINS[:, None] - BINS) <= _SMOOTHED_BINS // 2).astype(float)
@@ -18,8 +18,6 @@ _SMOOTHING /= _SMOOTHING.sum(axis=0)
 _CENTRE = len(BINS) // 2
 _SKIRT = np.arange(1, round(0.9 * SEGMENT / LAG))
 _LEAST_PROMINENCE = 1.7
-_IN_REACH = 0.6 / LAG
-"""The band, with its soft edges."""
 
 
 def has_peak(spectra: Spectra) -> Flags:
@@ -62,7 +60,7 @@ def company(fit: SpectrumFit) -> Company:
     share = np.exp(log_power - fit.values[:, LOG_POWER, None])
     stands_out = (fit.neighbours / fit.total[:, None]).max(axis=2) > 0.5
     real = fit.present & stands_out & (share > 1e-3)
-    inside = real & (np.abs(offset) < _IN_REACH)
+    inside = real & (np.abs(offset) < SOFT_EDGE)
     mirrored = np.abs(offset.sum(axis=1)) < 0.15 * np.ptp(offset, axis=1)
     mirrored &= real.all(axis=1) & inside.any(axis=1)
     # A beat needs two tones that stay coherent for longer than its period.

@@ -31,13 +31,16 @@ FAIR_MISFIT = 1.5
 FARTHEST_CENTRE = 2 * _BIN
 """The line stays this near to the tracked peak."""
 
+SOFT_EDGE = 0.6 / LAG
+"""How far the band reaches from the line, with the equaliser's roll-off."""
+
 _BOUNDED = (FLOOR, WANDER)
 _LOG_POWERS = [LOG_DIFFUSION, LOG_POWER, *(side.start for side in NEIGHBOURS)]
 _MOST_STEPS = 16
 _SETTLED = 0.25
 """A step is small enough when its squared length, in standard deviations, is under this."""
 
-_NEAR = np.abs(OFFSETS) <= 0.6 / LAG
+_NEAR = np.abs(OFFSETS) <= SOFT_EDGE
 _NEAREST_NEIGHBOUR = 3 * _BIN
 _SIDES = np.array([OFFSETS <= -_NEAREST_NEIGHBOUR, OFFSETS >= _NEAREST_NEIGHBOUR])
 _LOWEST, _HIGHEST = np.array(

@@ -16,13 +16,10 @@ def detail_of(bank: Bank, row: int) -> Detail | None:
     if not window.segments[row]:
         return None
     histograms, anchors = identifier.histograms, identifier.anchors
-    usable = identifier.spectra().usable[row]
-    if anchors and identifier.anchored[row]:
-        usable = anchors.spectrum.bins[row]
-    frequencies_hz = (bank.baseband.centre + window.mean_tuning[row] + OFFSETS[usable]) * rate_hz
     to_one_sided = 1 / (2 * rate_hz)
     fitted_spectrum = fitted_density = transitions = None
     if anchors is not None and identifier.anchored[row]:
+        usable = anchors.spectrum.bins[row]
         fitted_spectrum = (
             anchors.spectrum.total[row, usable] * anchors.spectrum.unit[row] * to_one_sided
         )
@@ -33,10 +30,11 @@ def detail_of(bank: Bank, row: int) -> Detail | None:
         fitted_density = np.exp(exponent - exponent.max())
         fitted_density /= fitted_density.sum() * (centres[1] - centres[0])
     else:
+        usable = identifier.spectra().usable[row]
         count_plainly(histograms, np.array([row]))
     edges, counts = histograms.edges[row].copy(), histograms.counts[row]
     return Detail(
-        frequencies_hz=frequencies_hz,
+        frequencies_hz=(bank.baseband.centre + window.mean_tuning[row] + OFFSETS[usable]) * rate_hz,
         spectrum=window.spectrum[row, usable] * to_one_sided,
         fitted_spectrum=fitted_spectrum,
         edges=edges,
