@@ -20,7 +20,7 @@ def check(
     It also tries the files and the ports that the configuration names.
     """
     from monitor.config import load_config
-    from monitor.daemon.preflight import check_ports, exposures, located_in, read_files
+    from monitor.daemon.control.preflight import check_ports, exposures, located_in, read_files
 
     settings = load_config(config)
     with located_in(config):

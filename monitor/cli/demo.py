@@ -21,7 +21,7 @@ def demo(
 
     One of its cans drifts into instability and back. Open the address that it prints.
     """
-    from monitor.daemon.signals import Signals
+    from monitor.daemon.control.signals import Signals
 
     if seconds is not None and not seconds > 0:
         raise InputError(f"--seconds must be more than 0, not {seconds:g}")

@@ -14,12 +14,12 @@ def run(config: ConfigFile) -> None:
 
     SIGHUP reloads the configuration. To write a first one, use init.
     """
-    from monitor.daemon.signals import Signals
+    from monitor.daemon.control.signals import Signals
 
     logging.basicConfig(format="%(asctime)s %(levelname)s: %(message)s", force=True)
     # Entered before the slow imports, so that an early signal is not fatal.
     with Signals(hangup="reload") as signals:
-        from monitor.daemon.service import serve
+        from monitor.daemon.control.service import serve
 
         if not serve(config, signals):
             raise typer.Exit(1)

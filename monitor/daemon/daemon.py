@@ -7,16 +7,16 @@ from typing import Self
 
 from monitor.arrays import Floats
 from monitor.config import Config
-from monitor.daemon.disk import Disk
-from monitor.daemon.preflight import Secrets, exposures, open_receiver, read_files
+from monitor.daemon.control.preflight import Secrets, exposures, open_receiver, read_files
+from monitor.daemon.source import MonitoredSource
 from monitor.daemon.task import Task
-from monitor.daemon.watch import Watch
+from monitor.daemon.writing.disk import Disk
 from monitor.pipeline.estimate import Detail
+from monitor.snapshot import SourceSnapshot
 from monitor.streams.receiver import Receiver
 from monitor.web.routes import Routes
 from monitor.web.security import Security
 from monitor.web.server import Server
-from monitor.web.snapshot import SourceSnapshot
 
 _STOP_SECONDS = 1.0
 """How long a shutdown waits for fits that are under way."""
@@ -38,9 +38,9 @@ class Daemon:
         self._timed = timed
         self._secrets = Secrets(Security(), {})
         self._routes = Routes(self, self._secrets.http)
-        self._watches: dict[str, Watch] = {}
+        self._sources: dict[str, MonitoredSource] = {}
         self._http: tuple[Server, Task] | None = None
-        self._disk = Disk(lambda: self._watches.values())
+        self._disk = Disk(lambda: self._sources.values())
         try:
             self.apply(config)
         except BaseException:
@@ -78,12 +78,12 @@ class Daemon:
 
     def check(self) -> list[str]:
         """The faults of the threads. The first one makes the daemon unhealthy for good."""
-        tasks = [*self._disk.tasks, *(t for watch in self._watches.values() for t in watch.tasks)]
+        tasks = [*self._disk.tasks, *(t for watch in self._sources.values() for t in watch.tasks)]
         if self._http:
             tasks.append(self._http[1])
         faults = [fault for task in tasks if (fault := task.check())]
         # Only if another program took the port in the instant that a failed reload let go of it.
-        faults += [f"{name} has lost its socket" for name, w in self._watches.items() if not w.link]
+        faults += [f"{name} has lost its socket" for name, w in self._sources.items() if not w.link]
         if faults:
             self.healthy = self.ready = False
         return faults
@@ -92,22 +92,22 @@ class Daemon:
         self.ready = False
         for task in self._disk.tasks:
             task.stop()
-        self._retire(list(self._watches.values()))
+        self._retire(list(self._sources.values()))
         self._stop_serving()
 
     def snapshots(self) -> list[SourceSnapshot]:
-        return [watch.snapshot() for watch in self._watches.values()]
+        return [watch.snapshot() for watch in self._sources.values()]
 
     def history(self, source: str, channel: str, mode: str) -> dict[str, Floats]:
-        return self._watch_of(source, channel, mode).tracker.history.of(channel, mode)
+        return self._source_of(source, channel, mode).tracker.history.of(channel, mode)
 
     def detail(self, source: str, channel: str, mode: str) -> Detail | None:
-        return self._watch_of(source, channel, mode).detail(channel, mode)
+        return self._source_of(source, channel, mode).detail(channel, mode)
 
-    def _watch_of(self, source: str, channel: str, mode: str) -> Watch:
-        if not self._watches[source].tracker.latest.watches(channel, mode):
+    def _source_of(self, source: str, channel: str, mode: str) -> MonitoredSource:
+        if not self._sources[source].tracker.current.watches(channel, mode):
             raise KeyError(mode)
-        return self._watches[source]
+        return self._sources[source]
 
     def _open_receivers(
         self, config: Config, secrets: Secrets, undo: ExitStack
@@ -116,11 +116,11 @@ class Daemon:
         kept = {
             source.name
             for source in config.sources
-            if source.name in self._watches
-            and self._watches[source.name].tracker.source == source
+            if source.name in self._sources
+            and self._sources[source.name].tracker.source == source
             and self._secrets.curve[source.name] == secrets.curve[source.name]
         }
-        for name, watch in self._watches.items():
+        for name, watch in self._sources.items():
             if name not in kept:
                 watch.disconnect()
                 undo.callback(_reconnect, watch)
@@ -133,19 +133,19 @@ class Daemon:
     def _assign(self, config: Config, receivers: dict[str, Receiver]) -> None:
         watches = {}
         for source in config.sources:
-            if watch := self._watches.get(source.name):
+            if watch := self._sources.get(source.name):
                 watch.reconfigure(config, source)
             else:
-                watch = Watch(config, source)
+                watch = MonitoredSource(config, source)
                 self._disk.restore(watch)
             if source.name in receivers:
                 watch.connect(receivers[source.name])
             watches[source.name] = watch
-        removed = [watch for name, watch in self._watches.items() if name not in watches]
-        self._watches = watches
+        removed = [watch for name, watch in self._sources.items() if name not in watches]
+        self._sources = watches
         self._retire(removed)
 
-    def _retire(self, watches: list[Watch]) -> None:
+    def _retire(self, watches: list[MonitoredSource]) -> None:
         deadline = time.monotonic() + _STOP_SECONDS
         for watch in watches:
             for task in watch.tasks:
@@ -161,5 +161,5 @@ class Daemon:
             server.server_close()
 
 
-def _reconnect(watch: Watch) -> None:
+def _reconnect(watch: MonitoredSource) -> None:
     watch.connect(Receiver(watch.tracker.source))

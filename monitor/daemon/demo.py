@@ -11,9 +11,9 @@ from rich.live import Live
 from monitor.arrays import Floats
 from monitor.config import Address, Config
 from monitor.config.values import SettingError
+from monitor.daemon.control.signals import Signals
+from monitor.daemon.control.table import live_table
 from monitor.daemon.daemon import Daemon
-from monitor.daemon.signals import Signals
-from monitor.daemon.table import live_table
 from monitor.daemon.task import CHECK_SECONDS, Task
 from monitor.errors import InputError
 from monitor.simulation.oscillator import Oscillator, Simulator

@@ -5,8 +5,8 @@ from http import HTTPStatus
 from urllib.parse import parse_qsl
 
 from monitor.pipeline.advice import ADVICE
+from monitor.snapshot import SourceSnapshot, Subject
 from monitor.web.response import Response, error_response, json_response
-from monitor.web.snapshot import SourceSnapshot, Subject
 
 
 def _estimates(subject: Subject, _query: str) -> Response:

@@ -9,8 +9,8 @@ from prometheus_client import ProcessCollector, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
+from monitor.snapshot import SourceSnapshot, Subject
 from monitor.web.mode_metrics import ModeMetrics
-from monitor.web.snapshot import SourceSnapshot, Subject
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 

@@ -13,7 +13,7 @@ from prometheus_client.utils import floatToGoString
 
 from monitor.config import ModeSettings
 from monitor.pipeline.estimate import ENVELOPE_BOUNDS, Estimate, Regime, Status
-from monitor.web.snapshot import SourceSnapshot
+from monitor.snapshot import SourceSnapshot
 
 MEASURED = {
     "nu": ("growth_rate_per_second", "Linear growth rate; negative is stable."),

@@ -4,11 +4,11 @@ from dataclasses import replace
 from email.message import Message
 from http import HTTPStatus
 
+from monitor.snapshot import Subject
 from monitor.web.api import API
 from monitor.web.metrics import CONTENT_TYPE, Metrics
 from monitor.web.response import Response, error_response
 from monitor.web.security import Security
-from monitor.web.snapshot import Subject
 from monitor.web.static import file_response, page_files
 
 

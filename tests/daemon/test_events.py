@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from monitor.config import ModeSettings
-from monitor.daemon import disk
-from monitor.daemon.crossings import Crossings
+from monitor.daemon.fitting.crossings import Crossings
+from monitor.daemon.writing import disk
 from monitor.pipeline.estimate import Estimate, Regime, Status, Update
 from monitor.recordings import open_recording
 from tests.daemon.rig import LOW, RATE_HZ, push, quiet, running, sender, settings, source

@@ -6,9 +6,12 @@ import time
 import numpy as np
 import pytest
 
-from monitor.daemon import backlog, latest, task, watch
-from monitor.daemon.backlog import Backlog
+from monitor.daemon import source as monitored
+from monitor.daemon import task
+from monitor.daemon.fitting import current
 from monitor.daemon.log import SourceLog
+from monitor.daemon.receiving import backlog
+from monitor.daemon.receiving.backlog import Backlog
 from monitor.pipeline.pipeline import Pipeline
 from monitor.streams.events import Block, Gap
 from tests.daemon.rig import NU, RATE_HZ, config, push, quiet, running, sender, settings, source
@@ -58,7 +61,7 @@ def test_a_hung_fit_neither_blocks_a_scrape_nor_freezes_its_numbers(gate, monkey
         send(quiet(5)[8000:])
         wait_for(lambda: daemon.metric("afp_monitor_processing_lag_seconds"))
         assert daemon.metric(NU) < 0
-        monkeypatch.setattr(watch, "STALE_SECONDS", 0.2)
+        monkeypatch.setattr(monitored, "STALE_SECONDS", 0.2)
         wait_for(lambda: daemon.metric(NU) is None)
         gate.set()
 
@@ -68,8 +71,8 @@ def test_a_trickle_of_samples_does_not_keep_an_old_estimate_up(monkeypatch):
     with running(settings(gt1, update_seconds=0.25)) as daemon, sender(gt1) as send:
         send(quiet(4))
         assert daemon.once_processed(8000)["a"]["regime"] == "stable"
-        monkeypatch.setattr(watch, "STALE_SECONDS", 1000)
-        monkeypatch.setattr(latest, "STALE_SECONDS", 0)
+        monkeypatch.setattr(monitored, "STALE_SECONDS", 1000)
+        monkeypatch.setattr(current, "STALE_SECONDS", 0)
         wait_for(lambda: send(quiet(4)[:1]) or daemon.estimates()[0]["status"] == "stale")
         assert (daemon.metric(NU), daemon.metric("afp_monitor_source_up")) == (None, 1)
 
@@ -110,7 +113,7 @@ def test_a_full_backlog_makes_a_pusher_wait_and_loses_nothing(gate, monkeypatch)
         producer = threading.Thread(target=push, args=(gt1, samples))
         producer.start()
         wait_for(lambda: daemon.metric("afp_monitor_processing_lag_seconds") > 0.3)
-        assert daemon.daemon._watches["gt1"]._backlog.rows < len(samples) / 3
+        assert daemon.daemon._sources["gt1"]._backlog.rows < len(samples) / 3
         gate.set()
         daemon.once_processed(len(samples))
         producer.join()

@@ -5,11 +5,11 @@ import time
 
 import pytest
 
-from monitor.daemon import disk
-from monitor.daemon.backlog import Work
-from monitor.daemon.tracker import Tracker
+from monitor.daemon.fitting.tracker import Tracker
+from monitor.daemon.receiving.backlog import Work
+from monitor.daemon.writing import disk
+from monitor.snapshot import Counters
 from monitor.streams.events import Block
-from monitor.web.snapshot import Counters
 from tests.daemon.rig import config, push, quiet, running, settings, source
 from tests.support.daemon import Daemon, patched, wait_for
 
@@ -17,7 +17,7 @@ from tests.support.daemon import Daemon, patched, wait_for
 def test_after_kill_9_the_first_update_has_a_full_window(tmp_path):
     gt1, saved = source(), tmp_path / "state" / "gt1.npz"
     values = settings(gt1, state_dir=str(saved.parent), window_seconds=30)
-    eager = patched("from monitor.daemon import disk; disk.SAVE_SECONDS = 0.2")
+    eager = patched("from monitor.daemon.writing import disk; disk.SAVE_SECONDS = 0.2")
     with Daemon(tmp_path, values, command=eager) as daemon:
         push(gt1, quiet(40)[:70_000])
         before = daemon.once_processed(70_000)["a"]
@@ -61,4 +61,4 @@ def test_windows_outlast_a_short_silence_but_not_a_long_one(silence_seconds, sta
     tracker = Tracker(checked, checked.sources[0], Counters())
     tracker.process(Work(Block(quiet(9)[:16_000], now - silence_seconds)))
     tracker.process(Work(Block(quiet(9)[16_000:], now)))
-    assert tracker.latest.update.estimates[0].status == status
+    assert tracker.current.update.estimates[0].status == status

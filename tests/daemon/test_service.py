@@ -101,7 +101,8 @@ def test_systemd_hears_of_every_stage_and_sigterm_needs_no_peer(tmp_path, monkey
 def test_a_dead_thread_fails_the_health_route_and_ends_the_process(tmp_path):
     gt1 = source()
     fault = patched(
-        "from monitor.daemon import backlog, service\n"
+        "from monitor.daemon.control import service\n"
+        "from monitor.daemon.receiving import backlog\n"
         "backlog.Backlog.put, service._UNHEALTHY_SECONDS = None, 0.2"
     )
     with Daemon(tmp_path, settings(gt1), command=fault) as daemon:

@@ -5,9 +5,9 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from monitor.daemon.latest import Latest
+from monitor.daemon.fitting.current import Latest
 from monitor.pipeline.estimate import Doubt, Estimate, Regime, Status
-from monitor.web.snapshot import Counters, SourceSnapshot
+from monitor.snapshot import Counters, SourceSnapshot
 from tests.daemon.rig import LOW, config, settings, source
 
 AWKWARD = 'Brennkammer "ü" \\n 100%d {a="b"} <b>'

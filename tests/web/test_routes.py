@@ -10,8 +10,8 @@ from urllib.parse import urlencode, urlsplit
 import numpy as np
 import pytest
 
-from monitor.daemon import history
-from monitor.daemon.latest import Latest
+from monitor.daemon.fitting import history
+from monitor.daemon.fitting.current import Latest
 from monitor.pipeline.estimate import Detail, Doubt, Status
 from monitor.web import server
 from monitor.web.api import API

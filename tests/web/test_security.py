@@ -4,8 +4,8 @@ import re
 import ssl
 import subprocess
 
-from monitor.daemon import preflight
-from monitor.daemon.preflight import exposures
+from monitor.daemon.control import preflight
+from monitor.daemon.control.preflight import exposures
 from monitor.web.api import API
 from tests.daemon.rig import config, running, settings, source
 from tests.support.daemon import Client, fetch

@@ -5,7 +5,7 @@ from rich.table import Table
 from rich.text import Text
 
 from monitor.pipeline.estimate import Estimate, Regime, Status
-from monitor.web.snapshot import SourceSnapshot
+from monitor.snapshot import SourceSnapshot
 
 
 def live_table(source: SourceSnapshot, caption: str) -> Table:

@@ -6,21 +6,21 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from monitor.config import Config, SocketType, Source
-from monitor.daemon.backlog import Backlog
-from monitor.daemon.latest import STALE_SECONDS
-from monitor.daemon.link import Link
+from monitor.daemon.fitting.current import STALE_SECONDS
+from monitor.daemon.fitting.tracker import Tracker
 from monitor.daemon.log import SourceLog
+from monitor.daemon.receiving.backlog import Backlog
+from monitor.daemon.receiving.link import Link
 from monitor.daemon.task import Task
-from monitor.daemon.tracker import Tracker
 from monitor.pipeline.estimate import Detail
+from monitor.snapshot import Counters, SourceSnapshot
 from monitor.streams.events import Reason, rows_of
 from monitor.streams.receiver import Receiver
-from monitor.web.snapshot import Counters, SourceSnapshot
 
 _WAIT_SECONDS = 0.1
 
 
-class Watch:
+class MonitoredSource:
     """It outlives reloads. Its link lasts as long as the source's own settings do."""
 
     def __init__(self, config: Config, source: Source) -> None:
@@ -81,7 +81,7 @@ class Watch:
         """Judged by the clock now, so that numbers go stale even if the pipeline's thread hangs."""
         now, link = time.monotonic(), self.link
         counters = self.counters.copy()
-        fed, latest = self.tracker.fed, self.tracker.latest
+        fed, latest = self.tracker.fed, self.tracker.current
         fresh = now - max(fed, self._began) < STALE_SECONDS and not latest.is_overdue(now)
         up = now - max(fed, link.heard if link else fed) < STALE_SECONDS
         return SourceSnapshot(
@@ -98,7 +98,7 @@ class Watch:
 
     def detail(self, channel: str, mode: str) -> Detail | None:
         with self.between_fits(STALE_SECONDS) as tracker:
-            if tracker and tracker.latest.watches(channel, mode) and self.snapshot().up:
+            if tracker and tracker.current.watches(channel, mode) and self.snapshot().up:
                 return tracker.pipeline.detail(channel, mode)
         return None
 

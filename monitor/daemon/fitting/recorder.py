@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 
 from monitor.arrays import Floats
 from monitor.config import Config, EventSettings, Source
-from monitor.daemon.backlog import Item
-from monitor.daemon.crossings import Crossing, Crossings
+from monitor.daemon.fitting.crossings import Crossing, Crossings
 from monitor.daemon.log import SourceLog
+from monitor.daemon.receiving.backlog import Item
 from monitor.pipeline.estimate import Update
+from monitor.snapshot import Counters
 from monitor.storage.events import Event
 from monitor.streams.events import Block, Restart, rows_of
-from monitor.web.snapshot import Counters
 
 _MOST_WAITING = 2
 _MOST_TAILS = 3

@@ -6,10 +6,10 @@ import time
 from pathlib import Path
 
 from monitor.config import load_config
+from monitor.daemon.control.preflight import located_in
+from monitor.daemon.control.signals import Signals
+from monitor.daemon.control.systemd import Systemd
 from monitor.daemon.daemon import Daemon
-from monitor.daemon.preflight import located_in
-from monitor.daemon.signals import Signals
-from monitor.daemon.systemd import Systemd
 from monitor.daemon.task import CHECK_SECONDS
 from monitor.errors import InputError
 

@@ -4,8 +4,8 @@ import threading
 import time
 from collections.abc import Callable, Iterable
 
+from monitor.daemon.source import MonitoredSource
 from monitor.daemon.task import Task
-from monitor.daemon.watch import Watch
 from monitor.errors import InputError
 from monitor.storage.events import write_event
 from monitor.storage.state import StateFile
@@ -19,8 +19,8 @@ _POLL_SECONDS = 0.25
 class Disk:
     """Looks after whichever `watches` there are at the time."""
 
-    def __init__(self, watches: Callable[[], Iterable[Watch]]) -> None:
-        self._watches = watches
+    def __init__(self, watches: Callable[[], Iterable[MonitoredSource]]) -> None:
+        self._sources = watches
         self._saving = threading.Lock()
         self._recording = threading.Lock()
         self._saved_samples: dict[str, int] = {}
@@ -30,7 +30,7 @@ class Disk:
             Task("writes events", self._write_finished_events, may_hang=True),
         ]
 
-    def restore(self, watch: Watch) -> None:
+    def restore(self, watch: MonitoredSource) -> None:
         """Give a new watch the windows that its source last saved."""
         if (file := _state_file(watch)) and (state := file.read()):
             try:
@@ -40,7 +40,7 @@ class Disk:
             else:
                 watch.log.info(f"restored {len(state.windows)} windows from {file.path}")
 
-    def flush(self, watch: Watch, *, patience_seconds: float) -> None:
+    def flush(self, watch: MonitoredSource, *, patience_seconds: float) -> None:
         """Write all that a watch still holds, once it has stopped."""
         with watch.between_fits(patience_seconds) as tracker:
             if tracker:
@@ -53,10 +53,12 @@ class Disk:
             time.sleep(_POLL_SECONDS)
             return
         self._next_save = time.monotonic() + SAVE_SECONDS
-        for watch in self._watches():
+        for watch in self._sources():
             self._save(watch, patience_seconds=SAVE_SECONDS)
 
-    def _save(self, watch: Watch, *, patience_seconds: float, even_if_idle: bool = False) -> None:
+    def _save(
+        self, watch: MonitoredSource, *, patience_seconds: float, even_if_idle: bool = False
+    ) -> None:
         name, samples = watch.tracker.source.name, watch.counters.samples
         if samples == self._saved_samples.get(name, 0) and not even_if_idle:
             return
@@ -74,10 +76,10 @@ class Disk:
 
     def _write_finished_events(self) -> None:
         time.sleep(_POLL_SECONDS)
-        for watch in self._watches():
+        for watch in self._sources():
             self._write_events(watch)
 
-    def _write_events(self, watch: Watch) -> None:
+    def _write_events(self, watch: MonitoredSource) -> None:
         with self._recording:
             while finished := watch.tracker.recorder.finished:
                 try:
@@ -90,6 +92,6 @@ class Disk:
                     watch.log.info(f"recorded an event in {path}")
 
 
-def _state_file(watch: Watch) -> StateFile | None:
+def _state_file(watch: MonitoredSource) -> StateFile | None:
     config = watch.tracker.config
     return StateFile(config.state_dir, config, watch.tracker.source) if config.state_dir else None

@@ -5,16 +5,16 @@ import time
 from dataclasses import replace
 
 from monitor.config import Config, Source
-from monitor.daemon.backlog import Item, Work
-from monitor.daemon.history import History
-from monitor.daemon.latest import STALE_SECONDS, Latest
+from monitor.daemon.fitting.current import STALE_SECONDS, CurrentEstimates
+from monitor.daemon.fitting.history import History
+from monitor.daemon.fitting.recorder import Recorder
 from monitor.daemon.log import SourceLog
-from monitor.daemon.recorder import Recorder
+from monitor.daemon.receiving.backlog import Item, Work
 from monitor.pipeline.estimate import Update
 from monitor.pipeline.pipeline import Pipeline
+from monitor.snapshot import Counters
 from monitor.storage.state import State
 from monitor.streams.events import Block, Gap
-from monitor.web.snapshot import Counters
 
 
 class Tracker:
@@ -25,8 +25,8 @@ class Tracker:
         self.source = source
         self.history = History()
         self.recorder = Recorder(config, source, counters)
-        self.latest = Latest.blank(config, source)
-        self.pipeline = Pipeline(self.latest.plan)
+        self.current = CurrentEstimates.blank(config, source)
+        self.pipeline = Pipeline(self.current.plan)
         self.fed = -math.inf
         """When the pipeline last took samples, by `time.monotonic`."""
         self._counters = counters
@@ -45,11 +45,11 @@ class Tracker:
         except Exception:
             self._counters.pipeline_failures += 1
             self._log.warn("pipeline", "the pipeline failed and starts anew", traceback=True)
-            self.latest, updates = Latest.blank(self.config, self.source), []
+            self.current, updates = CurrentEstimates.blank(self.config, self.source), []
             self._start_anew()
         if updates:
-            self.latest = replace(
-                self.latest, update=updates[-1], arrived=self._arrived, made=time.monotonic()
+            self.current = replace(
+                self.current, update=updates[-1], arrived=self._arrived, made=time.monotonic()
             )
             self.history.add(updates[-1])
         # Counted last, so that whoever sees the count also sees the estimates that came of it.
@@ -67,7 +67,7 @@ class Tracker:
 
     def restore(self, state: State) -> None:
         """Raises `ValueError`, and changes nothing, unless every window fits."""
-        pipeline = Pipeline(self.latest.plan)
+        pipeline = Pipeline(self.current.plan)
         if pipeline.restore(state.windows) != len(state.windows):
             raise ValueError("its windows do not fit the modes")
         self.pipeline = pipeline
@@ -75,9 +75,9 @@ class Tracker:
 
     def reconfigure(self, config: Config, source: Source) -> None:
         """Take new settings. A mode keeps its window if band, rate and calibration stay."""
-        old, blank = self.latest, Latest.blank(config, source)
+        old, blank = self.current, CurrentEstimates.blank(config, source)
         if (source, blank.plan) == (self.source, old.plan):
-            self.latest = replace(old, modes=blank.modes)
+            self.current = replace(old, modes=blank.modes)
         else:
             unchanged = {each.name for each in set(source.channels) & set(self.source.channels)}
             bands = {mode.name: mode.band for mode in blank.plan.modes}
@@ -94,15 +94,15 @@ class Tracker:
             estimates = {(each.channel, each.mode): each for each in old.update.estimates}
             kept = {(w.channel, w.mode): estimates[w.channel, w.mode] for w in windows}
             latest = blank.reworded(lambda each: kept.get((each.channel, each.mode), each))
-            self.latest = replace(latest, arrived=old.arrived, made=old.made)
+            self.current = replace(latest, arrived=old.arrived, made=old.made)
         self.recorder.reconfigure(config, source)
         self.config, self.source = config, source
 
     def _note_silence(self, arrived: float) -> None:
         silence_seconds = 0.0 if self._arrived is None else arrived - self._arrived
         self._arrived = arrived
-        if silence_seconds > STALE_SECONDS and self.latest.arrived is not None:
-            self.latest = self.latest.stale
+        if silence_seconds > STALE_SECONDS and self.current.arrived is not None:
+            self.current = self.current.stale
         if silence_seconds > self.config.state_max_age_seconds:
             # What is too old to restore is too old to keep: the engine has moved on.
             self._log.info(f"the windows start empty after {silence_seconds:.0f} s of silence")
@@ -110,10 +110,10 @@ class Tracker:
 
     def _start_anew(self) -> None:
         self.recorder.interrupt()
-        self.pipeline, self._rows = Pipeline(self.latest.plan), 0
+        self.pipeline, self._rows = Pipeline(self.current.plan), 0
 
     def _advance(self, item: Item, *, hurried: bool) -> list[Update]:
-        plan, began = self.latest.plan, self._rows
+        plan, began = self.current.plan, self._rows
         if isinstance(item, Block):
             updates = self.pipeline.push(item.samples, latest_only=hurried)
             self._rows += len(item.samples)
@@ -125,7 +125,7 @@ class Tracker:
         if hurried:
             due = self._rows // plan.update_rows - began // plan.update_rows
             if (skipped := due - len(updates)) > 0:
-                self._counters.fits_skipped += skipped * len(self.latest.update.estimates)
+                self._counters.fits_skipped += skipped * len(self.current.update.estimates)
                 self._log.warn("late", "fitting is behind the stream, so stale fits are skipped")
         self.recorder.add(item, updates, began_s=began / plan.sample_rate_hz)
         return updates

@@ -15,7 +15,7 @@ STALE_SECONDS = 5.0
 
 
 @dataclass(frozen=True)
-class Latest:
+class CurrentEstimates:
     """An update with the settings behind it."""
 
     plan: Plan
@@ -27,7 +27,7 @@ class Latest:
     """When the update was fitted, by the same clock."""
 
     @classmethod
-    def blank(cls, config: Config, source: Source) -> "Latest":
+    def blank(cls, config: Config, source: Source) -> "CurrentEstimates":
         """Before the first update: every mode is warming up."""
         plan = config.plan(source)
         estimates = tuple(
@@ -40,7 +40,7 @@ class Latest:
         return cls(plan, {mode.name: mode for mode in config.modes}, update)
 
     @cached_property
-    def stale(self) -> "Latest":
+    def stale(self) -> "CurrentEstimates":
         """The same, with every measured number withdrawn."""
         return self.reworded(lambda each: Estimate(each.channel, each.mode, Status.STALE))
 
@@ -49,7 +49,7 @@ class Latest:
         patience_seconds = STALE_SECONDS + 2 * self.plan.update_seconds
         return self.made is not None and now - self.made > patience_seconds
 
-    def reworded(self, change: Callable[[Estimate], Estimate]) -> "Latest":
+    def reworded(self, change: Callable[[Estimate], Estimate]) -> "CurrentEstimates":
         estimates = tuple(map(change, self.update.estimates))
         return replace(self, update=replace(self.update, estimates=estimates))
 

@@ -3,9 +3,10 @@
 import math
 
 from monitor.config import Source
-from monitor.daemon.backlog import Backlog
 from monitor.daemon.log import SourceLog
+from monitor.daemon.receiving.backlog import Backlog
 from monitor.daemon.task import Task
+from monitor.snapshot import Counters
 from monitor.streams.events import (
     Block,
     Event,
@@ -18,7 +19,6 @@ from monitor.streams.events import (
     Restart,
 )
 from monitor.streams.receiver import Receiver
-from monitor.web.snapshot import Counters
 
 _WAIT_SECONDS = 0.1
 _CLOSE_SECONDS = 5.0

@@ -1,0 +1,1 @@
+"""The main thread: it starts, reloads, checks and stops the other threads."""

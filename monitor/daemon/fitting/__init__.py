@@ -1,0 +1,1 @@
+"""The thread at the pipeline of each source, and what it keeps for the other threads."""

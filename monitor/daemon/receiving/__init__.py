@@ -1,0 +1,1 @@
+"""The thread at the socket of each source, and the queue that it fills."""
