@@ -1,0 +1,74 @@
+# An engine with 18 cans, one pressure sensor on each, and three acoustic modes.
+# Every setting is here; those behind a # are optional and off. Paths are relative to this file.
+# Check it with: afp-monitor check engine.yaml
+
+sources:
+  - name: gt1                       # the `source` label of every metric
+    connect: tcp://127.0.0.1:5555   # the producer binds there
+    # bind: tcp://127.0.0.1:5555    # instead of connect, if the producer connects to us
+    socket: sub                     # sub: a publisher drops what we cannot take. pull: it waits
+    format: array                   # array (a JSON header, then samples), raw or gnuradio
+    dtype: float32                  # of raw and gnuradio samples; array messages name their own
+    # topic: gt1                    # take only messages with this topic frame
+    sample_rate_hz: 25600
+    max_message_megabytes: 32       # a larger message is refused
+    channels:                       # in the order of the columns sent
+      - can01                       # a bare name: the samples are in Pa
+      - can02
+      - can03
+      - can04
+      - can05
+      - can06
+      - can07
+      - can08
+      - can09
+      - can10
+      - can11
+      - can12
+      - can13
+      - can14
+      - can15
+      - can16
+      - {name: can17, pascals_per_unit: 4598}   # these two send volts
+      - {name: can18, pascals_per_unit: 4612}
+    # curve:                        # encryption; `afp-monitor keygen` makes the files
+    #   secret_key_file: keys/monitor.key_secret
+    #   server_key_file: keys/daq.key           # if the producer is the CURVE server
+    #   client_key_files: [keys/daq.key]        # instead, if we are: who may send to us
+
+# One band for each acoustic mode. `afp-monitor init RECORDING` proposes them.
+modes:
+  - name: low
+    band_hz: [120, 180]             # holds this mode's peak and no other
+    margin_per_second: 5            # warn when the upper bound of the growth rate passes -5 1/s
+    amplitude_limit_pascals: 2000   # rms; a fast onset outruns any window, so set one
+    amplitude_floor_pascals: 20     # rms; anything fainter, such as mains hum, never pages
+  - name: middle
+    band_hz: [380, 480]
+    model: quintic                  # cubic, or quintic for a mode that can be bistable
+    margin_per_second: 8
+    amplitude_limit_pascals: 1500
+  - name: screech
+    band_hz: [2300, 2600]
+    channels: [can01, can07, can13] # without this line, every channel
+    margin_per_second: 20
+    amplitude_limit_pascals: 500
+
+window_seconds: 30                  # longer is more precise, and slower to follow a change
+update_seconds: 1                   # both are counted in samples, not by the clock
+method: afp                         # or afp-moments, the recipe of Boujo & Noiray
+
+listen: 127.0.0.1:9814              # /metrics, the API and the live page
+# http:                             # set these before listening beyond this machine
+#   certificate_file: tls/monitor.crt
+#   key_file: tls/monitor.key
+#   bearer_token_file: token
+
+state_dir: state                    # the windows are saved here, and survive a restart
+state_max_age_seconds: 60           # older state no longer describes the engine
+
+events:                             # raw samples around each margin or amplitude crossing
+  directory: events
+  seconds_before: 30
+  seconds_after: 10
+  quota_megabytes: 2000
