@@ -37,4 +37,24 @@ ADVICE: dict[Status | Doubt, str] = {
         "This method cannot measure this mode; a line fit, for one, holds for stable modes only. "
         "Use the method afp."
     ),
+    Doubt.COUPLED: (
+        "This sensor hears a mode that it shares with others, so its interval reaches up to the "
+        "engine's. Go by the engine's estimate."
+    ),
+    Doubt.FEW_SENSORS: (
+        "The band holds more modes than its sensors can tell apart, so the interval is widened. "
+        "Listen to more cans."
+    ),
+    Doubt.TONE_REMOVED: "A tone, such as a shaft order or mains hum, was taken out of the band.",
+    Doubt.MODE_LOST: (
+        "The mode has left its band, and is no longer watched. Move the band, or give it a range."
+    ),
+    Doubt.FLICKERING: "The flame's gain flickers, so the mode comes in bursts. ν is its mean.",
+    Doubt.MODEL_REJECTED: (
+        "The data reject the chosen model of the flame, on which ν rests. Try another model."
+    ),
+    Doubt.RATE_MISMATCH: (
+        "Samples arrive at another rate than the configured one, so frequencies and ν are off. "
+        "Correct the sample rate."
+    ),
 }

@@ -1,10 +1,14 @@
 """What the pipeline says of a mode. An unknown number is None, never 0 or NaN."""
 
-from dataclasses import dataclass, fields
+from dataclasses import asdict, dataclass, field, fields
 from enum import StrEnum
 
 from monitor.arrays import Complexes, Floats, Integers
 from monitor.dsp.band import Band
+from monitor.pipeline.broadband import Broadband
+
+ENGINE = "engine"
+"""What the record of a whole engine has in place of a channel's name."""
 
 
 class Status(StrEnum):
@@ -43,6 +47,21 @@ class Doubt(StrEnum):
     RESTARTED = "restarted"
     BISTABLE = "bistable"
     METHOD_UNSUITED = "method_unsuited"
+    COUPLED = "coupled"
+    FEW_SENSORS = "few_sensors"
+    TONE_REMOVED = "tone_removed"
+    MODE_LOST = "mode_lost"
+    FLICKERING = "flickering"
+    MODEL_REJECTED = "model_rejected"
+    RATE_MISMATCH = "rate_mismatch"
+
+
+class Alarm(StrEnum):
+    """The ways in which a mode can be in trouble."""
+
+    ERODING = "eroding"
+    UNSTABLE = "unstable"
+    OVER_LIMIT = "over_limit"
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,9 +75,9 @@ class Estimate:
     warnings: tuple[Doubt, ...] = ()
     frequency_hz: float | None = None
     rms: float | None = None
-    """Of the mode, over the window."""
+    """The mode's rms over the window."""
     recent_rms: float | None = None
-    """Of the band, over the last half second or so: the one for amplitude alarms."""
+    """The whole band's rms over the last half second or so."""
     nu: float | None = None
     nu_low: float | None = None
     nu_high: float | None = None
@@ -81,12 +100,66 @@ class Estimate:
     """About 1 when the model explains the data. Above that it widens the intervals."""
     data_seconds: float | None = None
     """How much usable signal the window holds."""
+    alarms: tuple[Alarm, ...] = ()
+    """The alarms that are raised."""
+    peak_rms: float | None = None
+    """The whole band's highest short rms since the update before: what the limit is held to."""
+    alarms_clear: tuple[Alarm, ...] = ()
+    """The alarms that are measured to be clear. Of one in neither list there is no evidence."""
+    nu_rule: str | None = None
+    """The name of the rule that withheld ν."""
+    regime_rule: str | None = None
+    """The name of the rule that set the regime."""
+    tones_hz: tuple[float, ...] = ()
+    """The frequencies of the tones that were taken out of the band."""
 
     def as_record(self) -> dict[str, object]:
         """The fields as plain values, ready for JSON or CSV."""
-        record = {field.name: getattr(self, field.name) for field in fields(self)}
-        names = {"status": self.status.value, "regime": self.regime.value}
-        return record | names | {"warnings": [doubt.value for doubt in self.warnings]}
+        return {each.name: _plain(getattr(self, each.name)) for each in fields(self)}
+
+
+@dataclass(frozen=True, slots=True)
+class ShapeComponent:
+    """How one sensor hears a mode, relative to the sensor that hears it loudest."""
+
+    channel: str
+    magnitude: float
+    phase_degrees: float
+
+
+@dataclass(frozen=True, slots=True)
+class EngineEstimate(Estimate):
+    """The least damped mode in one band, from all of its sensors. Its channel is `ENGINE`."""
+
+    shape: tuple[ShapeComponent, ...] = ()
+    order: int | None = None
+    """The azimuthal order; this and the next two need the sensors' angles."""
+    spin_ratio: float | None = None
+    """0 for a standing mode, and ±1 for one that spins toward larger or smaller angles."""
+    orientation_degrees: float | None = None
+    """The angle of the standing part's first antinode."""
+
+
+def _plain(value: object) -> object:
+    match value:
+        case StrEnum():
+            return value.value
+        case ShapeComponent():
+            return asdict(value)
+        case tuple():
+            return list(map(_plain, value))
+    return value
+
+
+@dataclass(frozen=True)
+class Onset:
+    """An alarm begins: it is raised, or is found anew after being held through a blind spell."""
+
+    channel: str | None
+    """None stands for the engine as a whole."""
+    mode: str | None
+    """None stands for the whole spectrum, where `unstable` is a break-out outside every band."""
+    alarm: Alarm
 
 
 ENVELOPE_BOUNDS = tuple(2.0**power for power in range(-3, 17))
@@ -103,6 +176,13 @@ class Update:
     envelope_counts: Integers
     """Envelope samples in each bucket (not cumulative) since the pipeline began."""
     envelope_sums: Floats
+    engine: tuple[EngineEstimate, ...] = ()
+    """One estimate for each mode that is watched on two or more channels."""
+    onsets: tuple[Onset, ...] = ()
+    broadband: tuple[Broadband, ...] = ()
+    """One for each channel, if the plan watches the whole spectrum."""
+    bands: dict[str, Band] = field(default_factory=dict)
+    """Where each mode's band lies now."""
 
 
 @dataclass(frozen=True)
@@ -135,3 +215,16 @@ class SavedWindow:
     sample_rate_hz: float
     envelope: Complexes
     """The band's complex envelope, oldest first; NaN in gaps."""
+
+
+@dataclass(frozen=True)
+class Memory:
+    """What outlasts a window: raised alarms, and slow numbers such as the history of κ.
+
+    `channel` and `mode` are as in `Onset`. The numbers are finite, so that JSON can hold them.
+    """
+
+    channel: str | None
+    mode: str | None
+    alarms: tuple[Alarm, ...] = ()
+    numbers: dict[str, list[float]] = field(default_factory=dict)

@@ -1,7 +1,7 @@
 """What a pipeline watches, and how."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 from monitor.dsp.band import Band
@@ -23,6 +23,27 @@ class Method(StrEnum):
 
 
 @dataclass(frozen=True)
+class Thresholds:
+    """Where the alarms of a mode are raised. The amplitudes are rms values."""
+
+    margin_per_second: float = 5.0
+    """Warn when ν may be above minus this."""
+    limit_pascals: float | None = None
+    floor_pascals: float | None = None
+    """A fainter mode is neither eroding nor unstable."""
+
+    def __post_init__(self) -> None:
+        margin, limit, floor = self.margin_per_second, self.limit_pascals, self.floor_pascals
+        if not 0 <= margin < math.inf:
+            raise InputError(f"a margin is a distance below ν = 0, such as 5, not {margin:g}")
+        for what, value in (("limit", limit), ("floor", floor)):
+            if value is not None and not 0 < value < math.inf:
+                raise InputError(f"the amplitude {what} must be a positive number, not {value:g}")
+        if floor and limit and floor >= limit:
+            raise InputError(f"put the floor below the amplitude limit, {limit:g} Pa")
+
+
+@dataclass(frozen=True)
 class Mode:
     """One band, watched on the named channels."""
 
@@ -30,6 +51,25 @@ class Mode:
     band: Band
     channels: tuple[str, ...]
     model: Model = Model.CUBIC
+    thresholds: Thresholds = field(default_factory=Thresholds)
+    range_hz: tuple[float, float] | None = None
+    """The band keeps its width, and follows its mode between these frequencies."""
+
+    def __post_init__(self) -> None:
+        if self.range_hz:
+            low_hz, high_hz = self.range_hz
+            if not 0 < low_hz <= self.band.low_hz < self.band.high_hz <= high_hz < math.inf:
+                raise InputError(
+                    f"the range {low_hz:g}:{high_hz:g} Hz must hold the band {self.band} Hz"
+                )
+
+    @property
+    def outermost_bands(self) -> tuple[Band, Band]:
+        """The band at each end of its range."""
+        if not self.range_hz:
+            return self.band, self.band
+        (low_hz, high_hz), width_hz = self.range_hz, self.band.width_hz
+        return Band(low_hz, low_hz + width_hz), Band(high_hz - width_hz, high_hz)
 
 
 @dataclass(frozen=True)
@@ -42,17 +82,34 @@ class Plan:
     window_seconds: float = 30.0
     update_seconds: float = 1.0
     method: Method = Method.AFP
+    angles_degrees: tuple[float | None, ...] = ()
+    """Where each channel's sensor sits around the engine; empty if that is known of none."""
+    fundamentals_hz: tuple[float, ...] = ()
+    """Shaft and mains frequencies, whose multiples are likely to be tones."""
+    broadband: bool = False
+    """Whether the whole spectrum of each channel is watched too."""
+    limit_pascals: float | None = None
+    """The limit of a channel's overall rms."""
 
     def __post_init__(self) -> None:
         for what, value in (
             ("sample rate", self.sample_rate_hz),
             ("window", self.window_seconds),
             ("time between updates", self.update_seconds),
+            *(("shaft or mains frequency", each) for each in self.fundamentals_hz),
         ):
             if not 0 < value < math.inf:
                 raise InputError(f"the {what} must be a positive number, not {value:g}")
+        if len(self.angles_degrees) not in (0, len(self.channels)):
+            raise InputError(
+                f"there are {len(self.angles_degrees)} angles for {len(self.channels)} channels: "
+                "give one for each"
+            )
+        if not all(math.isfinite(angle or 0) for angle in self.angles_degrees):
+            raise InputError("each angle must be a finite number of degrees")
         for mode in self.modes:
-            mode.band.check_rate(self.sample_rate_hz)
+            for band in mode.outermost_bands:
+                band.check_rate(self.sample_rate_hz)
             needed = shortest_seconds(mode.band)
             if self.window_seconds < needed:
                 raise InputError(
