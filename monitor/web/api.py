@@ -6,7 +6,7 @@ from urllib.parse import parse_qsl
 
 from monitor.pipeline.advice import ADVICE
 from monitor.snapshot import SourceSnapshot, Subject
-from monitor.web.response import Response, error_response, json_response
+from monitor.web.messages import Response, error_response, json_response
 
 
 def _estimates(subject: Subject, _query: str) -> Response:

@@ -1,15 +1,13 @@
 """From a request to its response, with no socket."""
 
-from dataclasses import replace
-from email.message import Message
 from http import HTTPStatus
 
 from monitor.snapshot import Subject
 from monitor.web.api import API
+from monitor.web.messages import Request, Response, error_response
 from monitor.web.metrics import CONTENT_TYPE, Metrics
-from monitor.web.response import Response, error_response
 from monitor.web.security import Security
-from monitor.web.static import file_response, page_files
+from monitor.web.static import page_files
 
 
 class Routes:
@@ -21,23 +19,23 @@ class Routes:
         self._metrics = Metrics()
         self._files = page_files()
 
-    def answer(self, target: str, headers: Message) -> Response:
-        path, _, query = target.partition("?")
+    def answer(self, request: Request) -> Response:
+        path = request.path
         if path == "/-/healthy":
             return _probe(self._subject.healthy, "healthy")
         if path == "/-/ready":
             return _probe(self._subject.ready, "ready")
         if path in self._files:
-            return file_response(self._files[path], headers.get("If-None-Match"))
-        if not self.security.admits(str(headers.get("Authorization", ""))):
+            return self._files[path].answer(request)
+        if not self.security.admits(request.headers.get("authorization", "")):
             refusal = error_response(HTTPStatus.UNAUTHORIZED, "send 'Authorization: Bearer TOKEN'")
-            return replace(refusal, headers={"WWW-Authenticate": "Bearer"})
+            return refusal.with_headers({"WWW-Authenticate": "Bearer"})
         if not self._subject.healthy:
             return error_response(HTTPStatus.SERVICE_UNAVAILABLE, "the daemon has failed")
         if path == "/metrics":
             return Response(self._metrics.render(self._subject), CONTENT_TYPE)
         if path in API:
-            return API[path](self._subject, query)
+            return API[path](self._subject, request.query)
         return error_response(HTTPStatus.NOT_FOUND, f"try /, /metrics, {', '.join(API)}")
 
 

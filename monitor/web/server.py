@@ -1,4 +1,8 @@
-"""The listening socket, with a thread for each connection so that none can hold up another."""
+"""The listening socket, with a thread for each connection so that none can hold up another.
+
+A server with a fixed pool of threads, or one that refuses connections past its limit, would let a
+few slow or idle clients lock a scrape out. So the sockets are ours, and only the protocol is h11's.
+"""
 
 import errno
 import logging
@@ -8,26 +12,17 @@ import ssl
 import sys
 import threading
 from contextlib import suppress
-from http import HTTPStatus
-from http.server import BaseHTTPRequestHandler
-from socketserver import ThreadingTCPServer
+from socketserver import BaseRequestHandler, ThreadingTCPServer
 from typing import Any
 
 from monitor.config import Address
 from monitor.config.values import SettingError
-from monitor.web.response import Response, error_response
+from monitor.web.exchange import Exchange
+from monitor.web.messages import Request, Response
 from monitor.web.routes import Routes
 
 MOST_CONNECTIONS = 128
 IDLE_SECONDS = 120
-
-_HEADERS = {
-    "Cache-Control": "no-store",
-    "X-Content-Type-Options": "nosniff",
-    "Content-Security-Policy": (
-        "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:"
-    ),
-}
 
 _log = logging.getLogger(__name__)
 
@@ -109,41 +104,14 @@ class Server(ThreadingTCPServer):
             socket.socket.shutdown(connection, socket.SHUT_RDWR)
 
 
-class _Handler(BaseHTTPRequestHandler):
+class _Handler(BaseRequestHandler):
     server: Server
-    protocol_version = "HTTP/1.1"
-    timeout = IDLE_SECONDS
-    disable_nagle_algorithm = True
 
-    def do_GET(self) -> None:
-        self.server.note_use(self.connection)
-        try:
-            response = self.server.routes.answer(self.path, self.headers)
-        except Exception:
-            _log.exception("a request failed")
-            response = error_response(HTTPStatus.INTERNAL_SERVER_ERROR, "see the daemon's log")
-        self._send(response)
+    def handle(self) -> None:
+        self.request.settimeout(IDLE_SECONDS)
+        self.request.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, True)
+        Exchange(self.request, self._answer).run()
 
-    def _refuse(self) -> None:
-        refusal = error_response(HTTPStatus.METHOD_NOT_ALLOWED, "every route is read-only")
-        self._send(refusal, Allow="GET, HEAD", Connection="close")
-
-    do_HEAD = do_GET  # noqa: N815
-    do_POST = do_PUT = do_PATCH = do_DELETE = _refuse  # noqa: N815
-
-    def _send(self, response: Response, **headers: str) -> None:
-        self.send_response(response.status)
-        headers["Content-Type"] = response.content_type
-        if response.status != HTTPStatus.NOT_MODIFIED:
-            headers["Content-Length"] = str(len(response.body))
-        for name, value in (_HEADERS | response.headers | headers).items():
-            self.send_header(name, value)
-        self.end_headers()
-        if self.command != "HEAD":
-            self.wfile.write(response.body)
-
-    def version_string(self) -> str:
-        return "afp-monitor"
-
-    def log_message(self, format: str, *args: Any) -> None:
-        """Requests are not logged: they come every second, and a careless one may hold a token."""
+    def _answer(self, request: Request) -> Response:
+        self.server.note_use(self.request)
+        return self.server.routes.answer(request)

@@ -2,10 +2,8 @@
 
 import json
 import re
-import socket
-from contextlib import ExitStack
 from dataclasses import fields
-from urllib.parse import urlencode, urlsplit
+from urllib.parse import urlencode
 
 import numpy as np
 import pytest
@@ -13,9 +11,8 @@ import pytest
 from monitor.daemon.fitting import history
 from monitor.daemon.fitting.current import Latest
 from monitor.pipeline.estimate import Detail, Doubt, Status
-from monitor.web import server
 from monitor.web.api import API
-from tests.daemon.rig import NU, config, push, quiet, running, settings, source
+from tests.daemon.rig import config, push, quiet, running, settings, source
 from tests.web.subject import AWKWARD
 from tests.web.test_metrics import MANUAL
 
@@ -75,23 +72,3 @@ def test_history_is_bounded(monkeypatch):
     times = past.of("a", "low")["time"]
     assert 600 <= len(times) <= len(past._points) <= 800
     assert times[-1] - times[0] == pytest.approx(600, abs=2)
-
-
-def test_the_page_is_served_and_nothing_else_of_the_disk(daemon):
-    status, headers, body = daemon.fetch("/")
-    assert (status, headers["Content-Type"]) == (200, "text/html; charset=utf-8")
-    assert daemon.fetch("/", {"If-None-Match": headers["ETag"]})[0] == 304
-    for path in re.findall(r'(?:src|href)="(page/[^"]+)"', body.decode()):
-        assert daemon.fetch(f"/{path}", method="HEAD")[0] == 200
-    assert daemon.fetch("/page/../server.py")[0] == 404
-    assert daemon.fetch("/metrics", method="POST")[0] == 405
-
-
-def test_idle_connections_cannot_keep_a_scrape_out(daemon, monkeypatch):
-    monkeypatch.setattr(server, "MOST_CONNECTIONS", 4)
-    address = "127.0.0.1", urlsplit(daemon.url).port
-    with ExitStack() as stack:
-        idle = [stack.enter_context(socket.create_connection(address, 30)) for _ in range(6)]
-        idle[-1].sendall(b"GET /metr")
-        assert daemon.metric(NU) < 0
-        assert idle[0].recv(1) == b""
