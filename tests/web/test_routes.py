@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from monitor.daemon.fitting import history
-from monitor.daemon.fitting.current import Latest
+from monitor.daemon.fitting.current import CurrentEstimates
 from monitor.pipeline.estimate import Detail, Doubt, Status
 from monitor.web.api import API
 from tests.daemon.rig import config, push, quiet, running, settings, source
@@ -65,7 +65,7 @@ def test_history_and_detail_of_one_mode(daemon):
 
 def test_history_is_bounded(monkeypatch):
     checked, clock = config(settings(source())), [0.0]
-    update, past = Latest.blank(checked, checked.sources[0]).update, history.History()
+    update, past = CurrentEstimates.blank(checked, checked.sources[0]).update, history.History()
     monkeypatch.setattr(history.time, "monotonic", lambda: clock[0])
     for clock[0] in np.arange(0, 2000, 0.1):
         past.add(update)
