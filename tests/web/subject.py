@@ -5,7 +5,7 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from monitor.daemon.fitting.current import Latest
+from monitor.daemon.fitting.current import CurrentEstimates
 from monitor.pipeline.estimate import Doubt, Estimate, Regime, Status
 from monitor.snapshot import Counters, SourceSnapshot
 from tests.daemon.rig import LOW, config, settings, source
@@ -16,7 +16,7 @@ AWKWARD = 'Brennkammer "ü" \\n 100%d {a="b"} <b>'
 def still_subject():
     mode = LOW | {"amplitude_limit_pascals": 500, "amplitude_floor_pascals": 2}
     checked = config(settings(source(channels=["can01", AWKWARD]), modes=[mode]))
-    blank = Latest.blank(checked, checked.sources[0])
+    blank = CurrentEstimates.blank(checked, checked.sources[0])
     numbers = {"frequency_hz": 0.5, "rms": 1.5, "recent_rms": 2.5, "misfit": 20.5}
     numbers |= {"nu": 3.5, "nu_low": 4.5, "nu_high": 5.5, "kappa": 6.5, "gamma": 9.5, "mu": 15.5}
     numbers |= {"bistable": True, "trigger_amplitude": 19.5, "data_seconds": 21.5}
