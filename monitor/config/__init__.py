@@ -1,7 +1,9 @@
 """The daemon's settings: read from YAML, checked as a whole, and frozen."""
 
 from monitor.config.loading import load_config, refusal
-from monitor.config.settings import Config, EventSettings, HttpSettings, ModeSettings
+from monitor.config.mode import ModeSettings
+from monitor.config.plant import ModbusSettings, OperatingPointSettings
+from monitor.config.settings import Config, EventSettings, HttpSettings
 from monitor.config.source import Channel, Curve, Format, SocketType, Source
 from monitor.config.values import Address
 
@@ -13,7 +15,9 @@ __all__ = [
     "EventSettings",
     "Format",
     "HttpSettings",
+    "ModbusSettings",
     "ModeSettings",
+    "OperatingPointSettings",
     "SocketType",
     "Source",
     "load_config",

@@ -14,6 +14,8 @@ _MESSAGES = {
     "missing": "is missing: add it",
     "float_parsing": "{input} is not a number: write it like 2500, 0.25 or 1e4, with no unit",
     "float_type": "must be one number",
+    "int_parsing": "{input} is not a whole number: write it in decimal digits",
+    "int_type": "must be one whole number",
     "finite_number": "must be a finite number, not {input}",
     "greater_than": "must be more than {gt:g}, not {input}",
     "greater_than_equal": "must be at least {ge:g}, not {input}",
@@ -73,8 +75,12 @@ def _reworded(item: ErrorDetails) -> tuple[Location, str]:
 def _meant(location: Location) -> str:
     *here, key = (part for part in location if isinstance(part, str))
     known = dict(sections())
-    for keys, section in known.items():
-        if key in section.model_fields:
-            where = f"under {'.'.join(keys)}" if keys else "at the top level, with no indentation"
-            return f"it belongs {where}"
+    # A slip of indentation or order leads no deeper than into a neighbouring section.
+    places = [
+        f"under {'.'.join(keys)}" if keys else "at the top level, with no indentation"
+        for keys, section in known.items()
+        if key in section.model_fields and list(keys[:-1]) == here[: len(keys[:-1])]
+    ]
+    if places:
+        return f"it belongs {', or '.join(places)}"
     return nearest(key, list(known[tuple(here)].model_fields))

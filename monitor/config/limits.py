@@ -12,9 +12,12 @@ CHANNELS = 1024
 """Of one source."""
 MODES = 256
 NAME_LENGTH = 100
+OPERATING_VALUES = 16
+"""Names in the operating point of one source."""
 SAMPLE_RATE_HZ = 10_000_000
 WINDOW_SECONDS = 3600
 SHORTEST_UPDATE_SECONDS = 0.01
+SHORTEST_POLL_SECONDS = 0.1
 MESSAGE_MEGABYTES = 256
 MEMORY_BYTES = 8000 * MEGABYTE
 """Of all windows and event buffers together."""

@@ -5,23 +5,21 @@ from typing import Annotated, Self
 from pydantic import Field, PlainValidator, field_validator, model_validator
 
 from monitor.config import limits
+from monitor.config.mode import ModeSettings
+from monitor.config.plant import ModbusSettings
 from monitor.config.source import Source
 from monitor.config.suggestions import nearest
 from monitor.config.values import (
     Address,
-    AnyCase,
     File,
     Folder,
-    Name,
     Positive,
     Section,
     SettingError,
     check_distinct,
 )
-from monitor.dsp.band import Band
 from monitor.errors import InputError
-from monitor.identification.model import Model
-from monitor.pipeline.plan import Method, Mode, Plan, shortest_seconds
+from monitor.pipeline.plan import Method, Plan, shortest_seconds
 
 LIVE_METHODS = (Method.AFP, Method.AFP_MOMENTS)
 
@@ -30,59 +28,8 @@ WINDOW_BYTES_PER_CYCLE = 100
 _EVENT_BYTES_PER_SAMPLE = 8
 
 
-class ModeSettings(Section):
-    """One band to watch, and the thresholds of its alerts."""
-
-    name: Name
-    band_hz: tuple[float, float]
-    channels: tuple[Name, ...] | None = Field(None, min_length=1)
-    model: Annotated[Model, AnyCase] = Model.CUBIC
-    margin_per_second: float = 5.0
-    amplitude_limit_pascals: Positive | None = None
-    amplitude_floor_pascals: Positive | None = None
-
-    @property
-    def band(self) -> Band:
-        return Band(*self.band_hz)
-
-    def channels_of(self, source: Source) -> tuple[str, ...]:
-        """The source's channels that this mode is watched on, in the source's order."""
-        wanted = set(self.channels or source.channel_names)
-        return tuple(name for name in source.channel_names if name in wanted)
-
-    @field_validator("band_hz", mode="before")
-    @classmethod
-    def _is_a_pair(cls, value: object) -> object:
-        if not isinstance(value, list | tuple) or len(value) != 2:
-            raise InputError("write the band's two edges in brackets, such as [120, 180]")
-        return value
-
-    @field_validator("band_hz")
-    @classmethod
-    def _is_a_band(cls, edges: tuple[float, float]) -> tuple[float, float]:
-        Band(*edges)
-        return edges
-
-    @field_validator("margin_per_second")
-    @classmethod
-    def _is_a_distance(cls, margin: float) -> float:
-        if margin < 0:
-            raise InputError(f"a margin is a distance below ν = 0: write {-margin:g}")
-        return margin
-
-    @model_validator(mode="after")
-    def _is_consistent(self) -> Self:
-        check_distinct(list(self.channels or ()), "channels")
-        floor, limit = self.amplitude_floor_pascals, self.amplitude_limit_pascals
-        if floor and limit and floor >= limit:
-            raise SettingError(
-                f"put the floor below the amplitude limit, {limit:g} Pa", "amplitude_floor_pascals"
-            )
-        return self
-
-
 class EventSettings(Section):
-    """Recording of the raw samples around a margin or amplitude crossing."""
+    """Recording of the raw samples around each alarm."""
 
     directory: Folder
     seconds_before: float = Field(30.0, ge=0, le=limits.WINDOW_SECONDS)
@@ -121,21 +68,23 @@ class Config(Section):
     state_dir: Folder | None = None
     state_max_age_seconds: Positive = 60.0
     events: EventSettings | None = None
+    modbus: ModbusSettings | None = None
 
     def plan(self, source: Source) -> Plan:
         """What the pipeline of this source watches."""
-        modes = tuple(
-            Mode(mode.name, mode.band, channels, mode.model)
-            for mode in self.modes
-            if (channels := mode.channels_of(source))
-        )
+        watched = ((mode, mode.channels_of(source)) for mode in self.modes)
+        angles = tuple(channel.angle_degrees for channel in source.channels)
         return Plan(
             source.sample_rate_hz,
             source.channel_names,
-            modes,
+            tuple(mode.watched_on(channels) for mode, channels in watched if channels),
             self.window_seconds,
             self.update_seconds,
             self.method,
+            angles_degrees=angles if set(angles) != {None} else (),
+            fundamentals_hz=tuple(filter(None, (source.shaft_hz, source.mains_hz))),
+            broadband=True,
+            limit_pascals=source.amplitude_limit_pascals,
         )
 
     @field_validator("method", mode="before")
@@ -163,12 +112,14 @@ def _check_mode(config: Config, mode: ModeSettings, position: int) -> None:
         if name not in known:
             message = f"no source has a channel {name!r}: {nearest(name, list(known))}"
             raise SettingError(message, "modes", position, "channels", index)
+    lowest, highest = mode.watched_on(()).outermost_bands
     for source in filter(mode.channels_of, config.sources):
-        try:
-            mode.band.check_rate(source.sample_rate_hz)
-        except InputError as error:
-            message = f"on the source {source.name!r}, {error}"
-            raise SettingError(message, "modes", position, "band_hz") from None
+        for key, band in (("band_hz", mode.band), ("range_hz", lowest), ("range_hz", highest)):
+            try:
+                band.check_rate(source.sample_rate_hz)
+            except InputError as error:
+                message = f"on the source {source.name!r}, {error}"
+                raise SettingError(message, "modes", position, key) from None
     if config.window_seconds < (needed := shortest_seconds(mode.band)):
         raise SettingError(
             f"{config.window_seconds:g} s is too short for the band {mode.band} Hz of the mode "

@@ -6,10 +6,13 @@ from typing import Annotated, Self
 from pydantic import Field, field_validator, model_validator
 
 from monitor.config import limits
+from monitor.config.plant import OperatingPointSettings, RunningWhen
+from monitor.config.suggestions import nearest
 from monitor.config.values import (
     AnyCase,
     File,
     Name,
+    Positive,
     Section,
     SettingError,
     check_distinct,
@@ -38,6 +41,7 @@ class Channel(Section):
 
     name: Name
     pascals_per_unit: float = 1.0
+    angle_degrees: float | None = Field(None, ge=-360, le=360)
 
     @model_validator(mode="before")
     @classmethod
@@ -83,6 +87,11 @@ class Source(Section):
     topic: Name | None = None
     max_message_megabytes: float = Field(32.0, ge=0.01, le=limits.MESSAGE_MEGABYTES)
     curve: Curve | None = None
+    shaft_hz: Positive | None = None
+    mains_hz: Positive | None = None
+    amplitude_limit_pascals: Positive | None = None
+    operating_point: OperatingPointSettings | None = None
+    running_when: RunningWhen | None = None
 
     @property
     def endpoint(self) -> str:
@@ -119,4 +128,15 @@ class Source(Section):
                 "give either connect (the producer binds) or bind (the producer connects)"
             )
         check_distinct(list(self.channel_names), "channels")
+        self._check_running_when()
         return self
+
+    def _check_running_when(self) -> None:
+        """Only an `array` header can bring a number that is not polled."""
+        if not self.running_when or self.format is Format.ARRAY:
+            return
+        polled = [each.name for each in self.operating_point.values] if self.operating_point else []
+        if (name := self.running_when.name) not in polled:
+            mend = nearest(name, polled) if polled else "poll it under operating_point"
+            message = f"{name!r} is not polled, and {self.format} messages cannot carry it: {mend}"
+            raise SettingError(message, "running_when", "name")

@@ -1,6 +1,8 @@
 """The kinds of value that settings take, each with a message that says how to mend a bad one."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
@@ -21,6 +23,8 @@ from monitor.errors import InputError
 Location = tuple[str | int, ...]
 """The keys and list positions that lead to a setting."""
 
+_HTTP_EXAMPLE = "127.0.0.1:9814 for this machine alone, or 0.0.0.0:9814 for every interface"
+
 
 class SettingError(InputError):
     """A fault that shows only when settings are compared. `location` starts at their section."""
@@ -28,6 +32,15 @@ class SettingError(InputError):
     def __init__(self, message: str, *location: str | int) -> None:
         super().__init__(message)
         self.location: Location = location
+
+
+@contextmanager
+def blaming(*location: str | int) -> Iterator[None]:
+    """Lay any `InputError` at the door of this setting."""
+    try:
+        yield
+    except InputError as error:
+        raise SettingError(str(error), *location) from None
 
 
 class Section(BaseModel):
@@ -38,22 +51,19 @@ class Section(BaseModel):
 
 @dataclass(frozen=True)
 class Address:
-    """Where HTTP listens. Port 0 asks for any free port."""
+    """A host and a TCP port. To listen on port 0 asks for any free port."""
 
     host: str
     port: int
 
     @classmethod
-    def parse(cls, text: object) -> "Address":
-        """Read HOST:PORT, with an IPv6 host in brackets."""
+    def parse(cls, text: object, *, example: str = _HTTP_EXAMPLE) -> "Address":
+        """Read HOST:PORT, with an IPv6 host in brackets. A refusal shows the example."""
         if isinstance(text, Address):
             return text
         match = re.fullmatch(r"(?:\[([\w:.%]+)\]|([\w.-]+)):([0-9]{1,5})", str(text).strip())
         if not match or int(match[3]) > 65535:
-            raise InputError(
-                f"{text!r} is not HOST:PORT: write 127.0.0.1:9814 for this machine alone, "
-                "or 0.0.0.0:9814 for every interface"
-            )
+            raise InputError(f"{text!r} is not HOST:PORT: write {example}")
         return cls(match[1] or match[2], int(match[3]))
 
     def __str__(self) -> str:
@@ -90,8 +100,14 @@ def sample_type(name: str) -> np.dtype[np.generic]:
     )
 
 
+def is_name(text: str) -> bool:
+    """Whether the text is short and on one line, and so can be a label."""
+    unprintable = r"[\0-\x1f\x7f\ud800-\udfff]"
+    return 0 < len(text) <= limits.NAME_LENGTH and not re.search(unprintable, text)
+
+
 def _name(text: str) -> str:
-    if not 0 < len(text) <= limits.NAME_LENGTH or re.search(r"[\0-\x1f\x7f\ud800-\udfff]", text):
+    if not is_name(text):
         raise InputError(f"a name must be 1 to {limits.NAME_LENGTH} characters on one line")
     return text
 

@@ -5,8 +5,17 @@ from itertools import groupby
 
 from monitor.config import Source
 from monitor.streams.calibration import Calibration
-from monitor.streams.events import Block, Event, MalformedError, Rejected, Repeat, join_blocks
+from monitor.streams.events import (
+    Block,
+    Event,
+    Ignored,
+    MalformedError,
+    Rejected,
+    Repeat,
+    join_blocks,
+)
 from monitor.streams.formats import decode
+from monitor.streams.operating_point import read_operating_point
 from monitor.streams.sequence import Sequence
 
 
@@ -44,14 +53,17 @@ class Assembler:
         if isinstance(finding, Repeat):
             samples = samples[finding.rows :]
             time = None if time is None else time + finding.rows / self._source.sample_rate_hz
+        operating_point, fault = read_operating_point(message.operating_point)
+        if fault:
+            yield Ignored(f"operating_point: {fault}")
         if len(samples):
-            yield Block(samples, now, time)
+            yield Block(samples, now, time, operating_point)
 
 
 def joined(events: list[Event]) -> list[Event]:
-    """The same events with each run of blocks as one."""
+    """The same events with each run of blocks as one, for as long as the operating point stays."""
     result: list[Event] = []
-    for _, group in groupby(events, type):
+    for _, group in groupby(events, lambda each: isinstance(each, Block) and each.operating_point):
         run = list(group)
         blocks = [event for event in run if isinstance(event, Block)]
         result += [join_blocks(blocks)] if blocks else run

@@ -1,6 +1,7 @@
 """What a receiver reports, in the order in which it happened."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 import numpy as np
@@ -39,6 +40,8 @@ class Block:
     """By `time.monotonic`."""
     time: float | None = None
     """Unix seconds of the first row, if the producer says."""
+    operating_point: Mapping[str, float] = field(default_factory=dict)
+    """The numbers that came with the samples; NaN for one that the producer does not know."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,6 +72,13 @@ class Rejected:
 
 
 @dataclass(frozen=True, slots=True)
+class Ignored:
+    """A part of a header that was of no use. The message's samples were taken."""
+
+    detail: str
+
+
+@dataclass(frozen=True, slots=True)
 class HandshakeFailed:
     """A peer was reached, but no session came of it: most often a wrong or unlisted key."""
 
@@ -91,7 +101,17 @@ class RateChecked:
     """False while the measured rate is clearly not the configured one."""
 
 
-Event = Block | Gap | Restart | Repeat | Rejected | HandshakeFailed | Reconnected | RateChecked
+Event = (
+    Block
+    | Gap
+    | Restart
+    | Repeat
+    | Rejected
+    | Ignored
+    | HandshakeFailed
+    | Reconnected
+    | RateChecked
+)
 
 
 def rows_of(event: Event) -> int:
@@ -106,4 +126,5 @@ def join_blocks(blocks: list[Block]) -> Block:
     if len(blocks) == 1:
         return blocks[0]
     samples = np.concatenate([block.samples for block in blocks])
-    return Block(samples, blocks[-1].arrived, blocks[0].time)
+    latest = {name: value for block in blocks for name, value in block.operating_point.items()}
+    return Block(samples, blocks[-1].arrived, blocks[0].time, latest)

@@ -32,6 +32,8 @@ class Message:
     first_sample: int | None = None
     sample_rate_hz: float | None = None
     time: float | None = None
+    operating_point: object = None
+    """As it was sent, unchecked."""
 
 
 def _whole(value: object) -> object:
@@ -50,6 +52,7 @@ class _Header(BaseModel):
     first_sample: _Count | None = None
     sample_rate_hz: float | None = Field(None, gt=0)
     time: float | None = Field(None, ge=0, lt=1e11)
+    operating_point: object = None
 
 
 def decode(frames: Sequence[memoryview], source: Source) -> Message:
@@ -87,7 +90,9 @@ def decode_array(frames: Sequence[memoryview]) -> Message:
             f"but {len(payload)} came",
         )
     samples = np.frombuffer(payload, dtype).reshape(header.shape[0], -1)
-    return Message(samples, header.first_sample, header.sample_rate_hz, header.time)
+    return Message(
+        samples, header.first_sample, header.sample_rate_hz, header.time, header.operating_point
+    )
 
 
 def _read_header(frame: memoryview) -> _Header:

@@ -5,7 +5,7 @@ import pytest
 from monitor.config import Address, load_config
 from monitor.dsp.band import Band
 from monitor.identification.model import Model
-from monitor.pipeline.plan import Method, Mode, Plan
+from monitor.pipeline.plan import Method, Mode, Plan, Thresholds
 
 TWO_ENGINES = """\
 sources:
@@ -42,13 +42,39 @@ def test_names_stay_as_written_and_each_source_gets_its_plan(load):
     names = ("01", "no", "1.10", "null", "010")
     low, high = Band(120, 180), Band(300, 400)
     modes = Mode("on", low, names), Mode("2", high, ("01", "010"), Model.QUINTIC)
-    assert config.plan(first) == Plan(10000, names, modes, 30, 1, Method.AFP_MOMENTS)
+    assert config.plan(first) == Plan(
+        10000, names, modes, 30, 1, Method.AFP_MOMENTS, broadband=True
+    )
     assert config.plan(second).modes == (Mode("on", low, ("no", "other")),)
     assert first.channels[-1].pascals_per_unit == 4598
     assert (second.name, second.socket, second.connect) == ("gt2", "pull", first.connect)
     assert config.modes[0].amplitude_limit_pascals is None
     assert config.listen == Address("::1", 9000)
     assert str(config.listen) == "[::1]:9000"
+
+
+def test_what_is_known_of_the_engine_reaches_its_plan(load):
+    config = load(b"""
+        sources:
+          - name: gt1
+            connect: tcp://127.0.0.1:5555
+            sample_rate_hz: 1e4
+            channels: [{name: a, angle_degrees: 0}, b]
+            shaft_hz: 85.5
+            mains_hz: 50
+            amplitude_limit_pascals: 900
+        modes:
+          - name: low
+            band_hz: [120, 180]
+            range_hz: [100, 210]
+            margin_per_second: 7
+            amplitude_limit_pascals: 300
+            amplitude_floor_pascals: 2
+    """)
+    plan = config.plan(config.sources[0])
+    assert plan.angles_degrees == (0, None)
+    assert (plan.fundamentals_hz, plan.limit_pascals) == ((85.5, 50), 900)
+    assert (plan.modes[0].thresholds, plan.modes[0].range_hz) == (Thresholds(7, 300, 2), (100, 210))
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])

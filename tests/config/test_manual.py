@@ -25,7 +25,7 @@ def rows(heading):
 def shown_default(field):
     if field.is_required():
         return "required"
-    if not field.default or isinstance(field.default, Section):
+    if field.default in (None, ()) or isinstance(field.default, Section):
         return "none"
     return f"`{field.default:g}`" if isinstance(field.default, float) else f"`{field.default}`"
 

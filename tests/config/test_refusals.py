@@ -17,6 +17,7 @@ window_seconds: 30
 CONNECT = "    connect: tcp://127.0.0.1:5555\n"
 BAND = "    band_hz: [120, 180]\n"
 WINDOW = "window_seconds: 30\n"
+POLL = "    operating_point: {gateway: '127.0.0.1:502', values: %s}\n"
 SECOND_SOURCE = "  - {name: %s, bind: 'tcp://127.0.0.1:1', sample_rate_hz: 1e4, channels: [a]}\n"
 
 
@@ -58,7 +59,28 @@ def refused(tmp_path, text):
         ("can02", ",".join(map(str, range(1024))), "5: sources[0].channels", "limit of 1024"),
         (BAND, BAND + "    channels: [can2]\n", "9: modes[0].channels[0]", "mean 'can02'?"),
         (BAND, BAND + "    margin_per_second: -5\n", "9: modes[0].margin_per_second", "write 5"),
-        (BAND, BAND + "    model: quartic\n", "9: modes[0].model", "'cubic' or 'quintic'"),
+        (BAND, BAND + "    model: quartic\n", "9: modes[0].model", "'quintic'"),
+        (BAND, BAND + "    range_hz: [130, 200]\n", "9: modes[0].range_hz", "hold the band"),
+        (BAND, BAND + "    range_hz: [1, 200]\n", "9: modes[0].range_hz", "too near 0 Hz"),
+        (BAND, BAND + "    range_hz: [99, 5e3]\n", "9: modes[0].range_hz", "Nyquist"),
+        (CONNECT, CONNECT + POLL % "[]", "4: sources[0].operating_point", "both a gateway"),
+        (CONNECT, CONNECT + POLL % "[{name: a, address: 1.5}]", "4: sources[0].op", "whole number"),
+        (CONNECT, CONNECT + POLL % "[{name: a, address: 65535}]", "4: sources[0].op", "the last"),
+        (
+            CONNECT,
+            CONNECT + POLL % "[{name: a, address: 0}], poll_seconds: 6",
+            "4: sources[0].operating_point.max_age_seconds",
+            "12 or more",
+        ),
+        (
+            CONNECT,
+            CONNECT
+            + POLL % "[{name: load_mw, address: 0}]"
+            + "    format: raw\n    running_when: {name: load, above: 5}\n",
+            "6: sources[0].running_when.name",
+            "mean 'load_mw'?",
+        ),
+        ("connect", "address", "3: sources[0].address", "choose from name, connect"),
         (
             BAND,
             BAND + "    amplitude_floor_pascals: 9\n    amplitude_limit_pascals: 5\n",
