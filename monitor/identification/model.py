@@ -15,10 +15,12 @@ from monitor.arrays import Floats
 
 
 class Model(StrEnum):
-    """The saturation that is fitted: κ ≥ 0 alone, or κ of either sign with μ ≥ 0."""
+    """The saturation that is fitted: κ ≥ 0 alone; κ of either sign with μ ≥ 0; or one that
+    starts as κ ≥ 0 and levels off."""
 
     CUBIC = "cubic"
     QUINTIC = "quintic"
+    SATURATING = "saturating"
 
 
 @dataclass(frozen=True)

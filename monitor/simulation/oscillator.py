@@ -6,6 +6,7 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -19,7 +20,18 @@ Schedule = float | Callable[[Floats], Floats]
 STEPS_PER_CYCLE = 10
 """With fewer, harmonics of the saturation fold back onto the mode."""
 
-_BLOCK_STEPS = 4096
+BLOCK_SAMPLES = 4096
+
+UNBOUNDED = 1e30
+"""A pressure past this will overflow."""
+
+
+class Source(Protocol):
+    """A mode that `Simulator` can run, such as an `Oscillator` or a `Flame`."""
+
+    def blocks(
+        self, rate_hz: float, channels: int, first_sample: int, random: np.random.Generator
+    ) -> Iterator[Floats]: ...
 
 
 @dataclass(frozen=True)
@@ -34,6 +46,34 @@ class Oscillator:
     forcing_memory_seconds: float = 0.0
     """Correlation time of the forcing. Its density at the mode's frequency stays the same."""
 
+    def blocks(
+        self, rate_hz: float, channels: int, first_sample: int, random: np.random.Generator
+    ) -> Iterator[Floats]:
+        """Endless blocks of the pressure, shaped (`BLOCK_SAMPLES`, channels)."""
+        substeps = substeps_for(float(value_at(self.frequency_hz, np.zeros((1, 1))).max()), rate_hz)
+        step = 1 / (rate_hz * substeps)
+        steps = np.arange(BLOCK_SAMPLES * substeps)[:, None]
+        memory_seconds = self.forcing_memory_seconds
+        memory = math.exp(-step / memory_seconds) if memory_seconds else 0.0
+        state = np.zeros((channels, 3))
+        while True:
+            times = np.maximum(first_sample / rate_hz + steps * step, 0)
+            angle = 2 * np.pi * step * value_at(self.frequency_hz, times)
+            colouring = 1 - 2 * memory * np.cos(angle) + memory**2
+            terms = [
+                np.cos(angle),
+                np.sin(angle),
+                step * value_at(self.nu, times),
+                step * value_at(self.kappa, times) / 2,
+                step * value_at(self.mu, times) / 2,
+                forcing(step * value_at(self.diffusion, times) * colouring, channels, random),
+            ]
+            pressure = advance(state, memory, terms)
+            if not np.abs(pressure).max() < UNBOUNDED:
+                raise InputError("the simulated mode grew without bound: give it a positive κ or μ")
+            yield pressure[substeps - 1 :: substeps]
+            first_sample += BLOCK_SAMPLES
+
 
 class Simulator:
     """The sum of some modes, plus white sensor noise, on channels that are independent.
@@ -44,7 +84,7 @@ class Simulator:
 
     def __init__(
         self,
-        modes: Sequence[Oscillator],
+        modes: Sequence[Source],
         sample_rate_hz: float,
         *,
         channels: int = 1,
@@ -58,7 +98,7 @@ class Simulator:
         self._noise_rms = noise_rms
         first_sample = -round(settle_seconds * sample_rate_hz)
         self._modes = [
-            _blocks(mode, sample_rate_hz, channels, first_sample, random)
+            mode.blocks(sample_rate_hz, channels, first_sample, random)
             for mode, random in zip(modes, randoms, strict=True)
         ]
         self._unread: Floats = np.zeros((0, channels))
@@ -67,8 +107,8 @@ class Simulator:
     def read(self, samples: int) -> Floats:
         """The next pressures, shaped (samples, channels)."""
         blocks = [self._unread]
-        for _ in range(math.ceil((samples - len(self._unread)) / _BLOCK_STEPS)):
-            block = np.zeros((_BLOCK_STEPS, self._unread.shape[1]))
+        for _ in range(math.ceil((samples - len(self._unread)) / BLOCK_SAMPLES)):
+            block = np.zeros((BLOCK_SAMPLES, self._unread.shape[1]))
             for mode in self._modes:
                 block += next(mode)
             if self._noise_rms:
@@ -79,42 +119,24 @@ class Simulator:
         return pressure[:samples]
 
 
-def _blocks(
-    mode: Oscillator, rate_hz: float, channels: int, first_sample: int, random: np.random.Generator
-) -> Iterator[Floats]:
-    """Endless blocks of one mode's pressure."""
-    first_hz = float(_at(mode.frequency_hz, np.zeros((1, 1))).max())
-    if not 0 < first_hz < rate_hz / 2:
-        raise InputError(f"a mode at {first_hz:g} Hz must lie between 0 and half the sample rate")
-    substeps = math.ceil(STEPS_PER_CYCLE * first_hz / rate_hz)
-    step = 1 / (rate_hz * substeps)
-    steps = np.arange(_BLOCK_STEPS * substeps)[:, None]
-    memory = math.exp(-step / mode.forcing_memory_seconds) if mode.forcing_memory_seconds else 0.0
-    state = np.zeros((channels, 3))
-    while True:
-        times = np.maximum(first_sample / rate_hz + steps * step, 0)
-        angle = 2 * np.pi * step * _at(mode.frequency_hz, times)
-        diffusion = _at(mode.diffusion, times)
-        if not (diffusion >= 0).all():
-            raise InputError("the diffusion of a simulated mode cannot be negative")
-        colouring = 1 - 2 * memory * np.cos(angle) + memory**2
-        noise = random.standard_normal((channels, len(steps))).T
-        noise *= np.sqrt(4 * step * diffusion * colouring)
-        terms = [
-            np.cos(angle),
-            np.sin(angle),
-            step * _at(mode.nu, times),
-            step * _at(mode.kappa, times) / 2,
-            step * _at(mode.mu, times) / 2,
-            noise,
-        ]
-        pressure = advance(state, memory, terms)
-        if not np.abs(pressure).max() < 1e30:
-            raise InputError("the simulated mode grew without bound: give it a positive κ or μ")
-        yield pressure[substeps - 1 :: substeps]
-        first_sample += _BLOCK_STEPS
+def substeps_for(frequency_hz: float, rate_hz: float) -> int:
+    """How many steps of the integrator go into one sample of a mode at this frequency."""
+    if not 0 < frequency_hz < rate_hz / 2:
+        raise InputError(
+            f"a mode at {frequency_hz:g} Hz must lie between 0 and half the sample rate"
+        )
+    return math.ceil(STEPS_PER_CYCLE * frequency_hz / rate_hz)
 
 
-def _at(schedule: Schedule, times: Floats) -> Floats:
+def forcing(spread: Floats, channels: int, random: np.random.Generator) -> Floats:
+    """Random kicks of η'/ω0, shaped (steps, channels). `spread` is D times the time step."""
+    if not (spread >= 0).all():
+        raise InputError("the diffusion of a simulated mode cannot be negative")
+    noise = random.standard_normal((channels, len(spread))).T
+    noise *= np.sqrt(4 * spread)
+    return noise
+
+
+def value_at(schedule: Schedule, times: Floats) -> Floats:
     values = schedule(times) if callable(schedule) else schedule
     return np.asarray(values + np.zeros_like(times))
