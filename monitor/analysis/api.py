@@ -2,20 +2,21 @@
 
 import logging
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from monitor.analysis.identifying import identify_recording
 from monitor.analysis.inputs import from_samples
-from monitor.analysis.planning import Request
+from monitor.analysis.request import Request, choice, known
 from monitor.analysis.tracking import track_recording
 from monitor.arrays import Floats
 from monitor.dsp.band import Band
 from monitor.errors import InputError
+from monitor.identification.model import Model
 from monitor.pipeline.estimate import Estimate
-from monitor.pipeline.plan import Plan
+from monitor.pipeline.plan import Method, Plan, Thresholds
 from monitor.recordings import Recording
 from monitor.simulation.oscillator import Oscillator, Simulator
 
@@ -29,16 +30,32 @@ def identify(
     *,
     method: str = "afp",
     model: str = "cubic",
+    engine: bool = False,
+    angles_degrees: Iterable[float] | str | None = None,
+    margin_per_second: float = Thresholds.margin_per_second,
+    limit_pascals: float | None = None,
+    floor_pascals: float | None = None,
+    shaft_hz: float | None = None,
+    mains_hz: float | None = None,
 ) -> list[Estimate]:
     """One estimate for each channel and band, by channel. Without `bands`, find the modes.
 
     `pressure` is (samples,) or (samples, channels), with NaN in gaps. A band is (low, high) in Hz.
+    With `engine`, there is one estimate for each band, made from all the channels together.
     """
-    request = Request.named(_bands(bands), method, model)
+    request = Request(
+        _bands(bands),
+        choice(Method, method),
+        choice(Model, model),
+        Thresholds(margin_per_second, limit_pascals, floor_pascals),
+        engine,
+        angles_degrees,
+        known(shaft_hz, mains_hz),
+    )
     identification = identify_recording(_recording(pressure, sample_rate_hz), request)
     for note in identification.notes:
         _log.info("%s", note)
-    return list(identification.estimates)
+    return list(identification.engine if engine else identification.estimates)
 
 
 def track(
@@ -50,11 +67,31 @@ def track(
     update_seconds: float = Plan.update_seconds,
     method: str = "afp",
     model: str = "cubic",
+    engine: bool = False,
+    angles_degrees: Iterable[float] | str | None = None,
+    margin_per_second: float = Thresholds.margin_per_second,
+    limit_pascals: float | None = None,
+    floor_pascals: float | None = None,
+    shaft_hz: float | None = None,
+    mains_hz: float | None = None,
+    range_hz: tuple[float, float] | None = None,
 ) -> Iterator[tuple[float, Estimate]]:
     """What the daemon would publish: each estimate, after the time in s of its window's end."""
-    request = Request.named(_bands(bands), method, model)
+    request = Request(
+        _bands(bands),
+        choice(Method, method),
+        choice(Model, model),
+        Thresholds(margin_per_second, limit_pascals, floor_pascals),
+        engine,
+        angles_degrees,
+        known(shaft_hz, mains_hz),
+        ()
+        if range_hz is None
+        else _pairs([range_hz], "range_hz as a pair in Hz, such as (100, 220)"),
+    )
     recording = _recording(pressure, sample_rate_hz)
-    return track_recording(recording, request, window_seconds, update_seconds)
+    moments = track_recording(recording, request, window_seconds, update_seconds)
+    return ((moment.time_s, moment.row.estimate) for moment in moments)
 
 
 def simulate(
@@ -77,12 +114,16 @@ def simulate(
     return pressure[:, 0] if channels is None else pressure
 
 
-def _bands(bands: Sequence[tuple[float, float]]) -> list[Band]:
+def _bands(bands: Sequence[tuple[float, float]]) -> tuple[Band, ...]:
+    edges = _pairs(bands, "the bands as a list of pairs in Hz, such as [(120, 180)]")
+    return tuple(Band(*pair) for pair in edges)
+
+
+def _pairs(pairs: Sequence[tuple[float, float]], wanted: str) -> tuple[tuple[float, float], ...]:
     try:
-        edges = [(float(low_hz), float(high_hz)) for low_hz, high_hz in bands]
+        return tuple((float(low_hz), float(high_hz)) for low_hz, high_hz in pairs)
     except (TypeError, ValueError):
-        raise InputError("give the bands as a list of pairs in Hz, such as [(120, 180)]") from None
-    return [Band(*pair) for pair in edges]
+        raise InputError(f"give {wanted}") from None
 
 
 def _recording(pressure: ArrayLike, sample_rate_hz: float) -> Recording:

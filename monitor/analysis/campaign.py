@@ -11,9 +11,9 @@ from threadpoolctl import threadpool_limits
 
 from monitor.analysis import progress, workers
 from monitor.analysis.identifying import identify_recording, survey_recording
-from monitor.analysis.inputs import Reading
-from monitor.analysis.planning import Request
-from monitor.analysis.rows import FileResult, Row
+from monitor.analysis.inputs import Reading, units_of
+from monitor.analysis.request import Request
+from monitor.analysis.rows import FileResult, rows_of
 from monitor.errors import InputError
 from monitor.recordings import blaming
 from monitor.text import printable
@@ -76,12 +76,12 @@ class Campaign:
         with blaming(path):
             surveys = survey_recording(recording) if self.illustrate else None
             identification = identify_recording(recording, self.request, surveys)
-        bands = [mode.band for mode in identification.pipeline.plan.modes]
-        rows = tuple(Row.of(each, name, recording, bands) for each in identification.estimates)
+        units = units_of(recording)
+        estimates = identification.engine if self.request.engine else identification.estimates
+        rows = tuple(rows_of(estimates, name, units, identification.bands))
         if surveys is None:
             return FileResult(name, rows, identification.notes)
         from monitor.analysis.report.section import illustrations
 
-        units = dict(zip(recording.channels, recording.units, strict=True))
         plots = illustrations(rows, identification, surveys, units)
         return FileResult(name, rows, identification.notes, plots)

@@ -3,12 +3,15 @@
 import math
 from dataclasses import dataclass, replace
 
+from monitor.analysis.engine import cluster_bands, engine_estimates
 from monitor.analysis.finder.channels import Findings, find_bands
 from monitor.analysis.finder.survey import Survey, survey
 from monitor.analysis.inputs import filled, seconds_of
-from monitor.analysis.planning import Request, plan_for, too_short
+from monitor.analysis.planning import plan_for, too_short
+from monitor.analysis.request import Request
+from monitor.dsp.band import Band
 from monitor.identification.model import Model
-from monitor.pipeline.estimate import Estimate, Status
+from monitor.pipeline.estimate import EngineEstimate, Estimate, Status, Update
 from monitor.pipeline.pipeline import Pipeline
 from monitor.pipeline.plan import Method
 from monitor.recordings import Recording
@@ -16,11 +19,26 @@ from monitor.recordings import Recording
 
 @dataclass(frozen=True)
 class Identification:
-    """The estimates, by channel and then by band, and the pipeline that still holds the data."""
+    """The pipeline that still holds a whole recording, and what it made of it."""
 
-    estimates: tuple[Estimate, ...]
-    notes: tuple[str, ...]
     pipeline: Pipeline
+    update: Update
+    notes: tuple[str, ...]
+
+    @property
+    def estimates(self) -> tuple[Estimate, ...]:
+        """The channels' estimates, by channel and then by band."""
+        channels = self.pipeline.plan.channels
+        return tuple(sorted(self.update.estimates, key=lambda each: channels.index(each.channel)))
+
+    @property
+    def engine(self) -> tuple[EngineEstimate, ...]:
+        """The engine's estimate in each band."""
+        return engine_estimates(self.update, self.pipeline.plan)
+
+    @property
+    def bands(self) -> dict[str, Band]:
+        return {mode.name: mode.band for mode in self.pipeline.plan.modes}
 
     def by_method(self, method: Method) -> tuple[Estimate, ...]:
         """What another method makes of the same envelopes, with the cubic model."""
@@ -30,7 +48,7 @@ class Identification:
         modes = tuple(replace(mode, model=Model.CUBIC) for mode in plan.modes)
         other = Pipeline(replace(plan, method=method, modes=modes))
         other.restore(self.pipeline.save())
-        return _finished(other)
+        return Identification(other, other.finish(), ()).estimates
 
 
 def survey_recording(recording: Recording) -> dict[str, Survey]:
@@ -47,18 +65,15 @@ def identify_recording(
         findings = Findings(dict.fromkeys(request.bands, recording.channels))
     else:
         findings = find_bands(survey_recording(recording) if surveys is None else surveys)
+    bands = findings.bands
+    if request.engine and not request.bands:
+        bands = cluster_bands(bands, recording.channels, recording.sample_rate_hz)
     # A little over the whole, since each break of unknown length adds a row.
     window_seconds = math.ceil(1.01 * seconds_of(recording))
-    pipeline = Pipeline(plan_for(recording, findings.bands, request, window_seconds))
-    for block in filled(recording) if findings.bands else ():
+    pipeline = Pipeline(plan_for(recording, bands, request, window_seconds))
+    for block in filled(recording) if bands else ():
         pipeline.absorb(block)
-    estimates = _finished(pipeline)
-    if estimates and all(estimate.status is Status.WARMING_UP for estimate in estimates):
-        raise too_short(recording, max(findings.bands, key=lambda band: band.width_hz))
-    return Identification(estimates, findings.notes, pipeline)
-
-
-def _finished(pipeline: Pipeline) -> tuple[Estimate, ...]:
-    channels = pipeline.plan.channels
-    estimates = pipeline.finish().estimates
-    return tuple(sorted(estimates, key=lambda estimate: channels.index(estimate.channel)))
+    update = pipeline.finish()
+    if bands and all(estimate.status is Status.WARMING_UP for estimate in update.estimates):
+        raise too_short(recording, max(bands, key=lambda band: band.width_hz))
+    return Identification(pipeline, update, findings.notes)

@@ -48,6 +48,17 @@ class Reading:
         """The file in its own units."""
         return open_recording(path, rate_hz=self.rate_hz, channels=self.channels)
 
+    def open_beside(self, path: Path, slow: str | None) -> tuple[Recording, Recording | None]:
+        """The file without its column `slow`, and that column."""
+        recording = self.open(path)
+        if slow is None:
+            return recording, None
+        column = open_recording(path, rate_hz=self.rate_hz, channels=[slow])
+        others = tuple(name for name in recording.channels if name not in column.channels)
+        if not others:
+            raise InputError(f"{path}: has no pressure beside {slow!r}")
+        return replace(self, channels=others).open(path), column
+
     def calibration(self, unit: str) -> float | None:
         """Pascals per unit, as given or as the name of the unit implies."""
         return self.pascals_per_unit or _CASED_PASCALS.get(unit) or _PASCALS.get(unit.lower())
@@ -81,6 +92,10 @@ def from_samples(samples: Floats, sample_rate_hz: float) -> Recording:
 
 def seconds_of(recording: Recording) -> float:
     return recording.rows / recording.sample_rate_hz
+
+
+def units_of(recording: Recording) -> dict[str, str]:
+    return dict(zip(recording.channels, recording.units, strict=True))
 
 
 def filled(recording: Recording) -> Iterator[Floats]:

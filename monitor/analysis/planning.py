@@ -1,38 +1,19 @@
 """From what the user asked of a recording to the pipeline's plan."""
 
 import math
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from enum import StrEnum
-from typing import Self, TypeVar
+from collections.abc import Mapping
 
 from monitor.analysis.inputs import seconds_of
+from monitor.analysis.request import Request
 from monitor.config import limits
 from monitor.config.settings import WINDOW_BYTES_PER_CYCLE
 from monitor.dsp.band import Band
 from monitor.errors import InputError
-from monitor.identification.model import Model
-from monitor.pipeline.plan import Method, Mode, Plan, shortest_seconds
+from monitor.pipeline.plan import Mode, Plan, shortest_seconds
 from monitor.recordings import Recording
-
-Choice = TypeVar("Choice", bound=StrEnum)
 
 _COPIES = 5
 """A fit of a whole window takes this many times the window's own memory."""
-
-
-@dataclass(frozen=True)
-class Request:
-    """What to identify, and how. No bands means "find them"."""
-
-    bands: tuple[Band, ...] = ()
-    method: Method = Method.AFP
-    model: Model = Model.CUBIC
-
-    @classmethod
-    def named(cls, bands: Iterable[Band], method: str, model: str) -> Self:
-        """The request with the method and the model of these names."""
-        return cls(tuple(bands), choice(Method, method, "method"), choice(Model, model, "model"))
 
 
 def mode_name(band: Band) -> str:
@@ -45,32 +26,46 @@ def plan_for(
     bands: Mapping[Band, tuple[str, ...]],
     request: Request,
     window_seconds: float,
-    update_seconds: float = Plan.update_seconds,
+    update_seconds: float | None = None,
 ) -> Plan:
-    """The plan that watches each band on its channels, if the recording is long enough for all."""
+    """The plan that watches each band on its channels, if the recording is long enough for all.
+
+    Without `update_seconds`, the window is the whole recording.
+    """
     for band in bands:
         band.check_rate(recording.sample_rate_hz)
         if seconds_of(recording) < shortest_seconds(band):
             raise too_short(recording, band)
-    _check_memory(bands, window_seconds)
-    modes = (Mode(mode_name(band), band, names, request.model) for band, names in bands.items())
-    return Plan(
+    modes = tuple(
+        Mode(
+            mode_name(band), band, names, request.model, request.thresholds, request.range_of(band)
+        )
+        for band, names in bands.items()
+    )
+    plan = Plan(
         recording.sample_rate_hz,
         recording.channels,
-        tuple(modes),
+        modes,
         window_seconds,
-        update_seconds,
+        Plan.update_seconds if update_seconds is None else update_seconds,
         request.method,
+        request.angles_of(len(recording.channels)),
+        request.fundamentals_hz,
     )
+    _check_memory(plan, "use track with" if update_seconds is None else "give")
+    return plan
 
 
-def _check_memory(bands: Mapping[Band, tuple[str, ...]], window_seconds: float) -> None:
-    band_hz = sum(band.width_hz * len(channels) for band, channels in bands.items())
-    needed = _COPIES * WINDOW_BYTES_PER_CYCLE * band_hz * window_seconds
+def _check_memory(plan: Plan, remedy: str) -> None:
+    band_hz = sum(mode.band.width_hz * len(mode.channels) for mode in plan.modes)
+    needed = _COPIES * WINDOW_BYTES_PER_CYCLE * band_hz * plan.window_seconds
     if needed > limits.MEMORY_BYTES:
+        longest = math.floor(plan.window_seconds * limits.MEMORY_BYTES / needed)
         raise InputError(
-            f"{window_seconds:g} s of these bands would take {needed / 1e9:.3g} GB, and the limit "
-            f"is {limits.MEMORY_BYTES / 1e9:g} GB: take fewer channels, or use track"
+            f"{plan.window_seconds:g} s of these bands would take {needed / 1e9:.3g} GB, and the "
+            f"limit is {limits.MEMORY_BYTES / 1e9:g} GB: take fewer channels or narrower bands"
+            + f", or {remedy} a window of {longest} s or less"
+            * (longest > 0)
         )
 
 
@@ -81,11 +76,3 @@ def too_short(recording: Recording, band: Band) -> InputError:
         f"the recording of {seconds:.4g} s {lack} for the band {band} Hz, which needs "
         f"{math.ceil(100 * needed) / 100:g} s of signal: record for longer, or widen the band"
     )
-
-
-def choice(kind: type[Choice], name: str, what: str) -> Choice:
-    """The member of this name, in any case."""
-    try:
-        return kind(str(name).lower())
-    except ValueError:
-        raise InputError(f"there is no {what} {name!r}: choose from {', '.join(kind)}") from None

@@ -3,14 +3,12 @@
 import csv
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Self, TextIO
+from typing import TextIO
 
-from monitor.analysis.planning import mode_name
 from monitor.dsp.band import Band
-from monitor.pipeline.estimate import Estimate
-from monitor.recordings import Recording
+from monitor.pipeline.estimate import EngineEstimate, Estimate
 
 # Where the decimal mark is a comma, a spreadsheet starts a new cell at each semicolon.
 _FORMULA = re.compile(r"""(^|[;\t\r\n])(?=[\s"]*[=+\-@])""")
@@ -25,21 +23,39 @@ class Row:
     unit: str
     estimate: Estimate
 
-    @classmethod
-    def of(cls, estimate: Estimate, file: str, recording: Recording, bands: Iterable[Band]) -> Self:
-        band = next(band for band in bands if mode_name(band) == estimate.mode)
-        return cls(
-            file, band, recording.units[recording.channels.index(estimate.channel)], estimate
-        )
-
     def as_record(self) -> dict[str, object]:
+        fields = list(self.estimate.as_record().items())
+        # Scripts count on the columns' places, so every later field comes after the unit.
+        place = 1 + [name for name, _ in fields].index("data_seconds")
         return {
             "file": self.file,
-            **self.estimate.as_record(),
+            **dict(fields[:place]),
             "band_low_hz": self.band.low_hz,
             "band_high_hz": self.band.high_hz,
             "unit": self.unit or None,
+            **dict(fields[place:]),
         }
+
+
+def rows_of(
+    estimates: Iterable[Estimate], file: str, units: dict[str, str], bands: dict[str, Band]
+) -> Iterator[Row]:
+    """`units` are by channel, and `bands` by mode. An engine has its loudest sensor's unit."""
+    for estimate in estimates:
+        channel = estimate.channel
+        if isinstance(estimate, EngineEstimate):
+            loudest = max(estimate.shape, key=lambda each: each.magnitude, default=None)
+            channel = loudest.channel if loudest else next(iter(units))
+        yield Row(file, bands[estimate.mode], units[channel], estimate)
+
+
+@dataclass(frozen=True)
+class Moment:
+    """A row of `track`, with the time of its window's end and the slow channel's mean over it."""
+
+    time_s: float
+    row: Row
+    operating_point: float | None = None
 
 
 @dataclass(frozen=True)
@@ -56,13 +72,16 @@ def write_json(rows: Iterable[Row], out: TextIO) -> None:
     print(json.dumps([row.as_record() for row in rows], indent=2, allow_nan=False), file=out)
 
 
-def write_csv(timed_rows: Iterable[tuple[float, Row]], out: TextIO) -> None:
-    """Write each row as it comes, after a header."""
+def write_csv(moments: Iterable[Moment], out: TextIO, slow_name: str | None = None) -> None:
+    """Write each row as it comes, after a header. A slow channel has the last column."""
     writer = csv.writer(out, lineterminator="\n")
-    for position, (time_s, row) in enumerate(timed_rows):
-        record = {"time_s": round(time_s, 9), **row.as_record()}
+    for position, moment in enumerate(moments):
+        record = {"time_s": round(moment.time_s, 9), **moment.row.as_record()}
+        record.pop("shape", None)
+        if slow_name is not None:
+            record["against_" * (slow_name in record) + slow_name] = moment.operating_point
         if not position:
-            writer.writerow(record)
+            writer.writerow(map(_cell, record))
         writer.writerow(map(_cell, record.values()))
 
 
@@ -71,7 +90,7 @@ def _cell(value: object) -> object:
         case bool():
             return str(value).lower()
         case list():
-            return " ".join(value)
+            return " ".join(map(str, value))
         case str():
             return _FORMULA.sub(r"\1'", value).replace("\r", "\n")
     return value

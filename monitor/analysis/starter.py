@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from monitor.analysis.identifying import Identification, identify_recording
 from monitor.analysis.inputs import Reading
-from monitor.analysis.planning import Request
+from monitor.analysis.request import Request
 from monitor.analysis.wording import flags, number
 from monitor.config import Config, ModeSettings, SocketType, limits
 from monitor.dsp.band import Band

@@ -10,16 +10,21 @@ from rich.table import Table
 from rich.text import Text
 
 from monitor.analysis.rows import FileResult, Row
-from monitor.analysis.wording import flags, number, with_interval
+from monitor.analysis.wording import ALARMS, flags, number, shape_in_words, with_interval
 from monitor.pipeline.advice import ADVICE
-from monitor.pipeline.estimate import Doubt, Estimate, Regime
+from monitor.pipeline.estimate import Alarm, Doubt, Estimate, Regime
 from monitor.text import printable
 
 Cell = tuple[str, ...]
 """A value, and the lines that qualify it."""
 
-_REGIME = ("Regime",)
-_STYLES = {Regime.STABLE: "green", Regime.MARGINAL: "yellow", Regime.UNSTABLE: "bold red"}
+_REGIME, _ALARM = ("Regime",), ("Alarm",)
+_STYLES: dict[str, str] = {
+    Regime.STABLE: "green",
+    Regime.MARGINAL: "yellow",
+    Regime.UNSTABLE: "bold red",
+    **dict.fromkeys(Alarm, "bold red"),
+}
 
 
 @dataclass(frozen=True)
@@ -37,6 +42,7 @@ def columns(rows: Sequence[Row]) -> list[Column]:
     units = {printable(row.unit) for row in rows}
     mixed = len(units) > 1
     unit = "u" if mixed else min(units, default="") or "u"
+    is_alarmed = any(each.alarms for each in estimates)
     return [
         Column(("Channel",), [(printable(each.channel),) for each in estimates], is_text=True),
         Column(("Band", "Hz"), [(str(row.band),) for row in rows]),
@@ -45,21 +51,20 @@ def columns(rows: Sequence[Row]) -> list[Column]:
             ("RMS", unit),
             [_known(row.estimate.rms) + (printable(row.unit),) * mixed for row in rows],
         ),
-        *verdict_columns(estimates, unit),
+        Column(_REGIME, [(each.regime, *flags(each)) for each in estimates], is_text=True),
+        *[Column(_ALARM, [each.alarms for each in estimates], is_text=True)] * is_alarmed,
+        *parameter_columns(estimates, unit),
     ]
 
 
-def verdict_columns(estimates: Sequence[Estimate], unit: str) -> list[Column]:
-    """The regime with its warnings, and the parameters with their intervals."""
+def parameter_columns(estimates: Sequence[Estimate], unit: str) -> list[Column]:
+    """The parameters with their intervals."""
     headings = {"nu": ("ν", "1/s"), "kappa": ("κ", f"1/({unit}² s)"), "gamma": ("Γ", f"{unit}²/s³")}
     if any(each.mu is not None for each in estimates):
         headings["mu"] = ("μ", f"1/({unit}⁴ s)")
     table = [
-        Column(_REGIME, [(each.regime, *flags(each)) for each in estimates], is_text=True),
-        *(
-            Column(heading, [with_interval(each, field) for each in estimates])
-            for field, heading in headings.items()
-        ),
+        Column(heading, [with_interval(each, field) for each in estimates])
+        for field, heading in headings.items()
     ]
     if any(each.bistable for each in estimates):
         table.append(Column(("Trigger", unit), [_known(e.trigger_amplitude) for e in estimates]))
@@ -69,7 +74,9 @@ def verdict_columns(estimates: Sequence[Estimate], unit: str) -> list[Column]:
 def legend(rows: Sequence[Row]) -> list[str]:
     """What the table's words mean, each once."""
     raised = dict.fromkeys(flag for row in rows for flag in flags(row.estimate))
-    lines = [f"{flag}: {ADVICE[flag]}" for flag in raised]
+    alarms = {alarm for row in rows for alarm in row.estimate.alarms}
+    lines = [f"Alarm {alarm}: {words}" for alarm, words in ALARMS.items() if alarm in alarms]
+    lines += [f"{flag}: {ADVICE[flag]}" for flag in raised]
     if any(row.estimate.nu_low is not None for row in rows):
         lines.insert(0, "A negative growth rate ν is stable. Under a value is its 95 % interval.")
     if Doubt.DRIFTING in raised:
@@ -91,22 +98,34 @@ def print_tables(results: Sequence[FileResult], out: TextIO) -> None:
             for column in shown:
                 justify: Literal["left", "right"] = "left" if column.is_text else "right"
                 heading = Text("\n".join(column.heading))
-                is_words = column.heading == _REGIME
+                is_words = column.heading in (_REGIME, _ALARM)
                 table.add_column(heading, justify=justify, overflow="fold", no_wrap=is_words)
             for cells in zip(*(column.cells for column in shown), strict=True):
                 table.add_row(*(_styled(cell) for cell in cells))
             console.print(table)
+        for row in result.rows:
+            if shape := shape_in_words(row.estimate):
+                console.print(Text(f" {row.band} Hz: {shape}."))
         for note in result.notes:
             console.print(Text(f" {printable(note)}"))
         console.print()
-    for line in legend([row for result in results for row in result.rows]):
+    rows = [row for result in results for row in result.rows]
+    for line in legend(rows):
         console.print(Text(line))
+    if any(Doubt.COUPLED in row.estimate.warnings for row in rows):
+        console.print("For the engine's estimate, give --engine.")
 
 
 def _styled(cell: Cell) -> Text:
-    first, *rest = cell or ("-",)
-    style = _STYLES.get(first, "") if isinstance(first, Regime) else ""
-    return Text.assemble((str(first), style), *((f"\n{line}", "dim") for line in rest))
+    lines = (
+        Text(str(line), _STYLES[line] if _is_verdict(line) else "dim" * bool(place))
+        for place, line in enumerate(cell or ("-",))
+    )
+    return Text("\n").join(lines)
+
+
+def _is_verdict(line: str) -> bool:
+    return isinstance(line, Regime | Alarm) and line in _STYLES
 
 
 def _known(value: float | None, template: str = "") -> Cell:

@@ -3,19 +3,28 @@
 import math
 from collections.abc import Iterator
 
-from monitor.analysis.inputs import seconds_of
-from monitor.analysis.planning import Request, plan_for
+from monitor.analysis.engine import engine_estimates
+from monitor.analysis.inputs import seconds_of, units_of
+from monitor.analysis.operating_point import SlowChannel
+from monitor.analysis.planning import plan_for
+from monitor.analysis.request import Request
+from monitor.analysis.rows import Moment, rows_of
 from monitor.config import limits
 from monitor.errors import InputError
-from monitor.pipeline.estimate import Estimate, Update
+from monitor.pipeline.estimate import Update
 from monitor.pipeline.pipeline import Pipeline
 from monitor.recordings import Gap, Recording
 
 
 def track_recording(
-    recording: Recording, request: Request, window_seconds: float, update_seconds: float
-) -> Iterator[tuple[float, Estimate]]:
-    """Each estimate with the time of its window's end. Bad settings raise before the first."""
+    recording: Recording,
+    request: Request,
+    window_seconds: float,
+    update_seconds: float,
+    file: str = "",
+    slow: Recording | None = None,
+) -> Iterator[Moment]:
+    """Each estimate as it is made. Bad settings raise before the first."""
     if not request.bands:
         raise InputError(
             "tracking needs a band, such as --band 120:180: identify finds those of a file"
@@ -29,8 +38,17 @@ def track_recording(
             f"the time between updates must be from {limits.SHORTEST_UPDATE_SECONDS:g} s to the "
             f"length of the recording, {seconds_of(recording):.3g} s, not {update_seconds:g}"
         )
-    updates = _updates(recording, Pipeline(plan))
-    return ((update.time_s, estimate) for update in updates for estimate in update.estimates)
+    against = SlowChannel(slow, window_seconds, update_seconds) if slow else None
+    units, first_bands = units_of(recording), {mode.name: mode.band for mode in plan.modes}
+
+    def moments() -> Iterator[Moment]:
+        for update in _updates(recording, Pipeline(plan)):
+            estimates = engine_estimates(update, plan) if request.engine else update.estimates
+            for row in rows_of(estimates, file, units, first_bands | update.bands):
+                point = against.behind(update.time_s, row.estimate) if against else None
+                yield Moment(update.time_s, row, point)
+
+    return moments()
 
 
 def _updates(recording: Recording, pipeline: Pipeline) -> Iterator[Update]:

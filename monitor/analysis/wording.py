@@ -2,7 +2,16 @@
 
 import math
 
-from monitor.pipeline.estimate import Doubt, Estimate, Status
+from monitor.pipeline.estimate import Alarm, Doubt, EngineEstimate, Estimate, Status
+from monitor.text import printable
+
+ALARMS = {
+    Alarm.ERODING: "The growth rate may be inside the margin: the mode is near onset.",
+    Alarm.UNSTABLE: "The mode is past onset.",
+    Alarm.OVER_LIMIT: "The amplitude has passed its limit.",
+}
+_STANDING, _SPINNING = 1 / 3, 2 / 3
+"""The sizes of the spin ratio under which a mode is called standing, and over which spinning."""
 
 
 def number(value: float) -> str:
@@ -30,3 +39,20 @@ def with_interval(estimate: Estimate, field: str) -> tuple[str, ...]:
     if low is None or high is None:
         return (number(value),)
     return number(value), f"{number(low)} to {number(high)}"
+
+
+def shape_in_words(estimate: Estimate) -> str:
+    """Where an engine's mode is loudest, and how it turns; empty if that is not known."""
+    if not isinstance(estimate, EngineEstimate) or len(estimate.shape) < 2:
+        return ""
+    loudest = max(estimate.shape, key=lambda each: each.magnitude)
+    words = [f"loudest on {printable(loudest.channel)}"]
+    if estimate.order is not None:
+        words.append(f"order {estimate.order}")
+    spin = estimate.spin_ratio
+    if spin is not None:
+        kind = "standing" if abs(spin) < _STANDING else "mixed"
+        words.append(f"{'spinning' if abs(spin) > _SPINNING else kind} (spin ratio {spin:+.2f})")
+    if estimate.orientation_degrees is not None and abs(spin or 0) <= _SPINNING:
+        words.append(f"antinode at {estimate.orientation_degrees:.0f}°")
+    return ", ".join(words)

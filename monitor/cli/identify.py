@@ -21,6 +21,13 @@ def identify(
     pascals_per_unit: options.PascalsPerUnit = None,
     method: options.Method = "afp",
     model: options.Model = "cubic",
+    engine: options.Engine = False,
+    angles: options.Angles = None,
+    margin: options.Margin = 5,
+    limit: options.Limit = None,
+    floor: options.Floor = None,
+    shaft: options.Shaft = None,
+    mains: options.Mains = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, not a table.")] = False,
     report: Annotated[
         Path | None, typer.Option(metavar="OUT.html", help="Also write a page of plots.")
@@ -35,16 +42,27 @@ def identify(
     """Estimate the growth rate of each mode in recordings.
 
     Gives one estimate per file, channel and band. Without --band, it finds the modes.
+    For coupled cans or an annulus, give --engine.
     """
     from monitor.analysis.campaign import Campaign
     from monitor.analysis.inputs import Reading
-    from monitor.analysis.planning import Request
+    from monitor.analysis.request import Request, choice, known
     from monitor.analysis.rows import write_json
     from monitor.analysis.table import print_tables
     from monitor.extras import require
+    from monitor.identification.model import Model
+    from monitor.pipeline.plan import Method, Thresholds
 
     reading = Reading(rate, tuple(channel or ()), pascals_per_unit)
-    request = Request.named(options.parse_bands(band), method, model)
+    request = Request(
+        options.parse_bands(band),
+        choice(Method, method),
+        choice(Model, model),
+        Thresholds(margin, limit, floor),
+        engine,
+        angles,
+        known(shaft, mains),
+    )
     if scheduler and jobs != 1:
         raise InputError("give --jobs or --scheduler, not both: a cluster has its own workers")
     if report:

@@ -36,7 +36,7 @@ def init(
     """
     from monitor.analysis import progress
     from monitor.analysis.inputs import Reading, from_samples, seconds_of
-    from monitor.analysis.planning import choice
+    from monitor.analysis.request import choice
     from monitor.analysis.starter import Origin, starter_configuration
     from monitor.config import SocketType
     from monitor.config.values import check_endpoint
@@ -45,7 +45,7 @@ def init(
 
     reading = Reading(rate, tuple(channel or ()), pascals_per_unit)
     bands = options.parse_bands(band)
-    kind = choice(SocketType, socket, "socket")
+    kind = choice(SocketType, socket)
     if file and not connect:
         with progress.opening():
             recording = progress.watched(reading.open(file), "Finding the modes")

@@ -48,7 +48,41 @@ Method = Annotated[
 ]
 Model = Annotated[
     str,
-    typer.Option("--model", metavar="cubic|quintic", help="Quintic allows for a bistable mode."),
+    typer.Option(
+        "--model",
+        metavar="cubic|quintic|saturating",
+        help="Quintic allows for a bistable mode, and saturating for a gain that levels off.",
+    ),
+]
+Engine = Annotated[
+    bool,
+    typer.Option("--engine", help="One estimate for each band, from all the channels together."),
+]
+Angles = Annotated[
+    str | None,
+    typer.Option(
+        "--angles",
+        metavar="DEG,DEG,...|even",
+        help="Where each channel's sensor sits around the engine, for the mode's order and spin.",
+    ),
+]
+Margin = Annotated[
+    float,
+    typer.Option("--margin", metavar="PER_SECOND", help="Warn when ν may be above minus this."),
+]
+Limit = Annotated[
+    float | None, typer.Option("--limit", metavar="PA", help="Warn when a band's rms passes this.")
+]
+Floor = Annotated[
+    float | None,
+    typer.Option("--floor", metavar="PA", help="A mode with less rms raises no alarm."),
+]
+Shaft = Annotated[
+    float | None,
+    typer.Option("--shaft", metavar="HZ", help="The shaft's speed, to help tell tones from modes."),
+]
+Mains = Annotated[
+    float | None, typer.Option("--mains", metavar="HZ", help="The mains frequency, likewise.")
 ]
 
 
@@ -64,14 +98,14 @@ def check_output(path: Path, flag: str, suffixes: tuple[str, ...]) -> None:
 
 def parse_bands(texts: list[str] | None) -> tuple["Band", ...]:
     """The bands that each `--band LO:HI` names."""
-    return tuple(map(_parse_band, texts or ()))
-
-
-def _parse_band(text: str) -> "Band":
     from monitor.dsp.band import Band
 
+    return tuple(Band(*parse_edges(text, "--band")) for text in texts or ())
+
+
+def parse_edges(text: str, flag: str) -> tuple[float, float]:
     try:
         low_hz, high_hz = map(float, text.split(":"))
     except ValueError:
-        raise InputError(f"--band takes LO:HI in Hz, such as 120:180, not {text!r}") from None
-    return Band(low_hz, high_hz)
+        raise InputError(f"{flag} takes LO:HI in Hz, such as 120:180, not {text!r}") from None
+    return low_hz, high_hz

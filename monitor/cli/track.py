@@ -19,6 +19,23 @@ def track(
     pascals_per_unit: options.PascalsPerUnit = None,
     method: options.Method = "afp",
     model: options.Model = "cubic",
+    engine: options.Engine = False,
+    angles: options.Angles = None,
+    margin: options.Margin = 5,
+    limit: options.Limit = None,
+    floor: options.Floor = None,
+    shaft: options.Shaft = None,
+    mains: options.Mains = None,
+    ranges: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--range", metavar="LO:HI", help="A band in here follows its mode. Repeatable."
+        ),
+    ] = None,
+    against: Annotated[
+        str | None,
+        typer.Option(metavar="COLUMN", help="A slow channel, such as the load, to set ν against."),
+    ] = None,
     plot: Annotated[
         Path | None,
         typer.Option(metavar="OUT.png", help="Also draw the growth rate and the amplitude."),
@@ -30,31 +47,43 @@ def track(
     """
     from monitor.analysis import progress
     from monitor.analysis.inputs import Reading
-    from monitor.analysis.planning import Request
-    from monitor.analysis.rows import Row, write_csv
+    from monitor.analysis.request import Request, choice, known
+    from monitor.analysis.rows import write_csv
     from monitor.analysis.tracking import track_recording
     from monitor.extras import require
+    from monitor.identification.model import Model
+    from monitor.pipeline.plan import Method, Thresholds
     from monitor.recordings import blaming
     from monitor.text import printable
 
     reading = Reading(rate, tuple(channel or ()), pascals_per_unit)
-    request = Request.named(options.parse_bands(band), method, model)
+    request = Request(
+        options.parse_bands(band),
+        choice(Method, method),
+        choice(Model, model),
+        Thresholds(margin, limit, floor),
+        engine,
+        angles,
+        known(shaft, mains),
+        tuple(options.parse_edges(text, "--range") for text in ranges or ()),
+    )
     if plot:
         options.check_output(plot, "--plot", (".png", ".svg", ".pdf"))
         require("matplotlib", "--plot", "matplotlib")
     with progress.opening():
-        recording = reading.calibrated(reading.open(file))
+        recording, slow = reading.open_beside(file, against)
+    recording = reading.calibrated(recording)
     if not sys.stdout.isatty():  # On a terminal, the rows themselves show the progress.
         recording = progress.watched(recording, printable(file.name))
     with blaming(file):
-        estimates = track_recording(recording, request, window, update)
-    rows = ((time, Row.of(each, str(file), recording, request.bands)) for time, each in estimates)
+        moments = track_recording(recording, request, window, update, str(file), slow)
+    slow_name = slow.channels[0] if slow else None
     if not plot:
-        write_csv(rows, sys.stdout)
+        write_csv(moments, sys.stdout, slow_name)
         return
     from monitor.analysis.figures.history import History
     from monitor.analysis.figures.style import save
 
-    history = History()
-    write_csv(history.noting(rows), sys.stdout)
+    history = History(request.thresholds, slow)
+    write_csv(history.noting(moments), sys.stdout, slow_name)
     save(history.draw(f"{file.name}, {window:g} s window"), plot)

@@ -1,8 +1,7 @@
-"""`track --plot`: the growth rate over time, above the amplitude."""
+"""`track --plot`: the growth rate over time, above the amplitude, the regime and the alarms."""
 
 from array import array
-from collections.abc import Iterable, Iterator
-from math import nan
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,110 +10,117 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from monitor.analysis.figures import style
-from monitor.analysis.rows import Row
+from monitor.analysis.figures.operating_map import draw_operating_map
+from monitor.analysis.figures.tracks import ALARMS, REGIMES, Track
+from monitor.analysis.rows import Moment
 from monitor.arrays import Floats
-from monitor.pipeline.estimate import Regime
+from monitor.pipeline.plan import Thresholds
+from monitor.recordings import Recording
 
-_FIELDS = ("nu", "nu_low", "nu_high", "recent_rms")
-_REGIMES = list(Regime)
-_LANE_INCHES = 0.17
-_COLOURS = (style.DATA, style.MODEL, "#7b3fa0")
-_BACKGROUND = "#c4c9d1"
+_LANE_INCHES = 0.15
+_MOST_NAMED_LANES = 24
+_COLOURS = (style.DATA, "#0f9b9b", "#7b3fa0")
 
 
 class History:
-    """Keeps the few numbers that the plot needs of each row."""
+    """Notes the rows as they pass, and draws them at the end."""
 
-    def __init__(self) -> None:
-        self._tracks: dict[str, dict[str, array[float]]] = {}
+    def __init__(self, thresholds: Thresholds, slow: Recording | None) -> None:
+        self._thresholds = thresholds
+        self._slow_label = slow and ", ".join(filter(None, (*slow.channels, *slow.units)))
+        self._numbers: dict[str, dict[str, array[float]]] = {}
         self._units: set[str] = set()
 
-    def noting(self, timed_rows: Iterable[tuple[float, Row]]) -> Iterator[tuple[float, Row]]:
+    def noting(self, moments: Iterable[Moment]) -> Iterator[Moment]:
         """Pass the rows on."""
-        for time_s, row in timed_rows:
-            estimate = row.estimate
-            values = (getattr(estimate, field) for field in _FIELDS)
-            track = self._tracks.setdefault(f"{row.band} Hz", {})
-            track.setdefault(estimate.channel, array("d")).extend(
-                [
-                    time_s,
-                    _REGIMES.index(estimate.regime),
-                    *(nan if v is None else v for v in values),
-                ]
-            )
-            self._units.add(row.unit or "file's unit")
-            yield time_s, row
+        for moment in moments:
+            estimate = moment.row.estimate
+            channels = self._numbers.setdefault(estimate.mode, {})
+            channels.setdefault(estimate.channel, array("d")).extend(Track.numbers(moment))
+            self._units.add(moment.row.unit or "file's unit")
+            yield moment
 
     def draw(self, title: str) -> Figure:
-        """A column for each band, with a line for each channel and the worst ones in colour."""
-        channels = len(next(iter(self._tracks.values())))
-        lanes_inches = _LANE_INCHES * channels
-        figure = Figure((4 + 5 * len(self._tracks), 5.6 + lanes_inches), layout="constrained")
+        """A column for each band. With a slow channel, the map of ν against it comes first."""
+        lanes = min(len(next(iter(self._numbers.values()))), _MOST_NAMED_LANES)
+        heights = [3.2] * bool(self._slow_label) + [3, 1.8] + [_LANE_INCHES * lanes] * 2
+        figure = Figure((4 + 5 * len(self._numbers), 1.3 + sum(heights)), layout="constrained")
         figure.suptitle(style.literal(title), x=0.01, ha="left", fontsize=11)
         grid = figure.subplots(
-            3, len(self._tracks), sharex=True, squeeze=False, height_ratios=(3, 1.8, lanes_inches)
+            len(heights), len(self._numbers), squeeze=False, height_ratios=heights
         )
-        for column, (band, tracks) in zip(grid.T, self._tracks.items(), strict=True):
-            growth, amplitude, lanes = column
-            tables = {
-                name: np.reshape(track, (-1, 2 + len(_FIELDS))).T for name, track in tracks.items()
-            }
-            _draw_curves(growth, amplitude, tables)
-            _draw_regimes(lanes, tables)
-            style.dress(growth, y_label=style.GROWTH_RATE, title=band)
-            style.dress(amplitude, y_label=f"RMS, {' or '.join(sorted(self._units))}")
-        keys = [Patch(color=colour, label=name) for name, colour in style.REGIME_COLOURS.items()]
-        figure.legend(handles=keys, loc="outside lower right", ncols=4, fontsize=8, frameon=False)
+        for column, (mode, numbers) in zip(grid.T, self._numbers.items(), strict=True):
+            self._draw_band(list(column), {name: Track.of(each) for name, each in numbers.items()})
+            column[0].set_title(mode, loc="left", fontsize=10, fontweight="bold")
+        colours = {**style.REGIME_COLOURS, **style.ALARM_COLOURS}
+        keys = [Patch(color=colour, label=name) for name, colour in colours.items() if name]
+        figure.legend(handles=keys, loc="outside lower right", ncols=6, fontsize=8, frameon=False)
         return figure
 
+    def _draw_band(self, column: list[Axes], tracks: dict[str, Track]) -> None:
+        *maps, growth, amplitude, regimes, alarms = column
+        for axes in maps:
+            draw_operating_map(axes, tracks.values())
+            style.dress(axes, f"{self._slow_label} (mean over the window)", style.GROWTH_RATE)
+        _draw_curves(growth, amplitude, tracks)
+        for axes in (*maps, growth):
+            style.mark_onset(axes, self._thresholds.margin_per_second)
+        if limit := self._thresholds.limit_pascals:
+            style.mark_level(amplitude, limit, "limit", style.ALARM_COLOURS[ALARMS[-1]])
+        style.scale_amplitudes(amplitude, np.concatenate([each.rms for each in tracks.values()]))
+        colours = [style.REGIME_COLOURS[regime] for regime in REGIMES]
+        _draw_lanes(regimes, tracks, [each.regimes for each in tracks.values()], colours)
+        colours = ["#f3f4f6", *(style.ALARM_COLOURS[alarm] for alarm in ALARMS[1:])]
+        _draw_lanes(alarms, tracks, [each.alarms for each in tracks.values()], colours)
+        style.dress(growth, y_label=style.GROWTH_RATE)
+        style.dress(amplitude, y_label=f"Peak rms, {' or '.join(sorted(self._units))}")
+        style.dress(regimes, title="Regime")
+        style.dress(alarms, "End of the window, s", title="Alarm")
+        for axes in (growth, amplitude, regimes):
+            axes.set_xlim(alarms.get_xlim())
+            axes.tick_params(labelbottom=False)
 
-def _draw_curves(growth: Axes, amplitude: Axes, tables: dict[str, Floats]) -> None:
-    shown = sorted(sorted(tables, key=lambda name: _concern(tables[name]))[-len(_COLOURS) :])
-    for times_s, _, nu, _, _, rms in (tables[name] for name in tables if name not in shown):
-        growth.plot(times_s, nu, color=_BACKGROUND, linewidth=0.8)
-        amplitude.plot(times_s, rms, color=_BACKGROUND, linewidth=0.8)
+
+def _draw_curves(growth: Axes, amplitude: Axes, tracks: dict[str, Track]) -> None:
+    """A line for each channel, with the worst ones in colour."""
+    shown = sorted(sorted(tracks, key=lambda name: tracks[name].concern)[-len(_COLOURS) :])
+    for track in (tracks[name] for name in tracks if name not in shown):
+        growth.plot(track.times_s, track.nu, color=style.BACKGROUND, linewidth=0.8)
+        amplitude.plot(track.times_s, track.rms, color=style.BACKGROUND, linewidth=0.8)
     lines = []
     for name, colour in zip(shown, _COLOURS, strict=False):
-        times_s, _, nu, low, high, rms = tables[name]
+        track = tracks[name]
+        times_s, nu, low, high = track.times_s, track.nu, track.nu_low, track.nu_high
         # A lone point, between two that are unknown, would not be drawn as a line.
         known = np.pad(np.isfinite(nu), 1)
         lone = known[1:-1] & ~known[:-2] & ~known[2:]
         growth.vlines(times_s[lone], low[lone], high[lone], color=colour, alpha=0.3)
         growth.fill_between(times_s, low, high, color=colour, alpha=0.2, linewidth=0)
         lines += growth.plot(times_s, nu, ".-", color=colour, linewidth=1.3, markevery=list(lone))
-        amplitude.plot(times_s, rms, color=colour, linewidth=1)
-    style.mark_onset(growth)
-    _, _, nu, _, _, rms = np.concatenate(list(tables.values()), axis=1)
-    if np.isnan(nu).all():
-        growth.text(0.5, 0.7, "ν was never resolved", ha="center", transform=growth.transAxes)
-    style.scale_amplitudes(amplitude, rms)
-    if len(tables) > 1:
+        amplitude.plot(times_s, track.rms, color=colour, linewidth=1)
+    if all(np.isnan(track.nu).all() for track in tracks.values()):
+        growth.text(0.5, 0.5, "ν was never resolved", ha="center", transform=growth.transAxes)
+    if len(tracks) > 1:
         names = [style.literal(f" {name}") for name in shown]
         growth.legend(lines, names, fontsize=8, ncols=len(names), edgecolor="none")
 
 
-def _concern(table: Floats) -> tuple[bool, float]:
-    """Whether a channel was ever unstable, and its ν late in the record."""
-    _, regimes, nu, *_ = table
-    known = nu[np.isfinite(nu)]
-    late = float(known[len(known) * 3 // 4 :].mean()) if known.size else -np.inf
-    return _REGIMES.index(Regime.UNSTABLE) in regimes, late
-
-
-def _draw_regimes(axes: Axes, tables: dict[str, Floats]) -> None:
-    """A strip for each channel, since the regime can be known where ν is not."""
-    times_s = next(iter(tables.values()))[0]
+def _draw_lanes(
+    axes: Axes, tracks: dict[str, Track], places: Sequence[Floats], colours: Sequence[str]
+) -> None:
+    """A strip for each channel, since the regime and the alarms can be known where ν is not."""
+    times_s = next(iter(tracks.values())).times_s
     edges_s = np.append(times_s, times_s[-1] + times_s[0])  # Each holds until the next update.
     axes.pcolormesh(
         edges_s,
-        np.arange(len(tables) + 1) - 0.5,
-        [table[1] for table in tables.values()],
-        cmap=ListedColormap([style.REGIME_COLOURS[regime] for regime in _REGIMES]),
+        np.arange(len(tracks) + 1) - 0.5,
+        places,
+        cmap=ListedColormap(colours),
         vmin=-0.5,
-        vmax=len(_REGIMES) - 0.5,
+        vmax=len(colours) - 0.5,
         rasterized=True,
     )
-    axes.set_yticks(range(len(tables)), [style.literal(name) for name in tables])
+    named = slice(None, None, 1 + (len(tracks) - 1) // _MOST_NAMED_LANES)
+    axes.set_yticks(range(len(tracks))[named], [style.literal(name) for name in tracks][named])
     axes.invert_yaxis()
     axes.set_xlim(left=0)
-    style.dress(axes, "End of the window, s")

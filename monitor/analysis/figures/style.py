@@ -7,19 +7,27 @@ from typing import IO
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from monitor.arrays import Floats
-from monitor.pipeline.estimate import Regime
+from monitor.arrays import Floats, Integers
+from monitor.pipeline.estimate import Alarm, Regime
 from monitor.text import printable
 
 DATA = "#1f5f99"
 MODEL = "#d9730d"
 QUIET = "#6b7280"
+BACKGROUND = "#c4c9d1"
 REGIME_COLOURS = {
     Regime.STABLE: "#1a7f4b",
     Regime.MARGINAL: "#b07d00",
     Regime.UNSTABLE: "#c62828",
     Regime.UNKNOWN: QUIET,
 }
+ALARM_COLOURS = {
+    None: DATA,
+    Alarm.ERODING: "#ef7d00",
+    Alarm.UNSTABLE: REGIME_COLOURS[Regime.UNSTABLE],
+    Alarm.OVER_LIMIT: "#6a1b6a",
+}
+ALARM_MARKERS = {None: "o", Alarm.ERODING: "D", Alarm.UNSTABLE: "^", Alarm.OVER_LIMIT: "s"}
 GROWTH_RATE = "Growth rate ν, 1/s (95 % interval)"
 _DOTS_PER_INCH = 130
 _LINEAR_RANGE = 30
@@ -56,8 +64,33 @@ def literal(text: str) -> str:
     return printable(text).replace("$", r"\$")
 
 
-def mark_onset(axes: Axes) -> None:
-    axes.axhline(0, color=REGIME_COLOURS[Regime.UNSTABLE], linewidth=0.9, linestyle="--")
+def mark_onset(axes: Axes, margin_per_second: float) -> None:
+    """Draw ν = 0, and the margin under it."""
+    mark_level(axes, 0, "onset", ALARM_COLOURS[Alarm.UNSTABLE])
+    if margin_per_second:
+        mark_level(axes, -margin_per_second, "margin", ALARM_COLOURS[Alarm.ERODING])
+
+
+def mark_level(axes: Axes, level: float, name: str, colour: str) -> None:
+    axes.axhline(level, color=colour, linewidth=0.9, linestyle="--")
+    place = axes.get_yaxis_transform()
+    axes.text(1.005, level, name, color=colour, fontsize=8, va="center", transform=place)
+
+
+def mark_unmeasured(
+    axes: Axes, places: Floats | Integers, marker: str, colour: str, height: float, name: str
+) -> None:
+    """Hollow marks for verdicts without a ν, at a share of the axes' height."""
+    axes.plot(
+        places,
+        [height] * len(places),
+        marker,
+        color=colour,
+        markerfacecolor="none",
+        markersize=7,
+        label=f"{name}, ν not measured",
+        transform=axes.get_xaxis_transform(),
+    )
 
 
 def save(figure: Figure, target: Path | IO[bytes], kind: str | None = None) -> None:

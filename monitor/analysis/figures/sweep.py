@@ -3,11 +3,9 @@
 from collections.abc import Sequence
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from monitor.analysis.figures import style
-from monitor.arrays import Integers
 from monitor.pipeline.estimate import Estimate, Regime
 
 _MOST_LABELS = 40
@@ -16,7 +14,9 @@ _EDGE_MARKS = {Regime.UNSTABLE: ("^", 0.95), Regime.STABLE: ("v", 0.05)}
 """The marker, and its height as a share of the axis."""
 
 
-def draw_sweep(estimates: Sequence[Estimate | None], labels: Sequence[str], unit: str) -> Figure:
+def draw_sweep(
+    estimates: Sequence[Estimate | None], labels: Sequence[str], unit: str, margin_per_second: float
+) -> Figure:
     """ν, amplitude and frequency at each operating point. None is a point without the mode."""
     figure = Figure((11, 5), layout="constrained")
     growth, amplitude, frequency = figure.subplots(3, sharex=True, height_ratios=(3, 1.3, 1))
@@ -29,9 +29,10 @@ def draw_sweep(estimates: Sequence[Estimate | None], labels: Sequence[str], unit
             growth.vlines(known, low[known], high[known], color=colour)
             growth.plot(known, nu[known], "o", color=colour, label=regime)
         if (unknown := np.flatnonzero(here & np.isnan(nu))).size:
-            _mark_unmeasured(growth, regime, unknown)
+            marker, height = _EDGE_MARKS.get(regime, ("x", 0.05))
+            style.mark_unmeasured(growth, unknown, marker, colour, height, regime)
     growth.plot(nu, color=style.QUIET, linewidth=0.7, zorder=1)
-    style.mark_onset(growth)
+    style.mark_onset(growth, margin_per_second)
     growth.margins(y=0.18)
     growth.legend(
         loc="lower right", bbox_to_anchor=(1, 1), ncols=7, fontsize=8, frameon=False, borderpad=0
@@ -50,18 +51,3 @@ def draw_sweep(estimates: Sequence[Estimate | None], labels: Sequence[str], unit
     style.dress(amplitude, y_label=f"RMS, {unit}")
     style.dress(frequency, "Operating point", "Peak, Hz")
     return figure
-
-
-def _mark_unmeasured(axes: Axes, regime: Regime, places: Integers) -> None:
-    """At the edge of the plot, on the regime's side."""
-    marker, height = _EDGE_MARKS.get(regime, ("x", 0.05))
-    axes.plot(
-        places,
-        np.full(len(places), height),
-        marker,
-        color=style.REGIME_COLOURS[regime],
-        markerfacecolor="none",
-        markersize=8,
-        label=f"{regime}, ν not measured",
-        transform=axes.get_xaxis_transform(),
-    )

@@ -6,8 +6,8 @@ from importlib.metadata import version
 from pathlib import Path, PurePath
 
 from monitor.analysis.figures.sweep import draw_sweep
-from monitor.analysis.planning import Request
 from monitor.analysis.report import markup
+from monitor.analysis.request import Request
 from monitor.analysis.rows import FileResult, Row
 from monitor.analysis.table import Column, columns, legend
 from monitor.text import natural_order
@@ -42,7 +42,7 @@ def write_report(
     if failures:
         parts += [markup.element("h2", "Files that gave no result"), markup.bullets(failures)]
     if many:
-        parts += _sweeps(results, labels, found=not request.bands)
+        parts += _sweeps(results, labels, request)
     if rows:
         names = Column(("File",), [(labels[row.file],) for row in rows], is_text=True)
         parts += [markup.element("h2", "Estimates"), markup.table([names] * many + columns(rows))]
@@ -58,8 +58,10 @@ def write_report(
     path.write_text("\n".join([*parts, "</html>\n"]), "utf-8")
 
 
-def _sweeps(results: Sequence[FileResult], labels: dict[str, str], *, found: bool) -> Iterator[str]:
-    for rows in _series(results, _SAME_MODE if found else 0):
+def _sweeps(
+    results: Sequence[FileResult], labels: dict[str, str], request: Request
+) -> Iterator[str]:
+    for rows in _series(results, 0 if request.bands else _SAME_MODE):
         # A mode that only one file has is left to the table.
         if len(rows) > 1:
             low_hz = min(row.band.low_hz for row in rows)
@@ -67,7 +69,12 @@ def _sweeps(results: Sequence[FileResult], labels: dict[str, str], *, found: boo
             heading = f"{rows[0].estimate.channel}, {low_hz:g} to {high_hz:g} Hz, across the files"
             by_file = {row.file: row.estimate for row in rows}
             unit = " or ".join(sorted({row.unit or "u" for row in rows}))
-            figure = draw_sweep([by_file.get(file) for file in labels], list(labels.values()), unit)
+            figure = draw_sweep(
+                [by_file.get(file) for file in labels],
+                list(labels.values()),
+                unit,
+                request.thresholds.margin_per_second,
+            )
             yield markup.element("h2", heading)
             yield markup.image(figure, "Growth rate against the operating point")
 

@@ -8,7 +8,7 @@ from monitor.analysis.finder.survey import Survey
 from monitor.analysis.identifying import Identification
 from monitor.analysis.report import markup
 from monitor.analysis.rows import Row
-from monitor.analysis.table import Column, verdict_columns
+from monitor.analysis.table import Column, parameter_columns
 from monitor.pipeline.advice import ADVICE
 from monitor.pipeline.estimate import Doubt, Estimate
 from monitor.pipeline.plan import Method
@@ -46,7 +46,7 @@ def _methods(estimates: dict[Method, Estimate], unit: str) -> str:
     if all(estimate.nu is None for estimate in estimates.values()):
         return markup.element("p", "No method gives a growth rate here.", "quiet")
     names = Column(("Method",), [(method,) for method in estimates], is_text=True)
-    table = markup.table([names, *verdict_columns(list(estimates.values()), unit)])
+    table = markup.table([names, *parameter_columns(list(estimates.values()), unit)])
     doubt = Doubt.METHOD_UNSUITED
     is_raised = any(doubt in estimate.warnings for estimate in estimates.values())
     return table + markup.bullets([f"{doubt}: {ADVICE[doubt]}"] * is_raised)

@@ -1,0 +1,69 @@
+"""The engine as a whole: bands that its channels share, and one estimate for each."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import fields
+
+from monitor.dsp.band import Band
+from monitor.pipeline.estimate import ENGINE, EngineEstimate, Estimate, ShapeComponent, Update
+from monitor.pipeline.plan import Plan
+
+_CLUSTER_SPAN = 0.14
+"""The highest peak of a cluster lies up to this share above the lowest. Twelve cans span 0.1."""
+_ROOM = 0.1
+"""The least room beside a cluster's outer peaks, as a share of the frequency. Its most damped
+modes make no peak, and a band that cuts them off cannot unmix them."""
+_MOST_ROOM_HZ = 30.0
+
+
+def engine_estimates(update: Update, plan: Plan) -> tuple[EngineEstimate, ...]:
+    """One for each mode of the plan. That of a mode on a single channel is the channel's own."""
+    by_mode = {each.mode: each for each in update.engine}
+    lone = {mode.name for mode in plan.modes if len(mode.channels) == 1}
+    by_mode |= {each.mode: _as_engine(each) for each in update.estimates if each.mode in lone}
+    return tuple(by_mode[mode.name] for mode in plan.modes)
+
+
+def _as_engine(estimate: Estimate) -> EngineEstimate:
+    values = {each.name: getattr(estimate, each.name) for each in fields(estimate)}
+    shape = (ShapeComponent(estimate.channel, 1.0, 0.0),)
+    return EngineEstimate(**values | {"channel": ENGINE}, shape=shape)
+
+
+def cluster_bands(
+    found: Mapping[Band, tuple[str, ...]], channels: tuple[str, ...], sample_rate_hz: float
+) -> dict[Band, tuple[str, ...]]:
+    """Join the bands that were found channel by channel into one for each cluster of modes.
+
+    A cluster that two channels show is watched on all, since the others may be at its nodes.
+    """
+    if len(channels) == 1:
+        return dict(found)
+    clusters: list[list[Band]] = []
+    for band in sorted(found, key=lambda band: band.centre_hz):
+        if not clusters or band.centre_hz > (1 + _CLUSTER_SPAN) * clusters[-1][0].centre_hz:
+            clusters.append([])
+        clusters[-1].append(band)
+    joined: dict[Band, tuple[str, ...]] = {}
+    for place, cluster in enumerate(clusters):
+        seen_on = {channel for band in cluster for channel in found[band]}
+        if len(seen_on) == 1:
+            joined |= {band: found[band] for band in cluster}
+            continue
+        below = clusters[place - 1][-1].centre_hz if place else 0.0
+        above = clusters[place + 1][0].centre_hz if clusters[place + 1 :] else sample_rate_hz / 2
+        joined[_around(cluster, below, above)] = channels
+    return joined
+
+
+def _around(cluster: Sequence[Band], below_hz: float, above_hz: float) -> Band:
+    """The band that holds those of the cluster, with room up to halfway to its neighbours."""
+    lowest_hz, highest_hz = cluster[0].centre_hz, cluster[-1].centre_hz
+    room_hz = min(_ROOM * lowest_hz, _MOST_ROOM_HZ)
+    low_hz = max(lowest_hz - room_hz, (below_hz + lowest_hz) / 2)
+    high_hz = min(highest_hz + room_hz, (above_hz + highest_hz) / 2)
+    digits = -math.floor(math.log10((high_hz - low_hz) / 16))
+    return Band(
+        min(round(low_hz, digits), *(band.low_hz for band in cluster)),
+        max(round(high_hz, digits), *(band.high_hz for band in cluster)),
+    )
