@@ -99,6 +99,8 @@ class RateChecked:
     measured_hz: float
     agrees: bool
     """False while the measured rate is clearly not the configured one."""
+    error: float = 0.0
+    """The true rate over the configured one, less 1; and 0 for as long as they agree."""
 
 
 Event = (

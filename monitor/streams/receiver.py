@@ -7,7 +7,15 @@ from typing import Self
 from monitor.config import SocketType, Source
 from monitor.errors import InputError
 from monitor.streams.assembly import Assembler, joined
-from monitor.streams.events import Event, HandshakeFailed, Reason, Reconnected, Rejected, rows_of
+from monitor.streams.events import (
+    Event,
+    HandshakeFailed,
+    Reason,
+    Reconnected,
+    Rejected,
+    Restart,
+    rows_of,
+)
 from monitor.streams.keys import read_keys
 from monitor.streams.link import Link
 from monitor.streams.rate import RateCheck
@@ -97,6 +105,8 @@ class Receiver:
             size += len(frames[-1])
             if size >= _BATCH_BYTES or not link.has_message():
                 break
+        if Restart() in events:
+            self._rate.restart()
         rows = sum(map(rows_of, events))
         if self._timed and rows and (checked := self._rate.add(rows, now)):
             events.append(checked)
