@@ -2,12 +2,11 @@
 
 import csv
 import os
-import shutil
 import tempfile
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack
 from pathlib import Path
-from typing import BinaryIO
 
 import numpy as np
 
@@ -26,12 +25,14 @@ def write_recording(
     *,
     unit: str = "",
     metadata: str = "",
+    rows: int | None = None,
 ) -> None:
     """Write blocks of (rows, channels), with NaN for gaps, in the format that the suffix names.
 
     `.npz` keeps everything; `np.load(path)["metadata"]` gives the text back. `.csv` drops the
     metadata, and `.wav` (32-bit float) the names and unit too. The file appears whole or not at
     all. A format that cannot hold the recording raises `InputError`, and the disk `OSError`.
+    An `.npz` takes twice its size on the disk while it is written, unless `rows` gives its length.
     """
     path = Path(path)
     suffix = path.suffix.lower()
@@ -46,16 +47,14 @@ def write_recording(
             labels = [f"{name} [{unit}]" if unit else name for name in channels]
             _write_csv(partial, shaped, sample_rate_hz, labels)
         else:
-            with tempfile.TemporaryFile(dir=path.parent) as samples:
-                rows = _spool(samples, shaped)
-                facts = {
-                    NPZ_VERSION_KEY: NPZ_VERSION,
-                    "sample_rate_hz": float(sample_rate_hz),
-                    "channels": list(channels),
-                    "unit": unit,
-                    "metadata": metadata,
-                }
-                _write_npz(partial, samples, (rows, len(channels)), facts)
+            facts = {
+                NPZ_VERSION_KEY: NPZ_VERSION,
+                "sample_rate_hz": float(sample_rate_hz),
+                "channels": list(channels),
+                "unit": unit,
+                "metadata": metadata,
+            }
+            _write_npz(partial, shaped, rows, len(channels), facts)
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)
@@ -94,24 +93,22 @@ def _write_csv(path: Path, blocks: Iterator[Floats], rate_hz: float, labels: lis
             row += len(block)
 
 
-def _spool(file: BinaryIO, blocks: Iterator[Floats]) -> int:
-    """An array's length stands before its values, so they wait here until it is known."""
-    rows = 0
-    for block in blocks:
-        file.write(block.astype("<f8").tobytes())
-        rows += len(block)
-    file.seek(0)
-    return rows
-
-
 def _write_npz(
-    path: Path, samples: BinaryIO, shape: tuple[int, int], facts: dict[str, object]
+    path: Path, blocks: Iterator[Floats], rows: int | None, channels: int, facts: dict[str, object]
 ) -> None:
-    with zipfile.ZipFile(path, "w") as archive:
+    pieces: Iterator[bytes] = (block.astype("<f8").tobytes() for block in blocks)
+    with ExitStack() as stack:
+        if rows is None:  # the length stands before the values, so they wait until it is known
+            spool = stack.enter_context(tempfile.TemporaryFile(dir=path.parent))
+            rows = sum(map(spool.write, pieces)) // (8 * channels)
+            spool.seek(0)
+            pieces = iter(lambda: spool.read(1 << 20), b"")
+        archive = stack.enter_context(zipfile.ZipFile(path, "w"))
         with archive.open("samples.npy", "w", force_zip64=True) as member:
-            header = {"descr": "<f8", "fortran_order": False, "shape": shape}
+            header = {"descr": "<f8", "fortran_order": False, "shape": (rows, channels)}
             np.lib.format.write_array_header_1_0(member, header)
-            shutil.copyfileobj(samples, member)
+            if sum(map(member.write, pieces)) != 8 * rows * channels:
+                raise ValueError(f"the blocks do not hold the {rows} rows that were promised")
         for name, value in facts.items():
             with archive.open(f"{name}.npy", "w") as member:
                 np.save(member, np.asarray(value), allow_pickle=False)

@@ -101,6 +101,14 @@ def test_npz_is_plain_numpy_with_its_metadata(tmp_path):
     assert "newer afp-monitor" in refusal(tmp_path / "newer.npz")
 
 
+def test_an_npz_of_known_length_needs_no_second_copy(tmp_path, monkeypatch):
+    monkeypatch.delattr("tempfile.TemporaryFile")
+    write_recording(tmp_path / "event.npz", np.split(noise(), 3), 1000, ["a", "b"], rows=300)
+    with pytest.raises(ValueError, match="301 rows"):
+        write_recording(tmp_path / "event.npz", [noise()], 1000, ["a", "b"], rows=301)
+    np.testing.assert_array_equal(samples(open_recording(tmp_path / "event.npz")), noise())
+
+
 @pytest.mark.parametrize("suffix", ["npz", "csv", "wav"])
 def test_a_failed_write_leaves_the_old_file(saved, suffix):
     def failing():
