@@ -11,10 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from monitor.arrays import Complexes, Flags, Floats, Integers
-from monitor.dsp.baseband import LAG, low_pass
+from monitor.dsp.amplitude import InBand
+from monitor.dsp.baseband import LAG
 from monitor.dsp.ring import Ring
 
-_TAPS = 33
 _BLOCK = 16
 """Lags summed into one block of history."""
 
@@ -89,8 +89,7 @@ class LevelWatch:
     """Follows the level of one band on many channels."""
 
     def __init__(self, channels: int, half_band: float) -> None:
-        self._taps = low_pass(_TAPS, half_band + 0.02, 50.0)
-        self._unused: Complexes = np.zeros((channels, 0), complex)
+        self._in_band = InBand(channels, half_band)
         self._recent = Ring(channels, (_RECENT + 1) * _BLOCK + 1, np.nan, complex)
         self._blocks = Ring(channels, _HISTORY, 0, complex, (4,))
         self._total = np.zeros((channels, 4), complex)
@@ -117,15 +116,10 @@ class LevelWatch:
         is_clear = (rest.pairs > _LEAST_BEFORE) & (_evidence(rest, last) > _CHANGE_EVIDENCE / 3)
         return is_clear & (2.5 * last.decay < rest.decay)
 
-    def push(self, envelope: Complexes) -> Floats:
-        """Returns the new in-band amplitudes."""
-        envelope = np.concatenate([self._unused, envelope], axis=1)
-        count = max((envelope.shape[1] - _TAPS) // LAG + 1, 0)
-        self._unused = envelope[:, count * LAG :]
-        if not count:
-            return np.zeros((len(envelope), 0))
-        spans = np.lib.stride_tricks.sliding_window_view(envelope, _TAPS, axis=1)[:, ::LAG]
-        fresh = spans @ self._taps
+    def push(self, envelope: Complexes) -> None:
+        fresh = self._in_band.push(envelope)
+        if not fresh.size:
+            return
         unsummed = self._recent.read(self._blocks.end * _BLOCK - 1, self._recent.end)
         unsummed = np.concatenate([unsummed, fresh], axis=1)
         self._recent.append(fresh)
@@ -140,7 +134,6 @@ class LevelWatch:
             blocks = terms.reshape(len(terms), -1, _BLOCK, 4).sum(axis=2)
             self._blocks.append(blocks)
             self._total += blocks.sum(axis=1)
-        return np.abs(fresh)
 
     def changes(self) -> Changes | None:
         """Judge the likeliest split of the history; None if no block has come since last time."""

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import fft
 
-from monitor.arrays import Complexes, Floats, Integers
+from monitor.arrays import Complexes, Flags, Floats, Integers
 from monitor.dsp.baseband import LAG, REACH
 from monitor.dsp.ring import ALL, Ring, Rows
 
@@ -28,7 +28,7 @@ _TURN = 4096
 
 _ROTATIONS = np.exp(-2j * np.pi * np.arange(_TURN) / _TURN)
 _SHORT_ROTATIONS = _ROTATIONS.astype(np.complex64)
-_TRACKER_MEMORY = 1 - 1 / 12
+_TRACKER_HOPS = 12
 _LOYALTY = 2.0
 
 
@@ -49,6 +49,7 @@ class Window:
         self._tunings = Ring(channels, hops, 0, np.int16)
         self._whole = Ring(channels, hops, False, bool)
         self._periodograms = Ring(channels, hops, 0, np.float32, (len(BINS),))
+        self._by_hop = (self._periodograms, self._tunings, self._whole)
         self._oldest_hop = 0
         self._tracked_bins = BINS[np.abs(OFFSETS) <= half_band]
         self._tracker = np.zeros((channels, len(self._tracked_bins)))
@@ -91,9 +92,8 @@ class Window:
         self._envelope.append(envelope)
         first, stop = self._whole.end, self.end // HOP - 1
         if stop > first:
-            halves = self._envelope.read(first * HOP, (stop + 1) * HOP)
-            halves = halves.reshape(self.channels, -1, HOP)
-            self._add_segments(np.concatenate([halves[:, :-1], halves[:, 1:]], axis=2))
+            for ring, items in zip(self._by_hop, self._analyse(first, stop, ALL), strict=True):
+                ring.append(items)
             self._count(first, stop, ALL, 1)
         oldest = -(-self.start // HOP)
         if oldest > self._oldest_hop:
@@ -122,35 +122,51 @@ class Window:
         self._tracker[row] = 0
         self.recount(rows)
 
+    def rewrite(self, rows: Integers, envelope: Complexes) -> None:
+        """Put this in the place of `read(rows)`, and track and sum its spectrum anew."""
+        self._envelope.write(self.start, envelope, rows)
+        first, stop = self._oldest_hop, self._whole.end
+        if stop > first:
+            # A first pass over the oldest segments gives the tracker a past to start from.
+            self._tracker[rows] = 0
+            primed = self._analyse(first, min(first + _TRACKER_HOPS, stop), rows)[1]
+            self._tunings.write(first - 3, np.repeat(primed[:, -1:], 3, axis=1), rows)
+            for ring, items in zip(self._by_hop, self._analyse(first, stop, rows), strict=True):
+                ring.write(first, items, rows)
+        self.recount(rows)
+
     def recount(self, rows: Integers) -> None:
         """Sum the spectrum anew, which sheds the rounding left by what has come and gone."""
         self._spectrum_sum[rows] = self._tuning_sum[rows] = self.segments[rows] = 0
         self._count(self._oldest_hop, self._whole.end, rows, 1)
 
-    def _add_segments(self, segments: Complexes) -> None:
+    def _analyse(self, first: int, stop: int, rows: Rows) -> tuple[Floats, Integers, Flags]:
+        """Each of these segments' periodogram and tuning, and whether it has no gap."""
+        halves = self._envelope.read(first * HOP, (stop + 1) * HOP, rows)
+        halves = halves.reshape(len(halves), -1, HOP)
+        segments = np.concatenate([halves[:, :-1], halves[:, 1:]], axis=2)
         whole = np.isfinite(segments.sum(axis=2))
         segments[~whole] = 0
         segments *= TAPER.astype(np.float32)
-        tunings = self._track(_power(segments, self._tracked_bins))
+        tunings = self._track(_power(segments, self._tracked_bins), rows)
         phases = np.multiply.outer(tunings, np.arange(SEGMENT, dtype=np.int16)) & (_TURN - 1)
-        self._periodograms.append(_power(segments * _SHORT_ROTATIONS.take(phases), BINS))
-        self._tunings.append(tunings)
-        self._whole.append(whole)
+        return _power(segments * _SHORT_ROTATIONS.take(phases), BINS), tunings, whole
 
-    def _track(self, periodograms: Floats) -> Integers:
+    def _track(self, periodograms: Floats, rows: Rows) -> Integers:
         """After each periodogram, the centroid of the tallest peak of a fading mean.
 
         The peak in hand is favoured, so that the tracker does not hop between two alike.
         """
-        bins = self._tracked_bins
+        bins, tracker, centroid = self._tracked_bins, self._tracker[rows], self._centroid[rows]
         centroids = np.empty(periodograms.shape[:2])
         for hop in range(periodograms.shape[1]):
-            favour = 1 + _LOYALTY * np.exp(-(((bins - self._centroid) / 3) ** 2))
-            favour[~self._tracker.any(axis=1)] = 1
-            self._tracker = _TRACKER_MEMORY * self._tracker + periodograms[:, hop]
-            heights = self._tracker * favour
+            favour = 1 + _LOYALTY * np.exp(-(((bins - centroid) / 3) ** 2))
+            favour[~tracker.any(axis=1)] = 1
+            tracker = (1 - 1 / _TRACKER_HOPS) * tracker + periodograms[:, hop]
+            heights = tracker * favour
             weights = np.square(np.square(heights / (heights.max(axis=1, keepdims=True) + 1e-300)))
-            self._centroid[:, 0] = centroids[:, hop] = weights @ bins / (weights.sum(axis=1) + 1e-9)
+            centroid[:, 0] = centroids[:, hop] = weights @ bins / (weights.sum(axis=1) + 1e-9)
+        self._tracker[rows], self._centroid[rows] = tracker, centroid
         return np.asarray(np.rint(centroids * (_TURN / SEGMENT)), np.int16)
 
     def _count(self, first: int, stop: int, rows: Rows, sign: int) -> None:

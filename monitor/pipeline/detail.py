@@ -7,12 +7,12 @@ from monitor.dsp.window import OFFSETS
 from monitor.identification import propagator
 from monitor.identification.anchor import count_plainly
 from monitor.identification.model import log_density
-from monitor.pipeline.bank import Bank
 from monitor.pipeline.estimate import Detail
+from monitor.pipeline.fitting import Fitter
 
 
-def detail_of(bank: Bank, row: int) -> Detail | None:
-    window, identifier, rate_hz = bank.window, bank.identifier, bank.baseband.rate_hz
+def detail_of(fitter: Fitter, row: int) -> Detail | None:
+    window, identifier, rate_hz = fitter.window, fitter.identifier, fitter.baseband.rate_hz
     if not window.segments[row]:
         return None
     histograms, anchors = identifier.histograms, identifier.anchors
@@ -34,7 +34,8 @@ def detail_of(bank: Bank, row: int) -> Detail | None:
         count_plainly(histograms, np.array([row]))
     edges, counts = histograms.edges[row].copy(), histograms.counts[row]
     return Detail(
-        frequencies_hz=(bank.baseband.centre + window.mean_tuning[row] + OFFSETS[usable]) * rate_hz,
+        frequencies_hz=(fitter.baseband.centre + window.mean_tuning[row] + OFFSETS[usable])
+        * rate_hz,
         spectrum=window.spectrum[row, usable] * to_one_sided,
         fitted_spectrum=fitted_spectrum,
         edges=edges,

@@ -106,12 +106,14 @@ class Estimate:
     """The whole band's highest short rms since the update before: what the limit is held to."""
     alarms_clear: tuple[Alarm, ...] = ()
     """The alarms that are measured to be clear. Of one in neither list there is no evidence."""
-    nu_rule: str | None = None
+    status_rule: str | None = None
     """The name of the rule that withheld ν."""
     regime_rule: str | None = None
     """The name of the rule that set the regime."""
     tones_hz: tuple[float, ...] = ()
     """The frequencies of the tones that were taken out of the band."""
+    history_seconds: float | None = None
+    """How much signal from before the window has gone into κ."""
 
     def as_record(self) -> dict[str, object]:
         """The fields as plain values, ready for JSON or CSV."""

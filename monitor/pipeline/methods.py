@@ -1,20 +1,17 @@
-"""The paper's methods in the pipeline: their numbers, under the default method's guard.
+"""The paper's methods in the pipeline: their numbers, under the same rules.
 
-`afp` always runs, and gives the status, the regime and the warnings. The paper's methods have no
+`afp` always runs, and gives the rules most of their evidence. The paper's methods have no
 intervals, and have biases that no amount of data removes. So each interval is the default one,
 stretched to take in the method's own value.
 """
 
 import math
-from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from monitor.arrays import Flags
 from monitor.dsp.baseband import Baseband
 from monitor.dsp.window import Window
-from monitor.identification.envelope import Envelope as EnvelopeStatistics
 from monitor.identification.model import Parameters
 from monitor.identification.paper.envelope import Envelope, band_pass
 from monitor.identification.paper.extrapolation import fit_extrapolation
@@ -22,10 +19,9 @@ from monitor.identification.paper.moments import measure_moments
 from monitor.identification.paper.outcome import UnsuitedError
 from monitor.identification.paper.rolling import RollingMoments
 from monitor.identification.paper.spectral import fit_lorentzian, fit_pdf_spectrum
-from monitor.pipeline.estimate import Doubt, Estimate, Regime, Status
+from monitor.pipeline.estimate import Regime
+from monitor.pipeline.evidence import Evidence
 from monitor.pipeline.plan import Method, Mode
-
-_NUMBERS = ("nu", "kappa", "gamma", "diffusion", "mu")
 
 
 class PaperMethod:
@@ -48,22 +44,33 @@ class PaperMethod:
         if self._rolling:
             self._rolling.forget(rows)
 
-    def revise(self, estimates: list[Estimate], *, anew: bool) -> list[Estimate]:
-        """From the default method's estimates, one per channel, to this method's."""
-        self.forget(np.array([anew or each.status is not Status.OK for each in estimates]))
-        return [
-            self._revise(row, each) if each.status is Status.OK else each
-            for row, each in enumerate(estimates)
-        ]
-
-    def _revise(self, row: int, default: Estimate) -> Estimate:
+    def refit(
+        self, row: int, default: dict[str, float], evidence: Evidence, regime: Regime
+    ) -> dict[str, float]:
+        """From the default method's numbers to this method's, which join the evidence too."""
+        evidence.method_nu = math.nan
+        if self._method is Method.LORENTZIAN and regime is not Regime.STABLE:
+            return default
         try:
             fit = self._fit(row)
         except UnsuitedError:
-            return _unsuited(default)
-        if not self._believable(fit.nu, row, default.regime):
-            return _unsuited(default)
-        return _with_numbers(default, fit, saturates=self._method is not Method.LORENTZIAN)
+            return default
+        evidence.method_nu = fit.nu / self._band.width_hz
+        # Either method's word is enough for a warning that a negative ν is no guarantee.
+        evidence.trigger_amplitude = fit.trigger_amplitude or evidence.trigger_amplitude
+        values = {
+            "nu": fit.nu,
+            "kappa": math.nan if self._method is Method.LORENTZIAN else fit.kappa,
+            "gamma": fit.diffusion * default["gamma"] / default["diffusion"],
+            "diffusion": fit.diffusion,
+            "mu": fit.mu,
+        }
+        numbers: dict[str, float] = {}
+        for name in values.keys() & default.keys():
+            value, low, high = values[name], f"{name}_low", f"{name}_high"
+            # The value comes first, so that NaN leaves the interval unknown too.
+            numbers |= {name: value, low: min(value, default[low]), high: max(value, default[high])}
+        return numbers
 
     def _fit(self, row: int) -> Parameters:
         if self._rolling:
@@ -74,54 +81,6 @@ class PaperMethod:
             return fit_pdf_spectrum(self._envelope(row))
         return fit_lorentzian(self._envelope(row))
 
-    def _believable(self, nu: float, row: int, regime: Regime) -> bool:
-        """Whether the band can show this ν, and the regime allows its sign."""
-        if not abs(nu) <= math.pi * self._band.width_hz:
-            return False
-        if regime is Regime.STABLE:
-            return nu < 0
-        if self._method is Method.LORENTZIAN:
-            return False
-        if regime is Regime.UNSTABLE or nu > 0:
-            return nu > 0
-        # A wide interval can make a plain limit cycle marginal; a negative ν is still wrong there.
-        return not EnvelopeStatistics.of(self._envelope(row).amplitude[None]).is_limit_cycle[0]
-
     def _envelope(self, row: int) -> Envelope:
         tuned = self._window.tuned(self._window.start, np.array([row]))[0]
         return band_pass(tuned, self._rate_hz, self._band)
-
-
-def _with_numbers(default: Estimate, fit: Parameters, *, saturates: bool) -> Estimate:
-    assert default.gamma is not None
-    assert default.diffusion is not None
-    gamma = fit.diffusion * default.gamma / default.diffusion
-    kappa = fit.kappa if saturates else None
-    mu = None if default.mu is None else fit.mu
-    changes: dict[str, Any] = {}
-    for name, value in zip(_NUMBERS, (fit.nu, kappa, gamma, fit.diffusion, mu), strict=True):
-        changes |= _interval(default, name, value)
-    # Either method's word is enough for a warning that a negative ν is no guarantee.
-    if fit.trigger_amplitude is not None:
-        changes |= {"bistable": True, "trigger_amplitude": fit.trigger_amplitude}
-        changes["warnings"] = tuple(dict.fromkeys((*default.warnings, Doubt.BISTABLE)))
-    return replace(default, **changes)
-
-
-def _unsuited(default: Estimate) -> Estimate:
-    changes: dict[str, Any] = {"bistable": None, "trigger_amplitude": None}
-    for name in _NUMBERS:
-        changes |= _interval(default, name, None)
-    warnings = (*default.warnings, Doubt.METHOD_UNSUITED)
-    return replace(default, status=Status.UNRESOLVED, warnings=warnings, **changes)
-
-
-def _interval(default: Estimate, name: str, value: float | None) -> dict[str, float | None]:
-    low, high = f"{name}_low", f"{name}_high"
-    if value is None:
-        return dict.fromkeys((name, low, high))
-    return {
-        name: value,
-        low: min(getattr(default, low), value),
-        high: max(getattr(default, high), value),
-    }

@@ -8,9 +8,11 @@ import numpy as np
 from monitor.arrays import Floats
 from monitor.dsp.sensor import Faults, screen
 from monitor.errors import InputError
+from monitor.pipeline.alarms import Moment
 from monitor.pipeline.bank import Bank
 from monitor.pipeline.detail import detail_of
-from monitor.pipeline.estimate import ENVELOPE_BOUNDS, Detail, SavedWindow, Update
+from monitor.pipeline.estimate import ENVELOPE_BOUNDS, Detail, Memory, SavedWindow, Update
+from monitor.pipeline.judgement import Judgement
 from monitor.pipeline.plan import Plan
 
 _LONGEST_TICK_SECONDS = 1.0
@@ -26,6 +28,10 @@ class Pipeline:
 
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
+        self.running = True
+        """Clear it while the engine is known to be stopped: the growth-rate alarms then end."""
+        self.rate_error = 0.0
+        """The stream's true sample rate over the plan's, less one, where the two disagree."""
         self._update_rows = plan.update_rows
         values = self._update_rows * len(plan.channels)
         ticks = math.ceil(
@@ -37,6 +43,7 @@ class Pipeline:
         self._rows = 0
         self._broken = False
         self._banks = [Bank(mode, plan, self._tick_rows) for mode in plan.modes]
+        self._judgements = [Judgement(bank, plan) for bank in self._banks]
         self._columns = [
             slice(None)
             if mode.channels == plan.channels
@@ -59,6 +66,8 @@ class Pipeline:
         """Note that rows were lost, or with None that the stream broke for an unknown time."""
         if rows is None:
             self._broken = True
+            for judgement in self._judgements:
+                judgement.rearm()
             return []
         emptying = math.ceil(self.plan.window_seconds * self.plan.sample_rate_hz)
         unseen = max(rows - emptying, 0) // self._update_rows * self._update_rows
@@ -80,14 +89,32 @@ class Pipeline:
     def detail(self, channel: str, mode: str) -> Detail | None:
         for bank in self._banks:
             if bank.mode.name == mode and channel in bank.mode.channels:
-                return detail_of(bank, bank.mode.channels.index(channel))
+                return detail_of(bank.fitter, bank.mode.channels.index(channel))
         return None
+
+    def adopt(self, plan: Plan) -> bool:
+        """Take a plan that differs in its thresholds and angles alone. Returns whether it does."""
+        if plan.for_windows() != self.plan.for_windows():
+            return False
+        self.plan = plan
+        return True
+
+    def memories(self) -> list[Memory]:
+        """What must be kept beside the windows."""
+        return [memory for judgement in self._judgements for memory in judgement.memories()]
+
+    def recall(self, memories: Iterable[Memory]) -> None:
+        """Give a new pipeline the memories that match it, after any `restore`."""
+        judgements = {judgement.mode.name: judgement for judgement in self._judgements}
+        for memory in memories:
+            if memory.mode in judgements:
+                judgements[memory.mode].recall(memory)
 
     def save(self) -> list[SavedWindow]:
         return [
             SavedWindow(channel, bank.mode.name, bank.mode.band, self.plan.sample_rate_hz, envelope)
             for bank in self._banks
-            for channel, envelope in zip(bank.mode.channels, bank.window.read(), strict=True)
+            for channel, envelope in zip(bank.mode.channels, bank.fitter.window.read(), strict=True)
         ]
 
     def restore(self, windows: Iterable[SavedWindow]) -> int:
@@ -101,7 +128,7 @@ class Pipeline:
         for bank in self._banks:
             keys = [(channel, bank.mode.name, bank.mode.band) for channel in bank.mode.channels]
             found = {
-                row: saved[key][-bank.window.length :]
+                row: saved[key][-bank.fitter.window.length :]
                 for row, key in enumerate(keys)
                 if key in saved
             }
@@ -137,16 +164,29 @@ class Pipeline:
     def _process(self, *, may_restart: bool) -> None:
         block, self._filled = self._tick[: self._filled], 0
         faults = screen(block)
-        for bank, columns in zip(self._banks, self._columns, strict=True):
+        for bank, judgement, columns in zip(
+            self._banks, self._judgements, self._columns, strict=True
+        ):
             own = Faults(faults.dead[columns], faults.spiky[columns], faults.clipped_share[columns])
             bank.push(block[:, columns], own, may_restart=may_restart)
+            judgement.catch_up(may_restart=may_restart)
 
     def _update(self, *, final: bool) -> Update:
-        banks = self._banks
+        banks, plan = self._banks, self.plan
+        # An update that was skipped is no evidence, so one never stands for more than its own time.
+        seconds = math.inf if final else self._update_rows / plan.sample_rate_hz
+        moment = Moment(seconds, plan.window_seconds, self.running, self.rate_error)
+        outcomes = [
+            judgement.judge(bank.estimates(final=final), plan, moment)
+            for bank, judgement in zip(banks, self._judgements, strict=True)
+        ]
         no_counts = np.zeros((0, len(ENVELOPE_BOUNDS) + 1), np.int64)
         return Update(
             time_s=self._rows / self.plan.sample_rate_hz,
-            estimates=tuple(each for bank in banks for each in bank.estimates(final=final)),
+            estimates=tuple(each for outcome in outcomes for each in outcome.estimates),
             envelope_counts=np.concatenate([no_counts, *(bank.envelope_counts for bank in banks)]),
             envelope_sums=np.concatenate([[], *(bank.envelope_sums for bank in banks)]),
+            engine=tuple(outcome.engine for outcome in outcomes if outcome.engine),
+            onsets=tuple(onset for outcome in outcomes for onset in outcome.onsets),
+            bands={bank.mode.name: bank.mode.band for bank in banks},
         )

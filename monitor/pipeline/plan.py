@@ -1,7 +1,7 @@
 """What a pipeline watches, and how."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
 from monitor.dsp.band import Band
@@ -120,6 +120,15 @@ class Plan:
                 raise InputError(
                     f"the method {self.method} cannot fit the quintic model: use afp or afp-moments"
                 )
+            if mode.model is Model.SATURATING and self.method is not Method.AFP:
+                raise InputError(
+                    f"the method {self.method} cannot fit the saturating model: use afp"
+                )
+
+    def for_windows(self) -> "Plan":
+        """The plan without the settings on which no window depends."""
+        modes = tuple(replace(mode, thresholds=Thresholds()) for mode in self.modes)
+        return replace(self, modes=modes, angles_degrees=(), limit_pascals=None)
 
     @property
     def update_rows(self) -> int:

@@ -1,32 +1,25 @@
-"""From the arrays of one update to one `Estimate` for each channel."""
+"""From the arrays of one update to the evidence and the record of each channel."""
 
-from dataclasses import dataclass, replace
-from itertools import compress
+import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from monitor.arrays import Flags, Floats
+from monitor.arrays import Floats
+from monitor.dsp.baseband import LAG
 from monitor.identification.fits import Fits
 from monitor.identification.model import Parameters
-from monitor.pipeline.estimate import Doubt, Estimate, Regime, Status
-from monitor.pipeline.plan import Mode
-from monitor.pipeline.verdict import DOUBTS, Verdicts
+from monitor.pipeline.estimate import Estimate, Status
+from monitor.pipeline.evidence import Evidence
+from monitor.pipeline.rules import Verdict, is_bistable
 
 _FITTED = [
     name + end
     for name in ("gamma", "diffusion", "nu", "kappa", "mu")
     for end in ("", "_low", "_high")
 ]
-
-
-@dataclass(frozen=True)
-class Stages:
-    """How far each channel got toward a fit."""
-
-    silent: Flags
-    ready: Flags
-    peaked: Flags
 
 
 def fitted_columns(fits: Fits, rate_hz: float, frequency_hz: Floats) -> dict[str, Floats]:
@@ -36,71 +29,68 @@ def fitted_columns(fits: Fits, rate_hz: float, frequency_hz: Floats) -> dict[str
     return dict(zip(_FITTED, np.concatenate([gamma, table]) * rate_hz, strict=False))
 
 
-def records(
-    mode: Mode,
-    stages: Stages,
-    verdicts: Verdicts,
-    measured: dict[str, Floats],
-    fitted: dict[str, Floats],
-) -> list[Estimate]:
-    """`measured` has NaN for unknown. `fitted` has a row for each channel that is peaked."""
-    fitted_rows = iter(_rows(fitted))
-    flags = [stages.silent, stages.ready, stages.peaked]
-    flags += [verdicts.resolved, verdicts.stable, verdicts.unstable]
-    estimates = []
-    for channel, (silent, ready, peaked, resolved, stable, unstable), doubts, numbers in zip(
-        mode.channels,
-        np.transpose(flags).tolist(),
-        verdicts.doubts.tolist(),
-        _rows(measured),
-        strict=True,
-    ):
-        fit = next(fitted_rows) if peaked else {}
-        estimate = Estimate(
-            channel,
-            mode.name,
-            _status(silent, ready, peaked, resolved),
-            _regime(resolved, stable, unstable),
-            tuple(compress(DOUBTS, doubts)),
-            **numbers,
-            **(fit if resolved else {}),
-        )
-        estimates.append(estimate if estimate.mu is None else _with_bistability(estimate, fit))
-    return estimates
+def fit_evidence(fits: Fits) -> dict[str, NDArray[Any]]:
+    """The fields of `Evidence` that a fit gives."""
+    envelope, neighbours = fits.envelope, fits.company
+    return {
+        "steady": envelope.is_limit_cycle,
+        "swinging": envelope.is_beating,
+        "noise_driven": envelope.is_noise_driven,
+        "drifting": envelope.is_drifting,
+        "kurtosis": envelope.kurtosis,
+        "second_peak": neighbours.second_peak,
+        "mirrored_peaks": neighbours.mirrored,
+        "beating_peak": neighbours.beating,
+        "under_floor": fits.buried,
+        "skirtless": fits.bare,
+        "decoherence": fits.blurring,
+        "signal_to_noise": fits.signal_to_noise,
+        "converged": fits.settled,
+        "nu": fits.best[:, 1] * LAG,
+        "nu_low": fits.low[:, 1] * LAG,
+        "nu_high": fits.high[:, 1] * LAG,
+        "relaxation": fits.relaxation,
+        "kappa_high": fits.high[:, 2] * LAG,
+        "misfit": fits.misfit,
+    }
 
 
-def _rows(columns: dict[str, Floats]) -> list[dict[str, Any]]:
-    table = np.transpose(list(columns.values()))
-    values = np.where(np.isfinite(table), table, np.array(None)).tolist()
-    return [dict(zip(columns, row, strict=True)) for row in values]
+def rows_of(columns: Mapping[str, NDArray[Any]]) -> list[dict[str, Any]]:
+    """Each row of some named columns, in plain Python values."""
+    rows = zip(*(column.tolist() for column in columns.values()), strict=True)
+    return [dict(zip(columns, row, strict=True)) for row in rows]
 
 
-def _status(silent: bool, ready: bool, peaked: bool, resolved: bool) -> Status:
-    if silent:
-        return Status.NO_SIGNAL
-    if not ready:
-        return Status.WARMING_UP
-    if not peaked:
-        return Status.NO_PEAK
-    return Status.OK if resolved else Status.UNRESOLVED
+def trigger_of(fit: dict[str, float]) -> float:
+    """The amplitude past which the fitted mode would grow; NaN if there is none."""
+    if "mu" not in fit:
+        return math.nan
+    parameters = Parameters(fit["nu"], fit["kappa"], fit["diffusion"], fit["mu"])
+    return parameters.trigger_amplitude or math.nan
 
 
-def _regime(resolved: bool, stable: bool, unstable: bool) -> Regime:
-    if unstable:
-        return Regime.UNSTABLE
-    if stable:
-        return Regime.STABLE
-    return Regime.MARGINAL if resolved else Regime.UNKNOWN
-
-
-def _with_bistability(estimate: Estimate, fit: dict[str, float]) -> Estimate:
-    trigger = Parameters(fit["nu"], fit["kappa"], fit["diffusion"], fit["mu"]).trigger_amplitude
-    if trigger is None:
-        return replace(estimate, bistable=False)
-    if fit["kappa_high"] >= 0:
-        return estimate  # Chance alone may have bent the drift that way.
-    # Past the trigger it is on its limit cycle, whatever ν says of small amplitudes.
-    if np.sqrt(2) * (estimate.recent_rms or 0) > trigger:
-        estimate = replace(estimate, regime=Regime.UNSTABLE)
-    warnings = (*estimate.warnings, Doubt.BISTABLE)
-    return replace(estimate, bistable=True, trigger_amplitude=trigger, warnings=warnings)
+def record(
+    channel: str,
+    mode: str,
+    measured: dict[str, float],
+    fit: dict[str, float],
+    evidence: Evidence,
+    verdict: Verdict,
+) -> Estimate:
+    """The fitted numbers are left out where ν is withheld, and so is any that is not finite."""
+    numbers = measured | {"misfit": evidence.misfit} | (fit if verdict.status is Status.OK else {})
+    known: dict[str, Any] = {name: value for name, value in numbers.items() if math.isfinite(value)}
+    if "mu" in known and is_bistable(evidence):
+        known |= {"bistable": True, "trigger_amplitude": evidence.trigger_amplitude}
+    elif "mu" in known and math.isnan(evidence.trigger_amplitude):
+        known["bistable"] = False
+    return Estimate(
+        channel,
+        mode,
+        verdict.status,
+        verdict.regime,
+        verdict.warnings,
+        status_rule=verdict.status_rule,
+        regime_rule=verdict.regime_rule,
+        **known,
+    )

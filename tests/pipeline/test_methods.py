@@ -1,5 +1,4 @@
 import math
-from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -82,16 +81,18 @@ def test_an_answer_against_the_regime_or_past_the_band_is_withheld(
     assert_unsuited(identify(simulated(20, nu=true_nu), Method.PDF_SPECTRUM), regime)
 
 
-def test_a_marginal_mode_may_have_a_negative_rate_unless_it_is_a_limit_cycle(monkeypatch):
-    revise = methods.PaperMethod.revise
+def test_afp_moments_gives_a_bistable_mode_on_its_limit_cycle_its_negative_rate():
+    pressure = simulated(200, nu=-4, kappa=-7, mu=0.6)
+    found = identify(pressure, Method.AFP_MOMENTS, model=Model.QUINTIC)
+    assert (found.status, found.regime, found.bistable) == (Status.OK, Regime.UNSTABLE, True)
+    assert found.nu < 0 < found.mu
 
-    def as_if_marginal(self, estimates, *, anew):
-        return revise(self, [replace(e, regime=Regime.MARGINAL) for e in estimates], anew=anew)
 
-    monkeypatch.setattr(methods.PaperMethod, "revise", as_if_marginal)
-    monkeypatch.setattr(methods, "fit_pdf_spectrum", lambda _: Parameters(-1, 2, 5))
-    assert identify(simulated(20, nu=-15), Method.PDF_SPECTRUM).nu == -1
-    assert_unsuited(identify(simulated(20, nu=6), Method.PDF_SPECTRUM), Regime.MARGINAL)
+def test_afp_moments_claims_no_bistability_that_chance_can_explain(monkeypatch):
+    monkeypatch.setattr(methods.RollingMoments, "fit", lambda *_: Parameters(-9, -8, 5, 0.4))
+    found = identify(simulated(20, nu=-10), Method.AFP_MOMENTS, model=Model.QUINTIC)
+    assert (found.nu, found.bistable, found.trigger_amplitude) == (-9, None, None)
+    assert Doubt.BISTABLE not in found.warnings
 
 
 def test_afp_moments_reports_a_bistable_mode():

@@ -1,14 +1,12 @@
-"""What upsets a window: sensor faults, abrupt changes and break-outs, and how long each counts."""
+"""What disturbs a window: sensor faults, abrupt changes and break-outs, and for how long."""
 
 import numpy as np
 
-from monitor.arrays import Flags
+from monitor.arrays import Flags, Integers
 from monitor.dsp.level import LevelWatch
 from monitor.dsp.sensor import Faults
 from monitor.dsp.window import Window
 from monitor.identification.model import Model
-from monitor.pipeline.estimate import Doubt
-from monitor.pipeline.verdict import DOUBTS, Verdicts
 
 _HEAVY_CLIPPING = 0.01
 """With this share of samples clipped, noise begins to pass for a limit cycle."""
@@ -16,9 +14,15 @@ _HEAVY_CLIPPING = 0.01
 _BREAKOUT_WARM_UPS = 5
 """A break-out stands this long, unless the mode falls quiet; by then the fit can be trusted."""
 
+_FALLEN_QUIET = 1 / 8
+"""The share of its power at the break-out under which a mode has fallen quiet."""
 
-class Upsets:
-    """Of one mode's channels. Times are positions in the window; `warm_up` is a span of them."""
+
+class Disturbances:
+    """When each channel of a window was last disturbed, and how.
+
+    Times are positions in the window, and `warm_up` is a span of them.
+    """
 
     def __init__(self, window: Window, half_band: float, warm_up: int, model: Model) -> None:
         self.level = LevelWatch(window.channels, half_band)
@@ -26,17 +30,16 @@ class Upsets:
         self._window = window
         self._warm_up = warm_up
         self._may_be_bistable = model is Model.QUINTIC
-        never = np.full((6, window.channels), -np.inf)
+        self._times = np.full((6, window.channels), -np.inf)
         (
             self._clipped,
-            self._saturated,
+            self._heavily_clipped,
             self._spiked,
             self._changed,
             self._restarted,
             self._broke_out,
-        ) = never
+        ) = self._times
         self._breakout_power = np.zeros(window.channels)
-        self._was_unstable = np.zeros(window.channels, bool)
 
     def silent(self, *, throughout: bool) -> Flags:
         """Dead just now, or so full of gaps of late that the window is living on its past."""
@@ -51,14 +54,14 @@ class Upsets:
         now = self._window.end
         self._dead = faults.dead
         self._clipped[faults.clipped_share > 0] = now
-        self._saturated[faults.clipped_share > _HEAVY_CLIPPING] = now
+        self._heavily_clipped[faults.clipped_share > _HEAVY_CLIPPING] = now
         self._spiked[faults.spiky] = now
         restarted = np.zeros_like(self._dead)
         changes = self.level.changes()
         if changes is None:
             return restarted
         power = self.level.recent_power
-        self._broke_out[power < self._breakout_power / 8] = -np.inf
+        self._broke_out[power < _FALLEN_QUIET * self._breakout_power] = -np.inf
         self._broke_out[changes.broke_out] = now
         self._breakout_power[changes.broke_out] = power[changes.broke_out]
         for row in np.flatnonzero(changes.changed).tolist():
@@ -74,29 +77,22 @@ class Upsets:
                 self._changed[row] = now
         return restarted
 
-    def overrule(self, verdicts: Verdicts, silent: Flags, *, final: bool) -> None:
-        """Correct the fits' verdicts for what they cannot know."""
+    def forget(self, rows: Integers) -> None:
+        """Drop all that has happened to some channels so far."""
+        self._times[:, rows] = -np.inf
+        for row in rows.tolist():
+            self.level.forget(row, self._window.end)
+
+    def evidence(self, *, final: bool) -> dict[str, Flags]:
+        """The fields of `Evidence` that disturbances give, for each channel."""
         window = self._window
         since = np.maximum(window.start, self._restarted)
-        saturated = self._saturated > since
-        broken_out = window.end - self._broke_out < _BREAKOUT_WARM_UPS * self._warm_up
-        verdicts.resolved &= ~saturated & (verdicts.unstable | ~broken_out)
-        # A file with a quiet part and a loud part averages to a marginal ν that was never true.
-        verdicts.resolved &= (self._changed <= window.start) | verdicts.stable | verdicts.unstable
-        if final:
-            # Nor may the quiet start of a file vouch for its end.
-            outdated = verdicts.stable & self.level.has_lost_damping
-            verdicts.resolved &= ~outdated
-            verdicts.stable &= ~outdated
-            verdicts.doubt(Doubt.DRIFTING, outdated)
-        # Clipping can fake a limit cycle, so it may uphold that verdict but not bring it about.
-        upheld = self._was_unstable & ~verdicts.stable
-        self._was_unstable = np.where(saturated, upheld, verdicts.unstable) | broken_out
-        verdicts.unstable = self._was_unstable & ~silent
-        verdicts.stable &= ~saturated & ~broken_out
-        verdicts.doubt(Doubt.DRIFTING, self._changed > window.start)
-        verdicts.doubt(Doubt.CLIPPING, self._clipped > since)
-        verdicts.doubt(Doubt.SPIKES, self._spiked > window.start)
-        verdicts.doubts[broken_out, DOUBTS.index(Doubt.STEADY_TONE)] = False
-        verdicts.doubt(Doubt.BREAKOUT, broken_out)
-        verdicts.doubt(Doubt.RESTARTED, self._restarted > window.start)
+        return {
+            "clipped": self._clipped > since,
+            "heavily_clipped": self._heavily_clipped > since,
+            "spiky": self._spiked > window.start,
+            "restarted": self._restarted > window.start,
+            "broken_out": window.end - self._broke_out < _BREAKOUT_WARM_UPS * self._warm_up,
+            "changed": self._changed > window.start,
+            "lost_damping": self.level.has_lost_damping if final else np.zeros_like(self._dead),
+        }

@@ -1,0 +1,138 @@
+"""The one judgement of whether a mode is in trouble. All that shows or records alarms reads it."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from monitor.pipeline.estimate import Alarm, Doubt, Estimate, Regime, Status
+from monitor.pipeline.latch import Finding, Latch, Timing
+from monitor.pipeline.plan import Thresholds
+
+TIMINGS = {
+    Alarm.ERODING: Timing(delay=3.0, rearm=math.inf),
+    Alarm.UNSTABLE: Timing(delay=1.0, rearm=30.0),
+    Alarm.OVER_LIMIT: Timing(delay=0.0, rearm=30.0),
+}
+
+_CLEAR_MARGINS = 1.25
+"""The all-clear of `eroding` is an interval that lies this many margins below zero."""
+
+_CLEAR_SHARE_OF_LIMIT = 0.8
+
+_COLLAPSE = 0.25
+"""An instability is over once its rms has fallen to this share of the highest that it had."""
+
+
+@dataclass(frozen=True)
+class Moment:
+    """What the alarms need to know of an update, beside its estimates."""
+
+    seconds: float
+    """Since the update before; infinite for a whole file, where nothing is waited for."""
+    window_seconds: float
+    running: bool
+    rate_error: float
+
+    @property
+    def is_final(self) -> bool:
+        return math.isinf(self.seconds)
+
+
+class Alarms:
+    """The alarms of one mode, on one channel or on the engine."""
+
+    def __init__(self) -> None:
+        self._latches = {alarm: Latch(timing) for alarm, timing in TIMINGS.items()}
+        self._highest_rms = 0.0
+
+    @property
+    def raised(self) -> tuple[Alarm, ...]:
+        return tuple(alarm for alarm, latch in self._latches.items() if latch.is_raised)
+
+    @property
+    def clear(self) -> tuple[Alarm, ...]:
+        return tuple(alarm for alarm, latch in self._latches.items() if latch.is_clear)
+
+    @property
+    def ongoing(self) -> tuple[Alarm, ...]:
+        """Those that are raised, and could not have a new onset now."""
+        return tuple(alarm for alarm, latch in self._latches.items() if not latch.is_armed)
+
+    def observe(self, estimate: Estimate, thresholds: Thresholds, moment: Moment) -> list[Alarm]:
+        """Take the next estimate. Returns the alarms that have their onset in it."""
+        eroding, unstable, over_limit = self._latches.values()
+        # A whole file's window is as full as it will ever be.
+        filled = (estimate.data_seconds or 0) / moment.window_seconds
+        filled = 1.0 if moment.is_final else min(filled, 1.0)
+        findings = {
+            Alarm.ERODING: _erosion(estimate, thresholds.margin_per_second, filled),
+            Alarm.UNSTABLE: self._instability(estimate),
+            Alarm.OVER_LIMIT: against_limit(estimate.peak_rms, thresholds.limit_pascals),
+        }
+        breaks_out = estimate.regime is Regime.UNSTABLE and Doubt.BREAKOUT in estimate.warnings
+        if _is_gone(estimate, thresholds.floor_pascals):
+            findings[Alarm.ERODING] = findings[Alarm.UNSTABLE] = Finding.GONE
+            breaks_out = False
+        if not moment.running:
+            findings[Alarm.ERODING] = Finding.GONE
+            eroding.reset()
+            if not breaks_out:
+                findings[Alarm.UNSTABLE] = Finding.GONE
+                unstable.reset()
+        if thresholds.limit_pascals is None:
+            over_limit.reset()
+        onsets = [
+            a for a, found in findings.items() if self._latches[a].observe(found, moment.seconds)
+        ]
+        # A break-out has met a stricter test than any delay.
+        if breaks_out and unstable.trip():
+            onsets.append(Alarm.UNSTABLE)
+        self._highest_rms = max(self._highest_rms, estimate.recent_rms or 0) * unstable.is_raised
+        return onsets
+
+    def hold(self, alarms: Iterable[Alarm]) -> None:
+        """Take over alarms that were raised before a restart or a reload."""
+        for alarm in alarms:
+            self._latches[alarm].hold()
+
+    def rearm(self) -> None:
+        """Note a break of unknown length in the stream."""
+        for latch in self._latches.values():
+            latch.rearm()
+
+    def _instability(self, estimate: Estimate) -> Finding:
+        if estimate.regime is Regime.UNSTABLE:
+            return Finding.PAST
+        if estimate.regime is Regime.UNKNOWN:
+            return Finding.BLIND
+        if (estimate.recent_rms or math.inf) < _COLLAPSE * self._highest_rms:
+            return Finding.GONE
+        return Finding.CLEAR if estimate.regime is Regime.STABLE else Finding.BETWEEN
+
+
+def against_limit(rms: float | None, limit: float | None) -> Finding:
+    """What an rms shows of an amplitude alarm."""
+    if rms is None or limit is None:
+        return Finding.BLIND
+    if rms > limit:
+        return Finding.PAST
+    return Finding.CLEAR if rms < _CLEAR_SHARE_OF_LIMIT * limit else Finding.BETWEEN
+
+
+def _erosion(estimate: Estimate, margin: float, filled: float) -> Finding:
+    low, high = estimate.nu_low, estimate.nu_high
+    if low is None or high is None:
+        too_damped = estimate.regime is Regime.STABLE and estimate.status_rule == "too_fast"
+        return Finding.CLEAR if too_damped else Finding.BLIND
+    # The interval of a young window is wide for want of data alone. So the value that is judged
+    # slides from its lower end to its upper end as the window fills, slowly at first.
+    if low + (high - low) * filled**2 > -margin:
+        return Finding.PAST
+    return Finding.CLEAR if high < -_CLEAR_MARGINS * margin else Finding.BETWEEN
+
+
+def _is_gone(estimate: Estimate, floor: float | None) -> bool:
+    """Whether a working sensor hears no mode, or one under its floor."""
+    if estimate.regime is Regime.UNKNOWN:
+        return estimate.status is Status.NO_PEAK and Doubt.MODE_LOST not in estimate.warnings
+    return (estimate.recent_rms or math.inf) < (floor or 0)
