@@ -99,11 +99,7 @@ def _in_order(alarms: set[Alarm]) -> tuple[Alarm, ...]:
 
 
 def _doubting_rate(estimate: Record, rate_error: float) -> Record:
-    """If the rate is wrong, so is ν, by the same factor. The interval takes in both values."""
+    """The numbers stay as they are, since a replay at another pace has the same symptom."""
     if not rate_error:
         return estimate
-    low, high = estimate.nu_low, estimate.nu_high
-    if low is not None and high is not None:
-        low, high = min(low, low * (1 + rate_error)), max(high, high * (1 + rate_error))
-    warnings = (*estimate.warnings, Doubt.RATE_MISMATCH)
-    return replace(estimate, nu_low=low, nu_high=high, warnings=warnings)
+    return replace(estimate, warnings=(*estimate.warnings, Doubt.RATE_MISMATCH))

@@ -19,6 +19,11 @@ def pressure(seconds, *others, channels=1, noise=0.0, seed=1, rate=RATE, **mode)
     return simulator.read(round(seconds * rate)).copy()
 
 
+def engine_pressure(engine, seconds, *, noise=0.0, seed=1):
+    simulator = Simulator([engine], RATE, channels=engine.channels, noise_rms=noise, seed=seed)
+    return simulator.read(round(seconds * RATE)).copy()
+
+
 def tone(seconds, frequency_hz, amplitude):
     return amplitude * np.sin(2 * np.pi * frequency_hz * np.arange(seconds * RATE) / RATE)[:, None]
 

@@ -1,0 +1,208 @@
+"""Whole engines: a ring of coupled cans, and an annulus. Both obey
+
+    η'' + ω0²η + Kη = Bη' − (saturation) + ξ
+
+for a vector η, where each burner is saturated by its own pressure p, by κp²p', and each ξ is
+independent, as in `Oscillator`. A gain that is common to all modes puts the least damped one at
+the growth rate `nu`.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from monitor.arrays import Complexes, Floats
+from monitor.errors import InputError
+from monitor.simulation.oscillator import (
+    BLOCK_SAMPLES,
+    UNBOUNDED,
+    Schedule,
+    forcing,
+    substeps_for,
+    value_at,
+)
+from monitor.simulation.stepping import _stepper
+
+_MOST_CANS = 256
+
+
+@dataclass(frozen=True, kw_only=True)
+class CoupledModes:
+    """What rings and annuli have in common."""
+
+    frequency_hz: float = 250.0
+    nu: Schedule = -3.0
+    """The growth rate of the least damped mode."""
+    kappa: Schedule = 2.0
+    diffusion: Schedule = 5.0
+
+    @property
+    def channels(self) -> int:
+        """How many sensors the engine has."""
+        return len(self._sensors())
+
+    def poles(self, time_s: float = 0.0) -> Complexes:
+        """The linear system's eigenvalues, ν + 2πif, with the least damped first."""
+        gain = float(value_at(self.nu, np.full((1, 1), time_s)).max()) - self._own_growth_rate()
+        return self._poles(gain)
+
+    def blocks(
+        self, rate_hz: float, channels: int, first_sample: int, random: np.random.Generator
+    ) -> Iterator[Floats]:
+        """Endless blocks of the sensors' pressures, shaped (`BLOCK_SAMPLES`, channels)."""
+        from scipy.linalg import expm
+
+        if channels != self.channels:
+            raise InputError(f"this engine has {self.channels} sensors, not {channels}")
+        substeps = substeps_for(self._poles(0).imag.max() / (2 * np.pi), rate_hz)
+        step = 1 / (rate_hz * substeps)
+        steps = np.arange(BLOCK_SAMPLES * substeps)[:, None]
+        # The state is held at the burners, where the saturation acts on each value alone.
+        burners = self._burners()
+        from_burners = np.linalg.pinv(burners)
+        count, modes = burners.shape
+        turn = np.kron(np.eye(2), burners) @ expm(step * self._matrix(0))
+        turn = turn @ np.kron(np.eye(2), from_burners)
+        heard, own_growth_rate = self._sensors() @ from_burners, self._own_growth_rate()
+        state, loop = np.zeros(2 * count), _stepper(_steps)[0]
+        while True:
+            times = np.maximum(first_sample / rate_hz + steps * step, 0)
+            linear = step * (value_at(self.nu, times)[:, 0] - own_growth_rate)
+            cubic = step * value_at(self.kappa, times)[:, 0] / 2
+            spread = step * value_at(self.diffusion, times) * count / modes
+            noise = np.ascontiguousarray(forcing(spread, count, random))
+            with np.errstate(all="ignore"):
+                pressure = loop(state, turn, linear, cubic, noise)
+            if not np.abs(pressure).max() < UNBOUNDED:
+                raise InputError("the simulated engine grew without bound: give it a positive κ")
+            yield pressure[substeps - 1 :: substeps] @ heard.T
+            first_sample += BLOCK_SAMPLES
+
+    def _coupling(self) -> tuple[Floats, Floats]:
+        """K/(8π²f0), in Hz, and B/2, in 1/s, without the common gain."""
+        raise NotImplementedError
+
+    def _burners(self) -> Floats:
+        """Each burner's pressure for each element of η."""
+        raise NotImplementedError
+
+    def _sensors(self) -> Floats:
+        """The same for each sensor."""
+        raise NotImplementedError
+
+    def _matrix(self, gain: float) -> Floats:
+        """The linear system, for the state (η, η'/ω0)."""
+        detuning_hz, growth = self._coupling()
+        if not (np.isfinite([detuning_hz, growth]).all() and 0 < self.frequency_hz < math.inf):
+            raise InputError("an engine needs a positive frequency, and finite spreads and splits")
+        if np.abs(np.linalg.eigvalsh(detuning_hz)).max() >= self.frequency_hz / 2:
+            raise InputError("the modes of an engine must lie within half its frequency of it")
+        angular, one = 2 * np.pi * self.frequency_hz, np.eye(len(growth))
+        stiffness = angular * one + 4 * np.pi * detuning_hz
+        return np.block([[0 * one, angular * one], [-stiffness, 2 * (growth + gain * one)]])
+
+    def _poles(self, gain: float) -> Complexes:
+        poles = np.linalg.eigvals(self._matrix(gain)).astype(complex)
+        poles = poles[poles.imag >= 0]
+        return poles[np.argsort(-poles.real)]
+
+    def _own_growth_rate(self) -> float:
+        return float(self._poles(0)[0].real)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ring(CoupledModes):
+    """Cans that talk to their neighbours, with one sensor in each.
+
+    With S the cyclic shift, R = (2I − S − Sᵀ)/4 has eigenvalues from 0, for all cans in phase, to 1,
+    for the push-pull mode. K = 8π²f0·(spread·(R − I/2) + mistuning) and B = 2·(growth_spread·R +
+    scatter + gain).
+    """
+
+    cans: int = 12
+    spread_hz: float = 12.0
+    """How far the push-pull mode lies above the one with all cans in phase."""
+    growth_spread: float = 15.0
+    """How much less damped it is, in 1/s."""
+    mistuning_hz: Sequence[float] = ()
+    scatter: Sequence[float] = ()
+    """These two give each can's own shift of frequency and of growth rate, or are empty."""
+
+    def __post_init__(self) -> None:
+        if not 2 <= self.cans <= _MOST_CANS:
+            raise InputError(f"a ring can have 2 to {_MOST_CANS} cans, not {self.cans}")
+        if {len(self.mistuning_hz), len(self.scatter)} - {0, self.cans}:
+            raise InputError(f"give a mistuning or a scatter for each of the {self.cans} cans")
+
+    @property
+    def angles_degrees(self) -> tuple[float, ...]:
+        return tuple(360 * can / self.cans for can in range(self.cans))
+
+    def _coupling(self) -> tuple[Floats, Floats]:
+        one = np.eye(self.cans)
+        ring = (2 * one - np.roll(one, 1, axis=0) - np.roll(one, -1, axis=0)) / 4
+        mistuning, scatter = (
+            np.diag(own) if len(own) else 0 for own in (self.mistuning_hz, self.scatter)
+        )
+        return self.spread_hz * (ring - one / 2) + mistuning, self.growth_spread * ring + scatter
+
+    def _burners(self) -> Floats:
+        return np.eye(self.cans)
+
+    _sensors = _burners
+
+
+@dataclass(frozen=True, kw_only=True)
+class Annulus(CoupledModes):
+    """One chamber with a pair of modes, p(θ) = a·cos nθ + b·sin nθ, and sensors around it."""
+
+    angles_degrees: Sequence[float] = (0.0, 50.0, 130.0, 200.0)
+    order: int = 1
+    growth_split: float = 0.0
+    """How much less damped, in 1/s, the standing mode at `orientation_degrees` is than the other."""
+    orientation_degrees: float = 0.0
+    frequency_split_hz: float = 0.0
+    """How far the standing mode at `split_orientation_degrees` lies above the other."""
+    split_orientation_degrees: float = 0.0
+    swirl_hz: float = 0.0
+    """How far the mode that spins toward larger angles lies above the one that spins back."""
+
+    def __post_init__(self) -> None:
+        if self.order < 1 or not len(self.angles_degrees):
+            raise InputError("an annulus needs an order of 1 or more, and a sensor's angle")
+
+    def _coupling(self) -> tuple[Floats, Floats]:
+        def split(size: float, degrees: float) -> Floats:
+            antinode = _waves(self.order * np.radians([degrees]))
+            return size * (antinode.T @ antinode - np.eye(2) / 2)
+
+        swirl = np.pi * self.swirl_hz * np.array([[0, -1], [1, 0]])
+        return (
+            split(self.frequency_split_hz, self.split_orientation_degrees),
+            split(self.growth_split, self.orientation_degrees) + swirl,
+        )
+
+    def _burners(self) -> Floats:
+        # Three over half a wavelength saturate the pair exactly as any even ring of many does.
+        return _waves(np.pi * np.arange(3) / 3)
+
+    def _sensors(self) -> Floats:
+        return _waves(self.order * np.radians(self.angles_degrees))
+
+
+def _waves(phases: Floats) -> Floats:
+    return np.column_stack([np.cos(phases), np.sin(phases)])
+
+
+def _steps(state: Floats, turn: Floats, linear: Floats, cubic: Floats, noise: Floats) -> Floats:
+    """An exact step of the linear system, then a kick in Cayley's form, as for one oscillator."""
+    pressures, count = np.empty_like(noise), noise.shape[1]
+    for n in range(len(noise)):
+        turned = np.dot(turn, state)
+        pressure = turned[:count]
+        growth = linear[n] - cubic[n] * pressure * pressure
+        pressures[n] = state[:count] = pressure
+        state[count:] = (turned[count:] * (1 + growth) + noise[n]) / (1 - growth)
+    return pressures
