@@ -13,6 +13,7 @@ from monitor.cli.demo import demo
 from monitor.cli.identify import identify
 from monitor.cli.init import init
 from monitor.cli.keygen import keygen
+from monitor.cli.registers import registers
 from monitor.cli.replay import replay
 from monitor.cli.run import run
 from monitor.cli.simulate import simulate
@@ -32,6 +33,7 @@ app = typer.Typer(
 app.command()(demo)
 app.command()(run)
 app.command()(check)
+app.command()(registers)
 app.command()(identify)
 app.command()(track)
 app.command()(init)

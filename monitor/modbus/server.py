@@ -1,0 +1,107 @@
+"""The read-only Modbus TCP server.
+
+pymodbus reads and writes the frames. Its own server is not used, since that limits neither its
+connections nor the answers that it keeps for a client that does not read them.
+"""
+
+import asyncio
+import socket
+import struct
+import time
+from contextlib import suppress
+
+from pymodbus.constants import ExcCodes
+from pymodbus.framer import FramerSocket
+from pymodbus.pdu import DecodePDU, ExceptionResponse, ModbusPDU
+from pymodbus.pdu.register_message import ReadInputRegistersRequest, ReadInputRegistersResponse
+
+from monitor.modbus.registers import Registers
+
+UNIT = 1
+MOST_CONNECTIONS = 16
+PAUSE_SECONDS = 0.005
+"""After each answer, so that a client that polls flat out takes little time from the fits."""
+
+_STEP_SECONDS = 0.1
+_PREFIX = struct.Struct(">HHH")
+"""A frame starts with its transaction, its protocol, which is 0, and the length of the rest."""
+_LENGTHS = range(2, 255)
+_READ = struct.Struct(">BHH")
+"""The function, the first address and the count."""
+
+
+class Server:
+    """Serves on `listener`, which it takes over, for as long as one thread keeps calling `step`."""
+
+    def __init__(self, listener: socket.socket, registers: Registers) -> None:
+        self._registers = registers
+        self._framer = FramerSocket(DecodePDU(True))
+        self._last_requests: dict[asyncio.StreamWriter, float] = {}
+        self._loop = asyncio.new_event_loop()
+        self._server = self._loop.run_until_complete(
+            asyncio.start_server(self._serve, sock=listener, limit=_LENGTHS.stop)
+        )
+
+    def step(self) -> None:
+        self._loop.run_until_complete(asyncio.sleep(_STEP_SECONDS))
+
+    def close(self) -> None:
+        """Call it once no thread is in `step`."""
+        self._server.close()
+        while tasks := asyncio.all_tasks(self._loop):
+            for writer in self._last_requests:
+                writer.transport.abort()
+            self._loop.run_until_complete(asyncio.wait(tasks, timeout=PAUSE_SECONDS))
+        self._loop.run_until_complete(asyncio.sleep(0))
+        self._loop.close()
+
+    async def _serve(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+        self._admit(writer)
+        with suppress(asyncio.IncompleteReadError, OSError):
+            while not writer.is_closing():
+                prefix = await reader.readexactly(_PREFIX.size)
+                _, protocol, length = _PREFIX.unpack(prefix)
+                if protocol or length not in _LENGTHS:
+                    break
+                writer.write(self._answer(prefix + await reader.readexactly(length)))
+                if writer in self._last_requests:
+                    self._last_requests[writer] = time.monotonic()
+                await writer.drain()
+                await asyncio.sleep(PAUSE_SECONDS)
+        self._hang_up(writer)
+
+    def _admit(self, writer: asyncio.StreamWriter) -> None:
+        """Past the limit the longest idle client goes, and first any that has never asked.
+
+        So neither idlers nor the dead connections of a restarted controller lock anyone out.
+        """
+        if len(self._last_requests) >= MOST_CONNECTIONS:
+            self._hang_up(min(self._last_requests, key=self._last_requests.__getitem__))
+        self._last_requests[writer] = 0.0
+
+    def _hang_up(self, writer: asyncio.StreamWriter) -> None:
+        self._last_requests.pop(writer, None)
+        writer.transport.abort()
+
+    def _answer(self, frame: bytes) -> bytes:
+        _, unit, transaction, request = self._framer.decode(frame)
+        outcome = self._read(request) if unit == UNIT else ExcCodes.GATEWAY_NO_RESPONSE
+        response: ModbusPDU
+        if isinstance(outcome, ExcCodes):
+            response = ExceptionResponse(request[0], outcome)
+        else:
+            words = struct.unpack(f">{len(outcome) // 2}H", outcome)
+            response = ReadInputRegistersResponse(registers=list(words))
+        response.dev_id, response.transaction_id = unit, transaction
+        return self._framer.buildFrame(response)
+
+    def _read(self, request: bytes) -> bytes | ExcCodes:
+        """Every function but the reading of input registers is refused before it is decoded."""
+        if request[0] != ReadInputRegistersRequest.function_code:
+            return ExcCodes.ILLEGAL_FUNCTION
+        if len(request) != _READ.size:
+            return ExcCodes.ILLEGAL_VALUE
+        _, address, count = _READ.unpack(request)
+        if not 1 <= count <= ReadInputRegistersRequest.MAX_COUNT:
+            return ExcCodes.ILLEGAL_VALUE
+        return self._registers.read(address, count) or ExcCodes.ILLEGAL_ADDRESS
