@@ -24,8 +24,8 @@ class ModbusSettings(Section):
     """The read-only Modbus server, and the room that its map keeps free for later additions."""
 
     listen: Annotated[Address, PlainValidator(_listening_address)]
-    room_for_channels: int = Field(64, ge=1, le=limits.CHANNELS)
-    room_for_modes: int = Field(8, ge=1, le=limits.MODES)
+    room_for_channels: int = Field(default=64, ge=1, le=limits.CHANNELS)
+    room_for_modes: int = Field(default=8, ge=1, le=limits.MODES)
 
 
 class Table(StrEnum):
@@ -82,10 +82,10 @@ class OperatingPointSettings(Section):
     """Where the operating point is polled, if it is, and how long a value holds."""
 
     gateway: Annotated[Address, PlainValidator(_gateway_address)] | None = None
-    unit_id: int = Field(1, ge=0, le=255)
-    values: tuple[PolledValue, ...] = Field((), max_length=limits.OPERATING_VALUES)
-    poll_seconds: float = Field(1.0, ge=limits.SHORTEST_POLL_SECONDS)
-    max_age_seconds: float = Field(10.0, gt=0, le=limits.WINDOW_SECONDS)
+    unit_id: int = Field(default=1, ge=0, le=255)
+    values: tuple[PolledValue, ...] = Field(default=(), max_length=limits.OPERATING_VALUES)
+    poll_seconds: float = Field(default=1.0, ge=limits.SHORTEST_POLL_SECONDS)
+    max_age_seconds: float = Field(default=10.0, gt=0, le=limits.WINDOW_SECONDS)
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:

@@ -5,6 +5,8 @@ from typing import Annotated, Self
 from pydantic import Field, PlainValidator, field_validator, model_validator
 
 from monitor.config import limits
+from monitor.config.footprint import WINDOW_BYTES_PER_CYCLE as WINDOW_BYTES_PER_CYCLE
+from monitor.config.footprint import check_memory
 from monitor.config.mode import ModeSettings
 from monitor.config.plant import ModbusSettings
 from monitor.config.source import Source
@@ -16,16 +18,13 @@ from monitor.config.values import (
     Positive,
     Section,
     SettingError,
+    blaming,
     check_distinct,
 )
 from monitor.errors import InputError
 from monitor.pipeline.plan import Method, Plan, shortest_seconds
 
 LIVE_METHODS = (Method.AFP, Method.AFP_MOMENTS)
-
-WINDOW_BYTES_PER_CYCLE = 100
-"""Memory of one mode on one channel, per Hz of band and second of window."""
-_EVENT_BYTES_PER_SAMPLE = 8
 
 
 class EventSettings(Section):
@@ -102,7 +101,7 @@ class Config(Section):
             _check_mode(self, mode, position)
         for position, source in enumerate(self.sources):
             _check_source(self, source, position)
-        _check_memory(self)
+        check_memory(self)
         return self
 
 
@@ -129,7 +128,9 @@ def _check_mode(config: Config, mode: ModeSettings, position: int) -> None:
 
 
 def _check_source(config: Config, source: Source, position: int) -> None:
-    if not config.plan(source).modes:
+    with blaming("method"):
+        plan = config.plan(source)
+    if not plan.modes:
         message = "no mode is watched on this source: list its channels in a mode, or remove it"
         raise SettingError(message, "sources", position)
     any_port = source.endpoint.endswith((":*", ":0"))
@@ -137,24 +138,3 @@ def _check_source(config: Config, source: Source, position: int) -> None:
         if source.bind and source.bind == other.bind and not any_port:
             message = f"the source {other.name!r} binds {source.bind} too: choose another port"
             raise SettingError(message, "sources", position, "bind")
-
-
-def _check_memory(config: Config) -> None:
-    band_hz = sum(
-        mode.band.width_hz * len(mode.channels_of(source))
-        for source in config.sources
-        for mode in config.modes
-    )
-    windows = WINDOW_BYTES_PER_CYCLE * band_hz * config.window_seconds
-    buffers = 0.0
-    if events := config.events:
-        per_second = sum(source.sample_rate_hz * len(source.channels) for source in config.sources)
-        seconds = events.seconds_before + events.seconds_after
-        buffers = _EVENT_BYTES_PER_SAMPLE * per_second * seconds
-    if windows + buffers > limits.MEMORY_BYTES:
-        raise SettingError(
-            f"windows and event buffers would take {(windows + buffers) / 1e9:.3g} GB, and the "
-            f"limit is {limits.MEMORY_BYTES / 1e9:g} GB: shorten this, or share the sources "
-            "among several daemons",
-            *(("window_seconds",) if windows > buffers else ("events", "seconds_before")),
-        )

@@ -41,7 +41,7 @@ class Channel(Section):
 
     name: Name
     pascals_per_unit: float = 1.0
-    angle_degrees: float | None = Field(None, ge=-360, le=360)
+    angle_degrees: float | None = Field(default=None, ge=-360, le=360)
 
     @model_validator(mode="before")
     @classmethod
@@ -85,7 +85,7 @@ class Source(Section):
     channels: tuple[Channel, ...] = Field(min_length=1, max_length=limits.CHANNELS)
     dtype: str = "float32"
     topic: Name | None = None
-    max_message_megabytes: float = Field(32.0, ge=0.01, le=limits.MESSAGE_MEGABYTES)
+    max_message_megabytes: float = Field(default=32.0, ge=0.01, le=limits.MESSAGE_MEGABYTES)
     curve: Curve | None = None
     shaft_hz: Positive | None = None
     mains_hz: Positive | None = None

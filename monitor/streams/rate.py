@@ -61,7 +61,8 @@ class RateCheck:
         self._error = 0.0
         self._span_start = 0.0, 0
         """The time and the count of rows at the last verdict."""
-        self._begin_stretch(0.0)
+        self._stretch_start = self._idle_seconds = self._longest_wait = 0.0
+        self._promptest: _Stretch | None = None
 
     def idle(self, seconds: float) -> None:
         """Count time spent waiting for the producer."""
@@ -94,7 +95,7 @@ class RateCheck:
 
     def _begin_stretch(self, now: float) -> None:
         self._stretch_start, self._idle_seconds, self._longest_wait = now, 0.0, 0.0
-        self._promptest: _Stretch | None = None
+        self._promptest = None
 
     def _verdict(self, now: float) -> RateChecked:
         (began, rows), self._span_start = self._span_start, (now, self._rows)

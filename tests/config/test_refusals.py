@@ -1,6 +1,7 @@
 import pytest
 
 from monitor.config import load_config, refusal
+from monitor.config.footprint import check_event_quota
 from monitor.errors import InputError
 
 GOOD = """\
@@ -149,6 +150,23 @@ def test_independent_mistakes_are_reported_together(tmp_path):
 def test_memory_is_limited(tmp_path, addition, setting):
     many = GOOD.replace("can02", ",".join(map(str, range(1000)))).replace(WINDOW, addition)
     assert f"line 9: {setting}: windows and event buffers would take" in refused(tmp_path, many)
+
+
+def test_memory_is_limited_however_short_the_windows_are(tmp_path):
+    modes = "".join(f"  - {{name: m{number}, band_hz: [120, 180]}}\n" for number in range(255))
+    many = GOOD.replace("can02", ",".join(map(str, range(1000))))
+    message = refused(tmp_path, many.replace(WINDOW, modes + "window_seconds: 2\n"))
+    assert message.startswith(", line 6: modes: ")
+    assert "fewer than these 256,256 pairs" in message
+
+
+def test_a_quota_must_hold_one_event(tmp_path):
+    path = tmp_path / "gt1.yaml"
+    path.write_text(GOOD + "events: {directory: e, quota_megabytes: 7}\n")
+    check_event_quota(load_config(path))
+    path.write_text(GOOD + "events: {directory: e, quota_megabytes: 6.4}\n")
+    with pytest.raises(InputError, match=r"takes up to 6\.9 MB.*raise quota_megabytes"):
+        check_event_quota(load_config(path))
 
 
 def nested_aliases(opening, closing):
