@@ -3,7 +3,8 @@ import pytest
 from scipy import signal
 
 from monitor.errors import InputError
-from monitor.simulation.tones import Tone, ToneSimulator
+from monitor.simulation.oscillator import Simulator
+from monitor.simulation.tones import Tone
 
 RATE = 500
 
@@ -16,14 +17,14 @@ def frequency_hz(pressure):
 
 def test_a_tone_wanders_as_far_as_asked():
     tone = Tone(100, wander_hz=0.05, wander_seconds=5)
-    measured = frequency_hz(ToneSimulator([tone], RATE, seed=1).read(600 * RATE))
+    measured = frequency_hz(Simulator([tone], RATE, seed=1).read(600 * RATE))
     assert measured.mean() == pytest.approx(100, abs=0.02)
     assert measured.std() == pytest.approx(0.05, rel=0.25)
 
 
 def test_a_tone_sweeps_alike_for_any_chunking_and_differs_by_gain_alone():
     tone = Tone(lambda time: 50 + 2 * time, 3, wander_hz=0.01, gains=(1, -0.5))
-    whole, pieces = (ToneSimulator([tone], RATE, channels=2, seed=1) for _ in range(2))
+    whole, pieces = (Simulator([tone], RATE, channels=2, seed=1) for _ in range(2))
     pressure = whole.read(20 * RATE)
     assert np.vstack([pieces.read(n) for n in (7, 0, 9993)]) == pytest.approx(pressure, abs=1e-6)
     assert pressure[:, 1] == pytest.approx(-0.5 * pressure[:, 0])
@@ -34,4 +35,4 @@ def test_a_tone_sweeps_alike_for_any_chunking_and_differs_by_gain_alone():
 @pytest.mark.parametrize("tone", [Tone(300), Tone(wander_hz=-1), Tone(gains=(1, 1))])
 def test_an_impossible_tone_is_refused(tone):
     with pytest.raises(InputError):
-        ToneSimulator([tone], RATE).read(10)
+        Simulator([tone], RATE).read(10)
