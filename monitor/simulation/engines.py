@@ -116,9 +116,10 @@ class CoupledModes:
 class Ring(CoupledModes):
     """Cans that talk to their neighbours, with one sensor in each.
 
-    With S the cyclic shift, R = (2I − S − Sᵀ)/4 has eigenvalues from 0, for all cans in phase, to 1,
-    for the push-pull mode. K = 8π²f0·(spread·(R − I/2) + mistuning) and B = 2·(growth_spread·R +
-    scatter + gain).
+    With S the cyclic shift, R = (2I − S − Sᵀ)/4 has eigenvalues from 0, for all cans in phase,
+    to 1, for the push-pull mode. Then
+
+        K = 8π²f0·(spread·(R − I/2) + mistuning),      B = 2·(growth_spread·R + scatter + gain)
     """
 
     cans: int = 12
@@ -161,7 +162,7 @@ class Annulus(CoupledModes):
     angles_degrees: Sequence[float] = (0.0, 50.0, 130.0, 200.0)
     order: int = 1
     growth_split: float = 0.0
-    """How much less damped, in 1/s, the standing mode at `orientation_degrees` is than the other."""
+    """How far the ν of the standing mode at `orientation_degrees` lies above the other's."""
     orientation_degrees: float = 0.0
     frequency_split_hz: float = 0.0
     """How far the standing mode at `split_orientation_degrees` lies above the other."""
@@ -200,9 +201,10 @@ def _steps(state: Floats, turn: Floats, linear: Floats, cubic: Floats, noise: Fl
     """An exact step of the linear system, then a kick in Cayley's form, as for one oscillator."""
     pressures, count = np.empty_like(noise), noise.shape[1]
     for n in range(len(noise)):
+        # Results are written in place, since Numba takes seconds to compile a slice assignment.
         turned = np.dot(turn, state)
-        pressure = turned[:count]
+        pressure = np.positive(turned[:count], pressures[n])
         growth = linear[n] - cubic[n] * pressure * pressure
-        pressures[n] = state[:count] = pressure
-        state[count:] = (turned[count:] * (1 + growth) + noise[n]) / (1 - growth)
+        np.positive(pressure, state[:count])
+        np.divide(turned[count:] * (1 + growth) + noise[n], 1 - growth, state[count:])
     return pressures
