@@ -22,6 +22,11 @@ class Model(StrEnum):
     QUINTIC = "quintic"
     SATURATING = "saturating"
 
+    @property
+    def terms(self) -> int:
+        """How many of ν, κ and μ it has."""
+        return 3 if self is Model.QUINTIC else 2
+
 
 @dataclass(frozen=True)
 class Parameters:

@@ -29,6 +29,15 @@ class Evidence:
     """A whole file ends far less damped than it began."""
     was_unstable: bool = False
 
+    # Of tones.
+    tone_removed: bool = False
+    tone_suspected: bool = False
+    """The band holds a line, or the remains of one, that may be a tone."""
+    tone_unproven: bool = False
+    """A line has been taken out that may yet prove to be a limit cycle."""
+    repeating: bool = False
+    """The samples repeat earlier ones exactly."""
+
     # Of the envelope's distribution, which needs no fit.
     steady: bool = False
     """The amplitude is steadier than it would be at onset."""
@@ -60,5 +69,9 @@ class Evidence:
     kappa_high: float = math.nan
     trigger_amplitude: float = math.nan
     misfit: float = math.nan
+    flickering: bool = False
+    """The flame's gain flickers, and the fit allows for that."""
+    wrong_saturation: bool = False
+    """The amplitudes of a limit cycle saturate otherwise than the model lets them."""
     method_nu: float | None = None
     """What one of the paper's methods found, if one was asked; NaN if it failed."""

@@ -37,7 +37,7 @@ class Fitter:
         self.window = Window(len(mode.channels), length, self.half_band, longest_push)
         self.identifier = AfpIdentifier(self.window, baseband, mode.model)
         self._warm_up = round(shortest_seconds(mode.band) * rate_hz)
-        self._disturbances = Disturbances(self.window, self.half_band, self._warm_up, mode.model)
+        self.disturbances = Disturbances(self.window, self.half_band, self._warm_up, mode.model)
         self._was_unstable = np.zeros(len(mode.channels), bool)
         self._paper = None
         if plan.method is not Method.AFP:
@@ -49,11 +49,11 @@ class Fitter:
         self.identifier.histograms.roll()
         if self._paper:
             self._paper.roll()
-        self._disturbances.level.push(envelope)
+        self.disturbances.level.push(envelope)
 
     def review(self, faults: Faults, *, may_restart: bool) -> None:
         """Note the faults of what was just appended, and restart where it changed abruptly."""
-        self._unanchor(self._disturbances.review(faults, may_restart=may_restart))
+        self._unanchor(self.disturbances.review(faults, may_restart=may_restart))
 
     def rewrite(self, rows: Integers, envelope: Complexes) -> None:
         """Put another view of the same mode in the place of `window.read(rows)`."""
@@ -62,7 +62,11 @@ class Fitter:
 
     def forget(self, rows: Integers) -> None:
         """Note that these rows now hold another mode: drop all but their windows."""
-        self._disturbances.forget(rows)
+        self.disturbances.forget(rows)
+        self.unlearn(rows)
+
+    def unlearn(self, rows: Integers) -> None:
+        """Drop what the fits of these rows have shown so far."""
         self._was_unstable[rows] = False
 
     def memory(self, row: int) -> dict[str, list[float]]:
@@ -79,7 +83,7 @@ class Fitter:
         """
         window, rate_hz = self.window, self.baseband.rate_hz
         spectra = self.identifier.spectra()
-        silent = self._disturbances.silent(throughout=final)
+        silent = self.disturbances.silent(throughout=final)
         # The filters' start and the segments' overlap use up two hops of the warm-up.
         ready = ~silent & (spectra.segments >= max(self._warm_up // HOP - 2, 2))
         peaked = ready & has_peak(spectra)
@@ -106,12 +110,12 @@ class Fitter:
             "rms": heard * np.sqrt(spectra.density[:, IN_BAND].sum(axis=1) / SEGMENT / 2),
             "data_seconds": heard * (spectra.segments + 1) * HOP / rate_hz,
         }
-        facts = self._disturbances.evidence(final=final) | {
+        facts = self.disturbances.evidence(final=final) | {
             "silent": silent,
             "ready": ready,
             "peaked": peaked,
             "off_centre": np.abs(offset) / self.half_band,
-            "recent_amplitude": np.sqrt(self._disturbances.level.recent_power),
+            "recent_amplitude": np.sqrt(self.disturbances.level.recent_power),
             "was_unstable": self._was_unstable,
             **facts,
         }

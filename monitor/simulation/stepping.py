@@ -19,7 +19,7 @@ def advance(state: Floats, memory: float, terms: list[Floats]) -> Floats:
 
     `terms` are the last arguments of `_steps`, each with one column or one for every channel.
     """
-    steps, prepare = _stepper(_steps)
+    steps, prepare = stepper(_steps)
     pressures = np.empty((len(state), len(terms[0])))
     for channel, row in enumerate(state):
         columns = [prepare(term[:, channel % term.shape[1]]) for term in terms]
@@ -31,7 +31,7 @@ def advance_flame(
     state: Floats, past: Floats, constants: tuple[float, ...], terms: list[Floats]
 ) -> Floats:
     """The same for `_flame_steps`. `past` holds each channel's latest responses, oldest first."""
-    steps, prepare = _stepper(_flame_steps)
+    steps, prepare = stepper(_flame_steps)
     pressures = np.empty((len(state), len(terms[0])))
     for channel, row in enumerate(state):
         columns = [prepare(term[:, channel % term.shape[1]]) for term in terms]
@@ -42,7 +42,7 @@ def advance_flame(
 
 
 @cache
-def _stepper(loop: Callable[..., Any]) -> tuple[Callable[..., Any], Callable[[Floats], Any]]:
+def stepper(loop: Callable[..., Any]) -> tuple[Callable[..., Any], Callable[[Floats], Any]]:
     """The loop, and the form in which it reads a column fastest."""
     try:
         import numba
@@ -103,3 +103,6 @@ def _flame_steps(
         velocity = (turned * (1 + growth) + force) / (1 - growth)
         responses[kept + n] = levelling * (turned + velocity) / 2
     return pressure, velocity, flicker
+
+
+_stepper = stepper

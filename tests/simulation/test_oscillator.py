@@ -42,7 +42,7 @@ def test_the_signal_depends_on_the_seed_and_not_on_how_it_is_read():
 def test_plain_python_gives_what_numba_gives(monkeypatch):
     compiled = pressure(1, channels=2)
     monkeypatch.setitem(sys.modules, "numba", None)
-    monkeypatch.setattr(stepping, "_stepper", stepping._stepper.__wrapped__)
+    monkeypatch.setattr(stepping, "stepper", stepping.stepper.__wrapped__)
     assert pressure(1, channels=2) == pytest.approx(compiled)
 
 
