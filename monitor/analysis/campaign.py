@@ -10,7 +10,7 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 from monitor.analysis import progress, workers
-from monitor.analysis.identifying import identify_recording, survey_recording
+from monitor.analysis.identifying import identify_recording
 from monitor.analysis.inputs import Reading, units_of
 from monitor.analysis.request import Request
 from monitor.analysis.rows import FileResult, rows_of
@@ -74,14 +74,12 @@ class Campaign:
         if show_progress:
             recording = progress.watched(recording, printable(path.name))
         with blaming(path):
-            surveys = survey_recording(recording) if self.illustrate else None
-            identification = identify_recording(recording, self.request, surveys)
-        units = units_of(recording)
-        estimates = identification.engine if self.request.engine else identification.estimates
-        rows = tuple(rows_of(estimates, name, units, identification.bands))
-        if surveys is None:
-            return FileResult(name, rows, identification.notes)
-        from monitor.analysis.report.section import illustrations
+            if self.illustrate:
+                from monitor.analysis.report.section import identify_with_section
 
-        plots = illustrations(rows, identification, surveys, units)
-        return FileResult(name, rows, identification.notes, plots)
+                found, section = identify_with_section(recording, self.request, name)
+            else:
+                found, section = identify_recording(recording, self.request), None
+        estimates = found.engine if self.request.engine else found.estimates
+        rows = tuple(rows_of(estimates, name, units_of(recording), found.bands))
+        return FileResult(name, rows, found.notes, section)

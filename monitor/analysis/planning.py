@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from monitor.analysis.inputs import seconds_of
 from monitor.analysis.request import Request
 from monitor.config import limits
-from monitor.config.settings import WINDOW_BYTES_PER_CYCLE
+from monitor.config.footprint import WINDOW_BYTES_PER_CYCLE
 from monitor.dsp.band import Band
 from monitor.errors import InputError
 from monitor.pipeline.plan import Mode, Plan, shortest_seconds

@@ -59,13 +59,22 @@ class Moment:
 
 
 @dataclass(frozen=True)
+class Section:
+    """One file's part of a report, and the rows in it. A lone channel stands for the engine."""
+
+    html: str
+    engine: tuple[Row, ...]
+    channels: tuple[Row, ...]
+
+
+@dataclass(frozen=True)
 class FileResult:
-    """The rows of one file, the mode finder's notes, and its plots as HTML if a report is due."""
+    """The rows of one file, the mode finder's notes, and its section if a report is due."""
 
     file: str
     rows: tuple[Row, ...]
     notes: tuple[str, ...]
-    illustrations: str = ""
+    section: Section | None = None
 
 
 def write_json(rows: Iterable[Row], out: TextIO) -> None:
@@ -81,11 +90,12 @@ def write_csv(moments: Iterable[Moment], out: TextIO, slow_name: str | None = No
         if slow_name is not None:
             record["against_" * (slow_name in record) + slow_name] = moment.operating_point
         if not position:
-            writer.writerow(map(_cell, record))
-        writer.writerow(map(_cell, record.values()))
+            writer.writerow(map(csv_cell, record))
+        writer.writerow(map(csv_cell, record.values()))
 
 
-def _cell(value: object) -> object:
+def csv_cell(value: object) -> object:
+    """The value as CSV holds it. Text that a spreadsheet would run gets a leading quote."""
     match value:
         case bool():
             return str(value).lower()

@@ -10,9 +10,17 @@ from rich.table import Table
 from rich.text import Text
 
 from monitor.analysis.rows import FileResult, Row
-from monitor.analysis.wording import ALARMS, flags, number, shape_in_words, with_interval
+from monitor.analysis.wording import (
+    ALARMS,
+    flags,
+    number,
+    shape_in_words,
+    with_interval,
+    with_own_intervals,
+)
 from monitor.pipeline.advice import ADVICE
-from monitor.pipeline.estimate import Alarm, Doubt, Estimate, Regime
+from monitor.pipeline.estimate import Alarm, Doubt, Estimate, Regime, Status
+from monitor.pipeline.plan import Method
 from monitor.text import printable
 
 Cell = tuple[str, ...]
@@ -36,9 +44,9 @@ class Column:
     is_text: bool = False
 
 
-def columns(rows: Sequence[Row]) -> list[Column]:
+def columns(rows: Sequence[Row], method: Method) -> list[Column]:
     """The table of one file's rows."""
-    estimates = [row.estimate for row in rows]
+    estimates = [with_own_intervals(row.estimate, method) for row in rows]
     units = {printable(row.unit) for row in rows}
     mixed = len(units) > 1
     unit = "u" if mixed else min(units, default="") or "u"
@@ -46,7 +54,7 @@ def columns(rows: Sequence[Row]) -> list[Column]:
     return [
         Column(("Channel",), [(printable(each.channel),) for each in estimates], is_text=True),
         Column(("Band", "Hz"), [(str(row.band),) for row in rows]),
-        Column(("Peak", "Hz"), [_known(each.frequency_hz, "{:.1f}") for each in estimates]),
+        Column(("Peak", "Hz"), [_peak(each) for each in estimates]),
         Column(
             ("RMS", unit),
             [_known(row.estimate.rms) + (printable(row.unit),) * mixed for row in rows],
@@ -71,14 +79,17 @@ def parameter_columns(estimates: Sequence[Estimate], unit: str) -> list[Column]:
     return table
 
 
-def legend(rows: Sequence[Row]) -> list[str]:
+def legend(rows: Sequence[Row], method: Method) -> list[str]:
     """What the table's words mean, each once."""
     raised = dict.fromkeys(flag for row in rows for flag in flags(row.estimate))
     alarms = {alarm for row in rows for alarm in row.estimate.alarms}
     lines = [f"Alarm {alarm}: {words}" for alarm, words in ALARMS.items() if alarm in alarms]
     lines += [f"{flag}: {ADVICE[flag]}" for flag in raised]
-    if any(row.estimate.nu_low is not None for row in rows):
-        lines.insert(0, "A negative growth rate ν is stable. Under a value is its 95 % interval.")
+    if any(row.estimate.nu is not None for row in rows):
+        intervals = "Under a value is its 95 % interval."
+        if method is not Method.AFP:
+            intervals = f"{method} has no intervals. Regimes and the engine's values are afp's."
+        lines.insert(0, f"A negative growth rate ν is stable. {intervals}")
     if Doubt.DRIFTING in raised:
         lines.append("Here the window is the whole file. To follow a change in it, use track.")
     if any(not row.unit for row in rows):
@@ -86,14 +97,14 @@ def legend(rows: Sequence[Row]) -> list[str]:
     return lines
 
 
-def print_tables(results: Sequence[FileResult], out: TextIO) -> None:
+def print_tables(results: Sequence[FileResult], method: Method, out: TextIO) -> None:
     """Print each file's name, rows and notes, and then one legend."""
     # A pipe has no width, and a number is never worth cutting.
     console = Console(file=out, width=None if out.isatty() else 1000, markup=False, emoji=False)
     for result in results:
         console.print(Text(printable(result.file), "bold"))
         if result.rows:
-            shown = columns(result.rows)
+            shown = columns(result.rows, method)
             table = Table(box=box.SIMPLE_HEAD, show_edge=False, collapse_padding=True)
             for column in shown:
                 justify: Literal["left", "right"] = "left" if column.is_text else "right"
@@ -110,7 +121,7 @@ def print_tables(results: Sequence[FileResult], out: TextIO) -> None:
             console.print(Text(f" {printable(note)}"))
         console.print()
     rows = [row for result in results for row in result.rows]
-    for line in legend(rows):
+    for line in legend(rows, method):
         console.print(Text(line))
     if any(Doubt.COUPLED in row.estimate.warnings for row in rows):
         console.print("For the engine's estimate, give --engine.")
@@ -128,5 +139,12 @@ def _is_verdict(line: str) -> bool:
     return isinstance(line, Regime | Alarm) and line in _STYLES
 
 
-def _known(value: float | None, template: str = "") -> Cell:
-    return () if value is None else (template.format(value) or number(value),)
+def _peak(estimate: Estimate) -> Cell:
+    frequency_hz = estimate.frequency_hz
+    if frequency_hz is None or estimate.status is Status.NO_PEAK:
+        return ()
+    return (f"{frequency_hz:.1f}" if frequency_hz >= 10 else number(frequency_hz),)
+
+
+def _known(value: float | None) -> Cell:
+    return () if value is None else (number(value),)

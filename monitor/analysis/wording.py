@@ -1,8 +1,11 @@
 """Estimates as people read them, for the table, the report and the configuration."""
 
 import math
+from dataclasses import fields, replace
+from typing import Any
 
-from monitor.pipeline.estimate import Alarm, Doubt, EngineEstimate, Estimate, Status
+from monitor.pipeline.estimate import Alarm, Doubt, EngineEstimate, Estimate, Regime, Status
+from monitor.pipeline.plan import Method
 from monitor.text import printable
 
 ALARMS = {
@@ -29,6 +32,23 @@ def number(value: float) -> str:
 def flags(estimate: Estimate) -> tuple[Status | Doubt, ...]:
     """The status unless it is `ok`, and the warnings: all that calls for advice."""
     return (estimate.status,) * (estimate.status is not Status.OK) + estimate.warnings
+
+
+def state(estimate: Estimate) -> str:
+    """The alarms, or else the regime, or else why neither is known."""
+    is_known = estimate.regime is not Regime.UNKNOWN or estimate.status is Status.OK
+    words = " and ".join(estimate.alarms) or (estimate.regime if is_known else estimate.status)
+    return words.replace("_", " ")
+
+
+def with_own_intervals(estimate: Estimate, method: Method) -> Estimate:
+    """The paper's methods have no intervals. Those in their records are borrowed from `afp`."""
+    if method is Method.AFP or isinstance(estimate, EngineEstimate):
+        return estimate
+    ends: dict[str, Any] = {
+        each.name: None for each in fields(estimate) if each.name.endswith(("_low", "_high"))
+    }
+    return replace(estimate, **ends)
 
 
 def with_interval(estimate: Estimate, field: str) -> tuple[str, ...]:

@@ -79,6 +79,6 @@ def identify(
                 _log.info("%s: %s", result.file, note)
         write_json((row for result in results for row in result.rows), sys.stdout)
     elif results:
-        print_tables(results, sys.stdout)
+        print_tables(results, request.method, sys.stdout)
     if failures:
         raise typer.Exit(2 if all(failure.is_bad_input for failure in failures) else 1)

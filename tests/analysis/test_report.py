@@ -1,42 +1,93 @@
 """`identify --report`, read by a real browser."""
 
 import numpy as np
+import pytest
 from playwright.sync_api import sync_playwright
 
+import monitor
 from monitor.pipeline.plan import Method
+from monitor.pipeline.rules import REASONS
 from monitor.text import natural_order
+from tests.analysis.conftest import RATE
 from tests.support.commands import afp_monitor
 from tests.support.needs import program
 
 NAME = "<img src=x onerror=alert(1)>$\\a$"
+BAND = ("--band", "120:180")
 
 
-def test_the_page_of_a_campaign_stands_alone_and_has_every_part(saved, cans, tmp_path):
-    dead = np.zeros(10000)
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program("chromium"))
+
+
+@pytest.fixture
+def reported(browser, tmp_path):
+    """Runs `identify --report`, and gives the page, which may fetch nothing."""
+
+    def report(*arguments, status=0):
+        path = tmp_path / "report.html"
+        assert afp_monitor("identify", *arguments, "--report", path).status == status
+        page, fetched = browser.new_page(), []
+        page.on("request", lambda request: fetched.append(request.url))
+        page.goto(path.as_uri())
+        assert [url for url in fetched if not url.startswith("data:")] == [path.as_uri()]
+        return page
+
+    return report
+
+
+def pictures(page):
+    images = page.eval_on_selector_all("img", "all => all.map(i => [i.alt, i.naturalWidth])")
+    assert all(width > 1000 for _, width in images)
+    return [description.split()[0] for description, _ in images]
+
+
+def test_a_campaign_opens_with_its_alarms_and_keeps_names_as_text(reported, saved, cans, tmp_path):
     paths = [
         saved(cans[:10000, 1], "p10.npz", channels=[NAME]),
-        saved(np.column_stack([cans[:10000, 0], dead]), "p9.npz", channels=[NAME, "dead"]),
+        saved(np.random.default_rng(0).normal(size=10000), "p9.npz", channels=[NAME]),
         tmp_path / "<b>absent.wav",
     ]
-    report = tmp_path / "report.html"
-    assert afp_monitor("identify", *paths, "--report", report).status == 2
+    page = reported(*paths, *BAND, status=2)
+    assert pictures(page) == ["Growth", "Spectrum", "Spectrum", "Line,"]
+    assert page.locator("summary b").all_text_contents() == [str(paths[1]), str(paths[0])]
+    assert "<b>absent.wav" in page.locator("ul").first.text_content()
+    assert page.locator("h3").text_content().startswith(NAME)
+    whole, noise, loud = page.locator(".notice strong").all_text_contents()
+    assert whole == "Alarm in 1 of 2 recordings: p10."
+    assert noise.startswith("No verdict")
+    assert "unstable at 150 Hz" in loud
 
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=program("chromium")).new_page()
-        fetched = []
-        page.on("request", lambda request: fetched.append(request.url))
-        page.goto(report.as_uri())
-        assert [url for url in fetched if not url.startswith("data:")] == [report.as_uri()]
-        images = page.eval_on_selector_all("img", "all => all.map(i => [i.alt, i.naturalWidth])")
-        assert all(width > 1000 for _, width in images)
-        kinds = ["Growth", "Spectrum", "Line,", "Spectrum", "Spectrum", "Line,"]
-        assert [description.split()[0] for description, _ in images] == kinds
-        assert page.locator("summary").all_text_contents() == [str(paths[1]), str(paths[0])]
-        assert page.locator("h3").first.text_content() == NAME
-        assert "<b>absent.wav" in page.locator("ul").first.text_content()
-        methods = page.locator("details table").first
-        assert methods.locator("td:first-child").all_text_contents() == list(Method)
-        assert len(set(methods.locator("td:nth-child(3) span").all_text_contents())) > 2
+    words = page.locator("details").last.text_content()
+    assert REASONS["growing"][1:] in words
+    assert "rests on the model" in words
+    methods = page.locator("details table").last
+    assert methods.locator("td:first-child").all_text_contents() == list(Method)
+    assert len(set(methods.locator("td:nth-child(2) span").all_text_contents())) > 2
+    with_intervals = methods.locator("tr:has(td small) td:first-child")
+    assert with_intervals.all_text_contents() == ["afp"]
+
+
+def test_an_engine_comes_first_and_its_channels_follow_folded_worst_first(reported, saved):
+    mode = monitor.Oscillator(nu=lambda times: np.array([-25, -25, -2, -25, -12, -25, -25, -25]))
+    pressure = monitor.simulate(mode, seconds=10, sample_rate_hz=RATE, channels=8, seed=1)
+    path = saved(pressure * (np.arange(8) != 0), channels="abcdefgh")
+    page = reported(path, *BAND, "--band", "600:700")
+    assert page.locator(".notice strong").text_content().startswith("Alarm: eroding at 150 Hz")
+    assert "No signal on a." in page.locator(".notice").text_content()
+    assert page.locator("summary b").all_text_contents()[:3] == ["c", "a", "e"]
+    assert page.locator("details[open]").count() == 0
+    assert pictures(page)[-2:] == ["Spectrum", "Line,"]
+    assert page.locator("h3").text_content() == "c, 120:180 Hz"
+    assert REASONS["no_signal"][1:] in page.locator("details").nth(1).text_content()
+
+
+def test_a_method_without_intervals_shows_none_and_a_calm_mode_is_cleared(reported, saved, cans):
+    page = reported(saved(cans[:, 0]), *BAND, "--method", "lorentzian", "--margin", 2)
+    assert page.locator(".notice strong").text_content().startswith("No alarm. The least damped")
+    assert " to " not in page.locator("table").first.text_content()
 
 
 def test_files_sort_as_people_count():

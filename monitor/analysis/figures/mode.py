@@ -35,6 +35,7 @@ def draw_mode(estimate: Estimate, window: SavedWindow, detail: Detail, unit: str
         },
     )
     _draw_line(axes["line"], detail)
+    axes["line"].minorticks_off()
     axes["line"].axvspan(window.band.low_hz, window.band.high_hz, color=style.QUIET, alpha=0.1)
     _draw_density(axes["density"], detail, estimate)
     rate_hz = Baseband(window.band, window.sample_rate_hz, 1).rate_hz

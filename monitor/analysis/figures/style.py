@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from monitor.arrays import Floats, Integers
-from monitor.pipeline.estimate import Alarm, Regime
+from monitor.pipeline.estimate import Alarm, Estimate, Regime
 from monitor.text import printable
 
 DATA = "#1f5f99"
@@ -48,6 +48,25 @@ def dress(axes: Axes, x_label: str = "", y_label: str = "", title: str = "") -> 
 def add_legend(axes: Axes) -> None:
     if axes.get_legend_handles_labels()[0]:
         axes.legend(fontsize=8, framealpha=0.85, edgecolor="none")
+
+
+def add_legend_above(axes: Axes) -> None:
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend(
+            loc="lower right",
+            bbox_to_anchor=(1, 1),
+            ncols=7,
+            fontsize=8,
+            frameon=False,
+            borderpad=0,
+        )
+
+
+def colour_of(estimate: Estimate) -> str:
+    """That of the gravest alarm, or else of the regime."""
+    return (
+        ALARM_COLOURS[estimate.alarms[-1]] if estimate.alarms else REGIME_COLOURS[estimate.regime]
+    )
 
 
 def scale_amplitudes(axes: Axes, amplitudes: Floats) -> None:

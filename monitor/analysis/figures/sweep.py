@@ -34,9 +34,7 @@ def draw_sweep(
     growth.plot(nu, color=style.QUIET, linewidth=0.7, zorder=1)
     style.mark_onset(growth, margin_per_second)
     growth.margins(y=0.18)
-    growth.legend(
-        loc="lower right", bbox_to_anchor=(1, 1), ncols=7, fontsize=8, frameon=False, borderpad=0
-    )
+    style.add_legend_above(growth)
     amplitude.plot(rms, ".-", color=style.DATA)
     style.scale_amplitudes(amplitude, rms)
     frequency.plot(frequency_hz, ".-", color=style.DATA)

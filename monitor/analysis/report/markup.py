@@ -6,10 +6,11 @@ from collections.abc import Iterable, Sequence
 from html import escape
 
 from matplotlib.figure import Figure
+from PIL import Image
 
 from monitor.analysis.figures.style import save
 from monitor.analysis.table import Cell, Column
-from monitor.pipeline.estimate import Regime
+from monitor.pipeline.estimate import Alarm, Estimate, Regime
 from monitor.text import printable
 
 
@@ -23,10 +24,28 @@ def bullets(lines: Iterable[str]) -> str:
     return f"<ul>{items}</ul>" if items else ""
 
 
+def notice(kind: str, words: str, remark: str) -> str:
+    """A verdict in a box, whose colour goes by its kind: alarm, doubt, clear or plain."""
+    return f'<div class="notice {kind}">{element("strong", words)}{element("small", remark)}</div>'
+
+
+def folded(summary: str, parts: Iterable[str]) -> str:
+    """Pieces of HTML that show once the reader opens their summary, which is HTML too."""
+    return "\n".join([f"<details><summary>{summary}</summary>", *parts, "</details>"])
+
+
+def class_of(estimate: Estimate) -> str:
+    return estimate.alarms[-1] if estimate.alarms else estimate.regime
+
+
 def image(figure: Figure, description: str) -> str:
     """The figure as an image inside the page."""
-    picture = io.BytesIO()
-    save(figure, picture, "png")
+    pixels, picture = io.BytesIO(), io.BytesIO()
+    save(figure, pixels, "tiff")
+    # A plot has few colours, and with a palette it takes a third of the room.
+    Image.open(pixels).convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE).save(
+        picture, "png"
+    )
     source = "data:image/png;base64," + base64.b64encode(picture.getvalue()).decode()
     return f'<div class="wide"><img src="{source}" alt="{escape(printable(description))}"></div>'
 
@@ -41,7 +60,10 @@ def table(columns: Sequence[Column]) -> str:
 
 
 def _cell(tag: str, cell: Cell, column: Column) -> str:
-    first, *rest = cell or ("–",)
-    lines = [element("span", first, first if isinstance(first, Regime) else "")]
-    lines += [element("small", line) for line in rest]
+    lines = [
+        element("span", line, line)
+        if isinstance(line, Regime | Alarm)
+        else element("small" if place else "span", line)
+        for place, line in enumerate(cell or ("–",))
+    ]
     return f'<{tag} class="{"text" if column.is_text else "number"}">{"".join(lines)}</{tag}>'

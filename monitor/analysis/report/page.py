@@ -1,14 +1,15 @@
-"""The whole page: the summary, the modes across the files, and each file's section."""
+"""The whole page: one file's section, or a campaign's summary and then each file's, folded."""
 
 from collections.abc import Iterator, Sequence
 from importlib import resources
 from importlib.metadata import version
 from pathlib import Path, PurePath
 
-from monitor.analysis.figures.sweep import draw_sweep
 from monitor.analysis.report import markup
+from monitor.analysis.report.sweeps import sweeps
+from monitor.analysis.report.verdict import in_brief, thresholds_in_words, worst_first
 from monitor.analysis.request import Request
-from monitor.analysis.rows import FileResult, Row
+from monitor.analysis.rows import FileResult, Section
 from monitor.analysis.table import Column, columns, legend
 from monitor.text import natural_order
 
@@ -18,8 +19,8 @@ _HEAD = """<!doctype html>
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy"
       content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">"""
-_SAME_MODE = 0.35
-"""How far a mode's frequency may move from one file to the next, as a share of it."""
+_FEW_CHANNELS = 3
+"""A rig's few sensors are each followed across the files. An engine's are not."""
 
 
 def write_report(
@@ -27,10 +28,10 @@ def write_report(
 ) -> None:
     """Write the page, with the files in natural order."""
     results = sorted(results, key=lambda result: natural_order(result.file))
-    rows = [row for result in results for row in result.rows]
-    labels = _labels([result.file for result in results])
-    many = len(results) > 1
-    title = "Growth rates: " + (f"{len(results)} recordings" if many else labels[results[0].file])
+    sections = {result.file: result.section for result in results if result.section}
+    labels = _labels(list(sections))
+    many = len(sections) > 1
+    title = "Growth rates: " + (f"{len(sections)} recordings" if many else labels[results[0].file])
     how = f"Method {request.method}, {request.model} model, afp-monitor {version('afp-monitor')}."
     parts = [
         _HEAD,
@@ -41,67 +42,39 @@ def write_report(
     ]
     if failures:
         parts += [markup.element("h2", "Files that gave no result"), markup.bullets(failures)]
-    if many:
-        parts += _sweeps(results, labels, request)
-    if rows:
-        names = Column(("File",), [(labels[row.file],) for row in rows], is_text=True)
-        parts += [markup.element("h2", "Estimates"), markup.table([names] * many + columns(rows))]
-    parts.append(markup.bullets(legend(rows)))
-    for result in results:
-        parts += [
-            "<details>" if many else "<details open>",
-            markup.element("summary", result.file),
-            markup.bullets(result.notes),
-            result.illustrations,
-            "</details>",
-        ]
+    parts += _campaign(sections, labels, request) if many else [sections[results[0].file].html]
+    rows = [row for section in sections.values() for row in (*section.engine, *section.channels)]
+    if words := legend(rows, request.method):
+        parts += [markup.element("h2", "What the words mean"), markup.bullets(words)]
     path.write_text("\n".join([*parts, "</html>\n"]), "utf-8")
 
 
-def _sweeps(
-    results: Sequence[FileResult], labels: dict[str, str], request: Request
+def _campaign(
+    sections: dict[str, Section], labels: dict[str, str], request: Request
 ) -> Iterator[str]:
-    for rows in _series(results, 0 if request.bands else _SAME_MODE):
-        # A mode that only one file has is left to the table.
-        if len(rows) > 1:
-            low_hz = min(row.band.low_hz for row in rows)
-            high_hz = max(row.band.high_hz for row in rows)
-            heading = f"{rows[0].estimate.channel}, {low_hz:g} to {high_hz:g} Hz, across the files"
-            by_file = {row.file: row.estimate for row in rows}
-            unit = " or ".join(sorted({row.unit or "u" for row in rows}))
-            figure = draw_sweep(
-                [by_file.get(file) for file in labels],
-                list(labels.values()),
-                unit,
-                request.thresholds.margin_per_second,
-            )
-            yield markup.element("h2", heading)
-            yield markup.image(figure, "Growth rate against the operating point")
-
-
-def _series(results: Sequence[FileResult], reach: float) -> list[list[Row]]:
-    """The rows of each mode. The loudest of a file has the first choice of what it continues."""
-    series: list[list[Row]] = []
-    for result in results:
-        unclaimed = list(series)
-        for row in sorted(result.rows, key=lambda row: -(row.estimate.rms or 0)):
-            centre_hz = row.band.centre_hz
-            near = (
-                rows
-                for rows in unclaimed
-                if rows[-1].estimate.channel == row.estimate.channel
-                and (rows[-1].band == row.band or _apart(rows[-1], centre_hz) < reach)
-            )
-            if (rows := next(near, None)) is None:
-                series.append([row])
-            else:
-                unclaimed.remove(rows)
-                rows.append(row)
-    return series
-
-
-def _apart(row: Row, centre_hz: float) -> float:
-    return abs(centre_hz / row.band.centre_hz - 1)
+    rows = [row for section in sections.values() for row in section.engine]
+    alarmed = list(dict.fromkeys(labels[row.file] for row in rows if row.estimate.alarms))
+    words = f"Alarm in {len(alarmed)} of {len(sections)} recordings: {', '.join(alarmed)}."
+    kind, words = ("alarm", words) if alarmed else ("plain", "No recording raises an alarm.")
+    yield markup.notice(kind, words, thresholds_in_words(request))
+    yield from sweeps([section.engine for section in sections.values()], labels, request)
+    of_rigs = [
+        section.channels
+        for section in sections.values()
+        if section.channels != section.engine
+        and len({row.estimate.channel for row in section.channels}) <= _FEW_CHANNELS
+    ]
+    yield from sweeps(of_rigs, labels, request)
+    if rows:
+        names = Column(("File",), [(labels[row.file],) for row in rows], is_text=True)
+        yield markup.element("h2", "Estimates")
+        yield markup.table([names, *columns(rows, request.method)])
+    yield markup.element("h2", "Recordings")
+    for file, section in sections.items():
+        summary = markup.element("b", file)
+        for row in worst_first(section.engine)[:1]:
+            summary += markup.element("span", in_brief(row), markup.class_of(row.estimate))
+        yield markup.folded(summary, [section.html])
 
 
 def _labels(files: Sequence[str]) -> dict[str, str]:

@@ -1,52 +1,86 @@
-"""The plots of one file, drawn by the process that holds its data."""
+"""One file's part of the report, made by the process that holds its data."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
-from monitor.analysis.figures.mode import draw_mode
+from monitor.analysis.figures.shape import draw_shape
 from monitor.analysis.figures.spectrum import draw_spectrum
 from monitor.analysis.finder.survey import Survey
-from monitor.analysis.identifying import Identification
+from monitor.analysis.identifying import Identification, identify_recording, survey_recording
+from monitor.analysis.inputs import units_of
 from monitor.analysis.report import markup
-from monitor.analysis.rows import Row
-from monitor.analysis.table import Column, parameter_columns
-from monitor.pipeline.advice import ADVICE
-from monitor.pipeline.estimate import Doubt, Estimate
-from monitor.pipeline.plan import Method
+from monitor.analysis.report.evidence import evidence
+from monitor.analysis.report.verdict import banner, in_brief, reasons, worst_first
+from monitor.analysis.request import Request
+from monitor.analysis.rows import Row, Section, rows_of
+from monitor.analysis.table import columns
+from monitor.pipeline.estimate import EngineEstimate, Status
+from monitor.pipeline.plan import Plan
+from monitor.recordings import Recording
+
+_MOST_SHAPES = 4
 
 
-def illustrations(
-    rows: Sequence[Row],
-    identification: Identification,
-    surveys: dict[str, Survey],
-    units: dict[str, str],
-) -> str:
-    """For each channel its spectrum, and for each of its modes the evidence and every method."""
-    pipeline = identification.pipeline
-    windows = {(window.channel, window.mode): window for window in pipeline.save()}
-    by_method = {method: identification.by_method(method) for method in Method}
-    parts = []
-    for channel, survey in surveys.items():
-        own = {place: row for place, row in enumerate(rows) if row.estimate.channel == channel}
-        unit = units[channel] or "u"
-        spectrum = draw_spectrum(survey, list(own.values()), unit)
-        parts += [markup.element("h3", channel), markup.image(spectrum, "Spectrum and bands")]
-        for place, row in own.items():
-            key = channel, row.estimate.mode
-            if detail := pipeline.detail(*key):
-                evidence = draw_mode(row.estimate, windows[key], detail, unit)
-                parts += [
-                    markup.element("h4", f"{channel}, {row.band} Hz: {row.estimate.regime}"),
-                    markup.image(evidence, "Line, envelope, density, drift and diffusion"),
-                    _methods({method: each[place] for method, each in by_method.items()}, unit),
-                ]
-    return "\n".join(parts)
+def identify_with_section(
+    recording: Recording, request: Request, file: str
+) -> tuple[Identification, Section]:
+    """Identify what was asked for, and describe it: the engine first, and then its channels."""
+    surveys, units = survey_recording(recording), units_of(recording)
+    asked = whole = identify_recording(recording, request, surveys)
+    channels = engine = tuple(rows_of(asked.estimates, file, units, asked.bands))
+    if len(units) > 1:
+        if not (request.bands or request.engine):
+            whole = identify_recording(recording, replace(request, engine=True), surveys)
+        engine = tuple(rows_of(whole.engine, file, units, whole.bands))
+    plots = evidence(channels, asked.pipeline)
+    parts = [
+        banner(engine, channels, request),
+        _estimates(engine, request),
+        *_shapes(engine, whole.pipeline.plan),
+        _spectrum(list(surveys.values()), engine, units),
+        markup.bullets(asked.notes),
+        *(_channels(channels, plots, request) if len(units) > 1 else plots.values()),
+    ]
+    return asked, Section("\n".join(parts), engine, channels)
 
 
-def _methods(estimates: dict[Method, Estimate], unit: str) -> str:
-    if all(estimate.nu is None for estimate in estimates.values()):
-        return markup.element("p", "No method gives a growth rate here.", "quiet")
-    names = Column(("Method",), [(method,) for method in estimates], is_text=True)
-    table = markup.table([names, *parameter_columns(list(estimates.values()), unit)])
-    doubt = Doubt.METHOD_UNSUITED
-    is_raised = any(doubt in estimate.warnings for estimate in estimates.values())
-    return table + markup.bullets([f"{doubt}: {ADVICE[doubt]}"] * is_raised)
+def _estimates(rows: Sequence[Row], request: Request) -> str:
+    if not rows:
+        return ""
+    _, *unnamed = columns(rows, request.method)
+    return markup.table(unnamed) + markup.bullets(reasons(rows, request))
+
+
+def _shapes(engine: Sequence[Row], plan: Plan) -> Iterator[str]:
+    angles = dict(zip(plan.channels, plan.angles_degrees, strict=False))
+    for row in worst_first(engine)[:_MOST_SHAPES]:
+        estimate = row.estimate
+        is_heard = estimate.status is not Status.NO_PEAK
+        if is_heard and isinstance(estimate, EngineEstimate) and len(estimate.shape) > 1:
+            figure = draw_shape(estimate, angles, f"Shape of the mode in {row.band} Hz")
+            yield markup.image(figure, "Shape of the mode")
+
+
+def _spectrum(surveys: Sequence[Survey], rows: Sequence[Row], units: Mapping[str, str]) -> str:
+    if not surveys:
+        return ""
+    unit = " or ".join(sorted({unit or "u" for unit in units.values()}))
+    return markup.image(draw_spectrum(surveys, rows, unit), "Spectrum and bands")
+
+
+def _channels(rows: Sequence[Row], plots: Mapping[Row, str], request: Request) -> Iterator[str]:
+    """Each channel is folded into one line, which gives its worst band."""
+    by_channel: dict[str, list[Row]] = {}
+    for row in rows:
+        by_channel.setdefault(row.estimate.channel, []).append(row)
+    if by_channel:
+        yield markup.element("h2", "Channels, worst first")
+    for worst in worst_first([worst_first(own)[0] for own in by_channel.values()]):
+        own = by_channel[worst.estimate.channel]
+        drawn = [plots[row] for row in own if row in plots]
+        summary = (
+            markup.element("b", worst.estimate.channel)
+            + markup.element("span", in_brief(worst), markup.class_of(worst.estimate))
+            + markup.element("small", "with plots") * bool(drawn)
+        )
+        yield markup.folded(summary, [_estimates(own, request), *drawn])

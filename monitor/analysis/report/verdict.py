@@ -1,0 +1,96 @@
+"""What the pipeline decided, put into sentences. Nothing is judged again here."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from monitor.analysis.report import markup
+from monitor.analysis.request import Request
+from monitor.analysis.rows import Row
+from monitor.analysis.wording import number, shape_in_words, state
+from monitor.pipeline.estimate import Alarm, Estimate, Regime, Status
+from monitor.pipeline.rules import REASONS
+
+_REGIMES = (Regime.STABLE, Regime.UNKNOWN, Regime.MARGINAL, Regime.UNSTABLE)
+
+
+def concern(estimate: Estimate) -> tuple[float, ...]:
+    """A sorting key that is highest for what must be seen first, and lowest for a quiet band."""
+    return (
+        max(map(list(Alarm).index, estimate.alarms), default=-1),
+        -1 if estimate.status is Status.NO_PEAK else _REGIMES.index(estimate.regime),
+        -math.inf if estimate.nu is None else estimate.nu,
+        estimate.rms or 0,
+    )
+
+
+def worst_first(rows: Sequence[Row]) -> list[Row]:
+    return sorted(rows, key=lambda row: concern(row.estimate), reverse=True)
+
+
+def in_brief(row: Row) -> str:
+    """Such as "eroding at 256 Hz, ν = -3.01 1/s"."""
+    estimate = row.estimate
+    if estimate.frequency_hz is None or estimate.status is Status.NO_PEAK:
+        return f"{state(estimate)} in {row.band} Hz"
+    words = f"{state(estimate)} at {number(estimate.frequency_hz)} Hz"
+    return words if estimate.nu is None else f"{words}, ν = {number(estimate.nu)} 1/s"
+
+
+def banner(engine: Sequence[Row], channels: Sequence[Row], request: Request) -> str:
+    """The verdict on one recording: its alarms, or else how far the lack of one can be trusted."""
+    rows = worst_first(engine)
+    heard = [row for row in rows if row.estimate.status is not Status.NO_PEAK]
+    alarmed = [row for row in rows if row.estimate.alarms]
+    doubtful = [row for row in heard if not _is_cleared(row.estimate)]
+    if alarmed:
+        kind, words = "alarm", f"Alarm: {'; '.join(map(in_brief, alarmed))}."
+    elif not heard:
+        kind, words = "doubt", "No verdict: no mode stands out of the noise."
+    elif doubtful:
+        kind, words = "doubt", f"No alarm, but not cleared: {'; '.join(map(in_brief, doubtful))}."
+    else:
+        kind, words = "clear", f"No alarm. The least damped mode is {in_brief(heard[0])}."
+    silent = {row.estimate.channel for row in channels if row.estimate.status is Status.NO_SIGNAL}
+    remarks = [f"No signal on {', '.join(sorted(silent))}."] * bool(silent)
+    return markup.notice(kind, words, " ".join([*remarks, thresholds_in_words(request)]))
+
+
+def _is_cleared(estimate: Estimate) -> bool:
+    return estimate.regime is Regime.STABLE and Alarm.ERODING in estimate.alarms_clear
+
+
+def thresholds_in_words(request: Request) -> str:
+    limit, floor = request.thresholds.limit_pascals, request.thresholds.floor_pascals
+    parts = [
+        f"The margin is {request.thresholds.margin_per_second:g} 1/s.",
+        f"The amplitude limit is {limit:g} rms." if limit else "No amplitude limit was given.",
+        f"A mode under {floor:g} rms raises no alarm." if floor else "",
+    ]
+    return " ".join(filter(None, parts))
+
+
+def reasons(rows: Sequence[Row], request: Request) -> Iterator[str]:
+    """For each band with a peak, the rule that set its regime and the one that withheld its ν."""
+    for row in rows:
+        estimate = row.estimate
+        if estimate.status is Status.NO_PEAK and estimate.regime is Regime.UNKNOWN:
+            continue
+        words = []
+        if estimate.regime_rule:
+            words.append(f"{estimate.regime.capitalize()}: {_why(estimate.regime_rule)}")
+        if estimate.status_rule:
+            words.append(f"No ν is given: {_why(estimate.status_rule)}")
+        if estimate.nu is not None and estimate.regime is Regime.UNSTABLE:
+            words.append(
+                f"On a limit cycle ν rests on the model of the flame, here {request.model}, "
+                "and its interval does not allow for a wrong one."
+            )
+        if shape := shape_in_words(estimate):
+            words.append(f"The mode is {shape}.")
+        if words:
+            yield f"{row.band} Hz. {' '.join(words)}"
+
+
+def _why(rule: str) -> str:
+    sentence = REASONS[rule]
+    return sentence[0].lower() + sentence[1:]
