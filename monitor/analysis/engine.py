@@ -8,8 +8,10 @@ from monitor.dsp.band import Band
 from monitor.pipeline.estimate import ENGINE, EngineEstimate, Estimate, ShapeComponent, Update
 from monitor.pipeline.plan import Plan
 
-_CLUSTER_SPAN = 0.14
-"""The highest peak of a cluster lies up to this share above the lowest. Twelve cans span 0.1."""
+_CLUSTER_HZ = 32.0
+_CLUSTER_SHARES = (0.14, 0.26)
+"""The peaks of a cluster span up to `_CLUSTER_HZ`, held within these shares of the lowest one's
+frequency. Those of twelve alike cans span about a tenth of it."""
 _ROOM = 0.1
 """The least room beside a cluster's outer peaks, as a share of the frequency. Its most damped
 modes make no peak, and a band that cuts them off cannot unmix them."""
@@ -41,7 +43,7 @@ def cluster_bands(
         return dict(found)
     clusters: list[list[Band]] = []
     for band in sorted(found, key=lambda band: band.centre_hz):
-        if not clusters or band.centre_hz > (1 + _CLUSTER_SPAN) * clusters[-1][0].centre_hz:
+        if not clusters or band.centre_hz > _reach_hz(clusters[-1][0].centre_hz):
             clusters.append([])
         clusters[-1].append(band)
     joined: dict[Band, tuple[str, ...]] = {}
@@ -54,6 +56,11 @@ def cluster_bands(
         above = clusters[place + 1][0].centre_hz if clusters[place + 1 :] else sample_rate_hz / 2
         joined[_around(cluster, below, above)] = channels
     return joined
+
+
+def _reach_hz(lowest_hz: float) -> float:
+    least_hz, most_hz = (share * lowest_hz for share in _CLUSTER_SHARES)
+    return lowest_hz + min(max(_CLUSTER_HZ, least_hz), most_hz)
 
 
 def _around(cluster: Sequence[Band], below_hz: float, above_hz: float) -> Band:

@@ -1,27 +1,23 @@
 """A first configuration for the daemon, written from a sample of its input."""
 
 import json
-import math
 import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 
-from monitor.analysis.identifying import Identification, identify_recording
-from monitor.analysis.inputs import Reading
+from monitor.analysis.identifying import identify_recording
+from monitor.analysis.inputs import Reading, units_of
 from monitor.analysis.request import Request
-from monitor.analysis.wording import flags, number
-from monitor.config import Config, ModeSettings, SocketType, limits
-from monitor.dsp.band import Band
+from monitor.analysis.rows import Row, rows_of
+from monitor.analysis.sizing import half_interval, range_for, window_for
+from monitor.analysis.wording import flags, number, shape_in_words
+from monitor.config import Config, SocketType, limits
 from monitor.errors import InputError
-from monitor.pipeline.estimate import Estimate, Status
-from monitor.pipeline.plan import Mode, Plan, shortest_seconds
+from monitor.pipeline.estimate import Status
+from monitor.pipeline.plan import Mode, Plan
 from monitor.recordings import Recording
 from monitor.text import printable
-
-_WINDOWS_SECONDS = (10, 20, 30, 60)
-"""A longer window is more precise, but hides a change for too long to be a default."""
-_SHARE_OF_GROWTH_RATE = 0.25
-_MARGIN = ModeSettings.model_fields["margin_per_second"].default
 
 
 @dataclass(frozen=True)
@@ -37,15 +33,25 @@ class Origin:
 
 
 def starter_configuration(
-    recording: Recording, reading: Reading, origin: Origin, bands: tuple[Band, ...]
+    recording: Recording,
+    reading: Reading,
+    origin: Origin,
+    request: Request,
+    tones_hz: dict[str, float | None],
 ) -> str:
-    """Commented YAML that `run` accepts, for these bands or else for those that are found.
+    """Commented YAML that `run` accepts, for the request's bands or else for those that are found.
 
-    `recording` is in the units that the producer sends.
+    `recording` is in the units that the producer sends. `tones_hz` are settings of the source.
     """
     calibrated = reading.calibrated(recording)
-    identification = identify_recording(calibrated, Request(bands))
-    modes = _modes(identification, need_a_peak=not bands)
+    identification = identify_recording(calibrated, request)
+    plan = identification.pipeline.plan
+    rows = rows_of(identification.engine, origin.name, units_of(calibrated), identification.bands)
+    modes = {
+        mode: row
+        for mode, row in zip(plan.modes, rows, strict=True)
+        if request.bands or row.estimate.status is not Status.NO_PEAK
+    }
     if not modes:
         raise InputError(
             "no resonance was found: check the channel and the sensor, take a longer sample "
@@ -53,16 +59,18 @@ def starter_configuration(
             + "".join(f". {note[:-1]}" for note in identification.notes if "Left out" in note)
         )
     names = _channel_names(recording.channels)
-    units = dict(zip(calibrated.channels, calibrated.units, strict=True))
-    window_seconds = _window_seconds(modes)
+    bands = [mode.band for mode in modes]
+    window_seconds = window_for((row.estimate for row in modes.values()), bands)
     lines = [
         *_comment(f"Written by afp-monitor init from {origin.description}.", 0),
-        *_source(recording, reading, origin, names),
+        *_source(origin, plan, tones_hz),
+        *_channels(recording, reading, plan, names),
         "",
         "modes:",
     ]
-    for mode, estimates in modes.items():
-        lines += _mode(mode, estimates, names, units, window_seconds)
+    for mode, row in modes.items():
+        lines += _comment(_seen(row, window_seconds), 2)
+        lines += _mode(mode, range_for(mode.band, bands, plan.sample_rate_hz), names)
     for note in identification.notes:
         lines += _comment(note, 2)
     lines += [""] * bool(identification.notes)
@@ -81,51 +89,27 @@ def starter_configuration(
     return "\n".join(lines)
 
 
-def _modes(identification: Identification, *, need_a_peak: bool) -> dict[Mode, list[Estimate]]:
-    modes: dict[Mode, list[Estimate]] = {}
-    for mode in identification.pipeline.plan.modes:
-        for estimate in identification.estimates:
-            is_wanted = estimate.status is not Status.NO_PEAK or not need_a_peak
-            if estimate.mode == mode.name and is_wanted:
-                modes.setdefault(mode, []).append(estimate)
-    return modes
-
-
-def _window_seconds(modes: dict[Mode, list[Estimate]]) -> int:
-    """The shortest that knows the least damped ν to a quarter of its size, or half the margin."""
-    measured = [each for estimates in modes.values() for each in estimates if each.nu is not None]
-    nearest = max(measured, key=lambda each: each.nu or 0, default=None)
-    wanted = Plan.window_seconds
-    if nearest and (spread := _half_interval(nearest, 1.0)):
-        wanted = (spread / max(_SHARE_OF_GROWTH_RATE * abs(nearest.nu or 0), _MARGIN / 2)) ** 2
-    usual = next((each for each in _WINDOWS_SECONDS if each >= wanted), _WINDOWS_SECONDS[-1])
-    least = math.ceil(2 * max(shortest_seconds(mode.band) for mode in modes))
-    return min(max(usual, least), limits.WINDOW_SECONDS)
-
-
-def _half_interval(estimate: Estimate, window_seconds: float) -> float | None:
-    """Of ν, had the estimate been made from a window of this length."""
-    if estimate.nu_low is None or estimate.nu_high is None or not estimate.data_seconds:
-        return None
-    scale = math.sqrt(estimate.data_seconds / window_seconds)
-    return scale * (estimate.nu_high - estimate.nu_low) / 2
-
-
-def _source(
-    recording: Recording, reading: Reading, origin: Origin, names: dict[str, str]
-) -> list[str]:
+def _source(origin: Origin, plan: Plan, tones_hz: dict[str, float | None]) -> list[str]:
     lines = ["", "sources:", f"  - name: {_quoted(_name(origin.name))}"]
     if origin.replay:
         lines += [
             "    # Your producer's address. To try the recording in its place:",
             f"    #   {printable(origin.replay)} --bind {origin.endpoint}",
         ]
-    lines += [
+    return [
+        *lines,
         f"    connect: {_quoted(origin.endpoint)}",
         f"    socket: {origin.socket}",
         "    format: array",
-        f"    sample_rate_hz: {recording.sample_rate_hz:.15g}",
+        f"    sample_rate_hz: {plan.sample_rate_hz:.15g}",
+        *(f"    {name}: {hz:.10g}" for name, hz in tones_hz.items() if hz),
     ]
+
+
+def _channels(
+    recording: Recording, reading: Reading, plan: Plan, names: dict[str, str]
+) -> list[str]:
+    lines = []
     scales = [reading.calibration(unit) for unit in recording.units]
     if None in scales:
         lines += _comment(
@@ -135,41 +119,53 @@ def _source(
             4,
         )
     lines.append("    channels:")
-    for name, scale in zip(map(_quoted, names.values()), scales, strict=True):
-        entry = name if scale in (None, 1) else f"{{name: {name}, pascals_per_unit: {scale:.10g}}}"
-        lines.append(f"      - {entry}")
+    for name, scale, angle in zip_longest(
+        map(_quoted, names.values()), scales, plan.angles_degrees
+    ):
+        settings = "" if scale in (None, 1) else f", pascals_per_unit: {scale:.10g}"
+        settings += "" if angle is None else f", angle_degrees: {angle:.6g}"
+        lines.append(f"      - {{name: {name}{settings}}}" if settings else f"      - {name}")
     return lines
 
 
-def _mode(
-    mode: Mode,
-    estimates: Sequence[Estimate],
-    names: dict[str, str],
-    units: dict[str, str],
-    window_seconds: int,
-) -> list[str]:
-    loudest = max(estimates, key=lambda estimate: estimate.rms or 0)
-    seen = f"On {names[loudest.channel]}: {loudest.regime}"
-    if loudest.rms is not None:
-        seen += f", {number(loudest.rms)} {units[loudest.channel] or 'units'} rms"
-    if loudest.nu is not None and (spread := _half_interval(loudest, window_seconds)):
-        seen += f", growth rate {number(loudest.nu)} +/- {number(spread)} 1/s with this window"
-    if doubts := flags(loudest):
-        seen += f" ({', '.join(doubts)}: see afp-monitor identify)"
-    lines = [
-        *_comment(f"{seen}.", 2),
-        f"  - name: {mode.name}",
-        f"    band_hz: [{mode.band.low_hz:.10g}, {mode.band.high_hz:.10g}]",
-    ]
-    if len(estimates) < len(names):
-        listed = ", ".join(_quoted(names[estimate.channel]) for estimate in estimates)
+def _seen(row: Row, window_seconds: int) -> str:
+    """What the sample showed of the engine in one band."""
+    estimate = row.estimate
+    words: list[str] = [estimate.regime]
+    if estimate.rms is not None:
+        words.append(f"{number(estimate.rms)} {row.unit or 'units'} rms")
+    if estimate.nu is not None and (spread := half_interval(estimate, window_seconds)):
+        words.append(f"growth rate {number(estimate.nu)} +/- {number(spread)} 1/s with this window")
+    words += filter(None, [shape_in_words(estimate).replace("°", " degrees")])
+    doubts = ", ".join(flags(estimate))
+    advice = f" ({doubts}: see afp-monitor identify --engine)" if doubts else ""
+    return f"In the sample: {', '.join(words)}{advice}."
+
+
+def _mode(mode: Mode, range_hz: tuple[float, float], names: dict[str, str]) -> list[str]:
+    edges_hz = mode.band.low_hz, mode.band.high_hz
+    lines = [f"  - name: {mode.name}", f"    band_hz: {_pair(edges_hz)}"]
+    if range_hz != edges_hz:
+        lines.append(f"    range_hz: {_pair(range_hz)}  # the band follows its mode in here")
+    if len(mode.channels) < len(names):
+        listed = ", ".join(_quoted(names[channel]) for channel in mode.channels)
         lines.append(f"    channels: [{listed}]  # where it was seen; remove to watch all")
+    margin, limit = mode.thresholds.margin_per_second, mode.thresholds.limit_pascals
+    lines.append(
+        f"    margin_per_second: {margin:g}  # warn when the growth rate is this near zero"
+    )
+    if limit:
+        return [*lines, f"    amplitude_limit_pascals: {limit:.10g}  # rms", ""]
     return [
         *lines,
-        f"    margin_per_second: {_MARGIN:g}  # warn when the growth rate is this near zero",
-        "    # amplitude_limit_pascals: 2000  # set the rms that the hardware can bear",
+        "    # Set this to the rms that the hardware can bear: a fast onset outruns any window.",
+        "    # amplitude_limit_pascals: 2000",
         "",
     ]
+
+
+def _pair(edges_hz: tuple[float, float]) -> str:
+    return f"[{edges_hz[0]:.10g}, {edges_hz[1]:.10g}]"
 
 
 def _channel_names(channels: Sequence[str]) -> dict[str, str]:

@@ -29,6 +29,10 @@ def init(
     rate: options.Rate = None,
     channel: options.Channels = None,
     pascals_per_unit: options.PascalsPerUnit = None,
+    angles: options.Angles = None,
+    limit: options.Limit = None,
+    shaft: options.Shaft = None,
+    mains: options.Mains = None,
 ) -> None:
     """Find the modes and print a commented configuration.
 
@@ -36,15 +40,22 @@ def init(
     """
     from monitor.analysis import progress
     from monitor.analysis.inputs import Reading, from_samples, seconds_of
-    from monitor.analysis.request import choice
+    from monitor.analysis.request import Request, choice, known
     from monitor.analysis.starter import Origin, starter_configuration
     from monitor.config import SocketType
     from monitor.config.values import check_endpoint
+    from monitor.pipeline.plan import Thresholds
     from monitor.recordings import blaming
     from monitor.streams.listening import listen
 
     reading = Reading(rate, tuple(channel or ()), pascals_per_unit)
-    bands = options.parse_bands(band)
+    request = Request(
+        options.parse_bands(band),
+        thresholds=Thresholds(limit_pascals=limit),
+        engine=True,
+        angles_degrees=angles,
+        fundamentals_hz=known(shaft, mains),
+    )
     kind = choice(SocketType, socket)
     if file and not connect:
         with progress.opening():
@@ -67,5 +78,8 @@ def init(
     else:
         raise InputError("give a recording or --connect ENDPOINT, one of the two")
     with blaming(file or str(connect)):
-        configuration = starter_configuration(recording, reading, origin, bands)
+        tones_hz = {"shaft_hz": shaft, "mains_hz": mains}
+        configuration = starter_configuration(recording, reading, origin, request, tones_hz)
     print(configuration)
+    if limit is None:
+        _log.warning("set each mode's amplitude_limit_pascals: no other alarm is as quick")

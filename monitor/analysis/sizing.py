@@ -1,0 +1,63 @@
+"""The window and the ranges that a first configuration gets, from what its sample showed."""
+
+import math
+from collections.abc import Collection, Iterable
+
+from monitor.config import limits
+from monitor.dsp.band import Band
+from monitor.errors import InputError
+from monitor.pipeline.estimate import Estimate
+from monitor.pipeline.plan import Plan, Thresholds, shortest_seconds
+
+_WINDOWS_SECONDS = (10, 20, 30, 60)
+"""A longer window is more precise, but hides a change for too long to be a default."""
+_SHARE_OF_GROWTH_RATE = 0.25
+_TRAVEL = 0.25
+"""How far a band may move, as a share of its frequency. That goes with the root of the gas's
+temperature, so this allows for a temperature that nearly halves, or rises by half."""
+_STEPS_OF_TRAVEL = 10
+
+
+def window_for(estimates: Iterable[Estimate], bands: Iterable[Band]) -> int:
+    """The shortest that knows the least damped ν to a quarter of its size, or half the margin."""
+    measured = [each for each in estimates if each.nu is not None]
+    nearest = max(measured, key=lambda each: each.nu or 0, default=None)
+    wanted = Plan.window_seconds
+    if nearest and (spread := half_interval(nearest, 1.0)):
+        allowed = max(
+            _SHARE_OF_GROWTH_RATE * abs(nearest.nu or 0), Thresholds.margin_per_second / 2
+        )
+        wanted = (spread / allowed) ** 2
+    usual = next((each for each in _WINDOWS_SECONDS if each >= wanted), _WINDOWS_SECONDS[-1])
+    least = math.ceil(2 * max(map(shortest_seconds, bands)))
+    return min(max(usual, least), limits.WINDOW_SECONDS)
+
+
+def half_interval(estimate: Estimate, window_seconds: float) -> float | None:
+    """Half the interval of ν, had the estimate been made from a window of this length."""
+    if estimate.nu_low is None or estimate.nu_high is None or not estimate.data_seconds:
+        return None
+    scale = math.sqrt(estimate.data_seconds / window_seconds)
+    return scale * (estimate.nu_high - estimate.nu_low) / 2
+
+
+def range_for(band: Band, bands: Collection[Band], sample_rate_hz: float) -> tuple[float, float]:
+    """Where the band may follow its mode: as far as it can be filtered and enters no other band."""
+    step_hz = float(f"{_TRAVEL * band.centre_hz / _STEPS_OF_TRAVEL:.1g}")
+    shifts_hz = [0.0, 0.0]
+    for side, sign in enumerate((-1, 1)):
+        ahead = [other for other in bands if sign * (other.centre_hz - band.centre_hz) > 0]
+        while abs(shifts_hz[side]) < _TRAVEL * band.centre_hz and _is_free(
+            band, shifts_hz[side] + sign * step_hz, ahead, sample_rate_hz
+        ):
+            shifts_hz[side] += sign * step_hz
+    return band.low_hz + shifts_hz[0], band.high_hz + shifts_hz[1]
+
+
+def _is_free(band: Band, shift_hz: float, others: Iterable[Band], sample_rate_hz: float) -> bool:
+    try:
+        moved = Band(band.low_hz + shift_hz, band.high_hz + shift_hz)
+        moved.check_rate(sample_rate_hz)
+    except InputError:
+        return False
+    return all(moved.high_hz <= other.low_hz or other.high_hz <= moved.low_hz for other in others)
