@@ -12,24 +12,37 @@ if TYPE_CHECKING:
     from monitor.errors import InputError
     from monitor.identification.model import Parameters
     from monitor.identification.paper.transient import transient_density
-    from monitor.pipeline.estimate import Estimate
+    from monitor.pipeline.estimate import EngineEstimate, Estimate
+    from monitor.simulation.engines import Annulus, Ring
+    from monitor.simulation.flame import Flame
     from monitor.simulation.oscillator import Oscillator
+    from monitor.simulation.tones import Tone
 
 _HOMES = {
+    "Annulus": "simulation.engines",
+    "EngineEstimate": "pipeline.estimate",
     "Estimate": "pipeline.estimate",
+    "Flame": "simulation.flame",
     "InputError": "errors",
     "Oscillator": "simulation.oscillator",
     "Parameters": "identification.model",
+    "Ring": "simulation.engines",
+    "Tone": "simulation.tones",
     "identify": "analysis.api",
     "simulate": "analysis.api",
     "track": "analysis.api",
     "transient_density": "identification.paper.transient",
 }
 __all__ = [
+    "Annulus",
+    "EngineEstimate",
     "Estimate",
+    "Flame",
     "InputError",
     "Oscillator",
     "Parameters",
+    "Ring",
+    "Tone",
     "identify",
     "simulate",
     "track",

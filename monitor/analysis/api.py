@@ -18,7 +18,8 @@ from monitor.identification.model import Model
 from monitor.pipeline.estimate import Estimate
 from monitor.pipeline.plan import Method, Plan, Thresholds
 from monitor.recordings import Recording
-from monitor.simulation.oscillator import Oscillator, Simulator
+from monitor.simulation.engines import CoupledModes
+from monitor.simulation.oscillator import Simulator, Source
 
 _log = logging.getLogger(__name__)
 
@@ -95,7 +96,7 @@ def track(
 
 
 def simulate(
-    *modes: Oscillator,
+    *modes: Source,
     seconds: float,
     sample_rate_hz: float,
     channels: int | None = None,
@@ -104,10 +105,13 @@ def simulate(
 ) -> Floats:
     """The summed pressure of some modes, plus white sensor noise.
 
-    It is shaped (samples,), or (samples, channels) if a number of independent channels is given.
+    It is shaped (samples,), or (samples, channels) for a `Ring`, an `Annulus` or a given number
+    of channels.
     """
     if not 0 < seconds < math.inf:
         raise InputError(f"the duration must be a positive number of seconds, not {seconds:g}")
+    if channels is None:
+        channels = next((each.channels for each in modes if isinstance(each, CoupledModes)), None)
     count = 1 if channels is None else channels
     simulator = Simulator(modes, sample_rate_hz, channels=count, noise_rms=noise_rms, seed=seed)
     pressure = simulator.read(round(seconds * sample_rate_hz))

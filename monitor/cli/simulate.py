@@ -1,12 +1,10 @@
 """`afp-monitor simulate`."""
 
+import logging
 import math
 from collections.abc import Iterator
-from contextlib import suppress
-from functools import partial
-from itertools import pairwise
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -15,11 +13,16 @@ from monitor.errors import InputError
 
 if TYPE_CHECKING:
     from monitor.arrays import Floats
-    from monitor.simulation.oscillator import Oscillator, Simulator
+    from monitor.simulation.engines import CoupledModes
+    from monitor.simulation.oscillator import Simulator
 
 _FILE_SECONDS = 60.0
 _BLOCK_ROWS = 4096
-_PARAMETERS = ("frequency_hz", "nu", "kappa", "diffusion", "mu")
+_log = logging.getLogger(__name__)
+
+
+def _parameters(what: str) -> object:
+    return typer.Option(metavar="NAME=VALUE,...", help=f"{what} Repeatable.")
 
 
 def simulate(
@@ -27,16 +30,19 @@ def simulate(
         Path | None, typer.Argument(metavar="FILE", help="Write this .wav, .csv or .npz file.")
     ] = None,
     bind: Annotated[str | None, BIND] = None,
-    mode: Annotated[
-        list[str] | None,
-        typer.Option(metavar="NAME=VALUE,...", help="One mode's parameters. Repeatable."),
-    ] = None,
+    mode: Annotated[list[str] | None, _parameters("The paper's mode, on each channel.")] = None,
+    flame: Annotated[list[str] | None, _parameters("A mode with a real flame's habits.")] = None,
+    ring: Annotated[list[str] | None, _parameters("A ring of coupled cans.")] = None,
+    annulus: Annotated[list[str] | None, _parameters("An annular combustor.")] = None,
+    tone: Annotated[list[str] | None, _parameters("A shaft order, or mains hum.")] = None,
     seconds: Annotated[
         float | None,
         typer.Option(metavar="S", help="The length. [default: 60; endless on a socket]"),
     ] = None,
     rate: Annotated[float, typer.Option(metavar="HZ", help="The sample rate.")] = 10000.0,
-    channels: Annotated[int, typer.Option(metavar="N", help="Independent channels.")] = 1,
+    channels: Annotated[
+        int, typer.Option(metavar="N", help="Independent channels, without an engine.")
+    ] = 1,
     noise: Annotated[float, typer.Option(metavar="PA", help="Rms of white sensor noise.")] = 0.0,
     seed: Annotated[
         int | None, typer.Option(metavar="N", min=0, help="The same seed gives the same signal.")
@@ -47,17 +53,25 @@ def simulate(
     """Simulate a combustor's pressure, to a file or a socket.
 
     \b
-    A mode's parameters, with their defaults (a limit cycle):
+    The main parameters, with their defaults. nu is always the true growth rate.
       --mode frequency_hz=150,nu=6,kappa=2,diffusion=5,mu=0
-    One may run in straight lines through points VALUE@SECONDS:
+      --flame frequency_hz=250,nu=6,delay_seconds=0,flicker_rms=0
+      --ring cans=12,frequency_hz=250,nu=-3,spread_hz=12,growth_spread=15
+      --annulus angles_degrees=0:50:130:200,order=1,nu=-3,growth_split=0
+      --tone frequency_hz=150,amplitude=1,wander_hz=0
+    nu and some others may run in straight lines through points VALUE@SECONDS:
       --mode nu=-12@30:6@90
     """
     if (file is None) == (bind is None):
         raise InputError("give either a FILE to write or --bind ENDPOINT")
     if bind:
         exit_on_signals()
+    from monitor.cli.parameters import parse_source
     from monitor.config import limits
-    from monitor.simulation.oscillator import Simulator
+    from monitor.simulation.engines import Annulus, CoupledModes, Ring
+    from monitor.simulation.flame import Flame
+    from monitor.simulation.oscillator import Oscillator, Simulator
+    from monitor.simulation.tones import Tone
 
     if not (0 < rate <= limits.SAMPLE_RATE_HZ and 0 < channels <= limits.CHANNELS):
         raise InputError(
@@ -66,10 +80,26 @@ def simulate(
         )
     if seconds is None:
         seconds = _FILE_SECONDS if file else math.inf
-    modes = [_parse_mode(text, rate) for text in mode or ["nu=6"]]
-    simulator = Simulator(modes, rate, channels=channels, noise_rms=noise, seed=seed)
+    kinds = {
+        "--mode": (Oscillator, mode),
+        "--flame": (Flame, flame),
+        "--ring": (Ring, ring),
+        "--annulus": (Annulus, annulus),
+        "--tone": (Tone, tone),
+    }
+    sources = [
+        parse_source(kind, flag, text, rate)
+        for flag, (kind, texts) in kinds.items()
+        for text in texts or ()
+    ] or [Oscillator()]
+    engines = [source for source in sources if isinstance(source, CoupledModes)]
+    if engines and channels == 1:
+        channels = engines[0].channels
+    simulator = Simulator(sources, rate, channels=channels, noise_rms=noise, seed=seed)
     if not seconds * rate >= 1 or (file and math.isinf(seconds)):
         raise InputError(f"--seconds must be a length of at least one sample, not {seconds:g}")
+    for engine in engines:
+        _log_poles(engine, seconds)
     blocks = _blocks(simulator, seconds * rate)
     names = tuple(f"ch{number + 1}" for number in range(channels))
     if bind:
@@ -95,35 +125,16 @@ def _write(file: Path, blocks: Iterator["Floats"], rate_hz: float, names: tuple[
         raise InputError(f"cannot write {file}: {error.strerror}") from None
 
 
-def _parse_mode(text: str, rate_hz: float) -> "Oscillator":
-    import numpy as np
-
-    from monitor.config.suggestions import nearest
-    from monitor.simulation.oscillator import Oscillator
-
-    schedules: dict[str, Any] = {}
-    for assignment in text.split(","):
-        name, _, points = (part.strip() for part in assignment.partition("="))
-        if name not in _PARAMETERS:
-            raise InputError(f"--mode has no parameter {name!r}: {nearest(name, _PARAMETERS)}")
-        if name in schedules:
-            raise InputError(f"--mode {text} sets {name} twice: give each mode its own --mode")
-        times, values = _parse_points(name, points)
-        if name == "frequency_hz" and not 0 < min(values) <= max(values) < rate_hz / 2:
-            raise InputError(f"--mode {assignment} must stay between 0 and half of --rate")
-        schedules[name] = partial(np.interp, xp=times, fp=values)
-    return Oscillator(**schedules)
-
-
-def _parse_points(name: str, text: str) -> tuple[list[float], list[float]]:
-    """The times and the values of VALUE@SECONDS:VALUE@SECONDS. A missing time is 0."""
-    points = [point.partition("@") for point in text.split(":")]
-    with suppress(ValueError):
-        times = [float(time or 0) for _, _, time in points]
-        values = [float(value) for value, _, _ in points]
-        if all(map(math.isfinite, times + values)) and all(a < b for a, b in pairwise(times)):
-            return times, values
-    raise InputError(
-        f"--mode cannot read {name}={text}: write a number, "
-        "or points VALUE@SECONDS in order of time, such as -12@30:6@90"
+def _log_poles(engine: "CoupledModes", seconds: float) -> None:
+    """Give the true growth rates at the start, and at the end if they have changed."""
+    first, last = (
+        ", ".join(
+            dict.fromkeys(
+                f"{pole.real:.2f} at {pole.imag / math.tau:.1f} Hz" for pole in engine.poles(time_s)
+            )
+        )
+        for time_s in (0, seconds)
     )
+    _log.info("the %s's true growth rates, in 1/s: %s", type(engine).__name__.lower(), first)
+    if last != first:
+        _log.info("and at the end: %s", last)
