@@ -2,19 +2,23 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
-from scipy import signal
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import fft
 
 from monitor.arrays import Floats
 
 LOBE_BINS = 4
 """How far the Blackman-Harris window spreads a line. Beyond that it leaks less than −92 dB."""
 
+_BLACKMAN_HARRIS = np.array([0.35875, -0.48829, 0.14128, -0.01168])
 _SEGMENT_SECONDS = 2.0
 _SEGMENTS_PER_STRETCH = 6
 _LEAST_SEGMENTS = 4
 _MOST_STRETCH_ROWS = 2**20
+_ENOUGH_FOR_QUANTILES = 2**16
 _SHORTEST_SEGMENT_ROWS = 16
 _OUT_OF_RANGE = 1e30
 """Instruments write such numbers for an overload."""
@@ -55,11 +59,10 @@ def survey(blocks: Iterable[Floats], sample_rate_hz: float) -> list[Survey]:
         if segment < _SHORTEST_SEGMENT_ROWS:
             return []
         rows += len(stretch)
-        for channel, column in enumerate(stretch.T):
+        for channel, column in enumerate(np.ascontiguousarray(stretch.T)):
             samples = _centred(column)
-            frequencies_hz, density = signal.welch(
-                samples, sample_rate_hz, "blackmanharris", segment, segment * 3 // 4
-            )
+            frequencies_hz = fft.rfftfreq(segment, 1 / sample_rate_hz)
+            density = _welch(samples, segment) / sample_rate_hz
             energies[channel] = energies.get(channel, 0.0) + len(samples) * density
             if channel not in loudest or samples.var() > loudest[channel].var():
                 loudest[channel] = samples
@@ -69,6 +72,24 @@ def survey(blocks: Iterable[Floats], sample_rate_hz: float) -> list[Survey]:
         Survey(sample_rate_hz, rows / sample_rate_hz, frequencies_hz, energy / rows, averages, loud)
         for energy, loud in zip(energies.values(), loudest.values(), strict=True)
     ]
+
+
+@lru_cache(maxsize=1)
+def _window(segment: int) -> Floats:
+    turns = 2 * np.pi * np.arange(segment) / segment
+    return np.asarray(_BLACKMAN_HARRIS @ np.cos(np.arange(4)[:, None] * turns))
+
+
+def _welch(samples: Floats, segment: int) -> Floats:
+    """Welch's one-sided density at unit rate. SciPy's own takes a second to import."""
+    window = _window(segment)
+    # Single precision rounds far below the window's leakage, once the samples are of size 1.
+    size = np.abs(samples).max() or 1.0
+    frames = sliding_window_view((samples / size).astype(np.float32), segment)
+    frames = frames[:: segment - segment * 3 // 4]
+    frames = (frames - frames.mean(axis=1, keepdims=True)) * window.astype(np.float32)
+    power = np.mean(np.abs(fft.rfft(frames)) ** 2, axis=0, dtype=float)
+    return np.asarray(2 * size**2 * power / np.sum(window**2))
 
 
 def _stretches(blocks: Iterable[Floats], rows: int) -> Iterator[Floats]:
@@ -91,7 +112,9 @@ def _centred(column: Floats) -> Floats:
     samples = column.astype(np.float64)
     known = np.abs(samples) < _OUT_OF_RANGE
     if known.any():
-        samples -= np.median(samples[known])
-        known &= np.abs(samples) <= _SPIKE * np.quantile(np.abs(samples[known]), 0.999)
+        some = samples[known][:: 1 + 2 * (known.sum() // _ENOUGH_FOR_QUANTILES)]
+        middle = np.median(some)
+        samples -= middle
+        known &= np.abs(samples) <= _SPIKE * np.quantile(np.abs(some - middle), 0.999)
         samples -= samples[known].mean()
     return np.where(known, samples, 0.0)
