@@ -4,6 +4,7 @@ import json
 import math
 import threading
 import time
+from collections.abc import Mapping
 from contextlib import suppress
 from typing import Self
 
@@ -90,13 +91,14 @@ class Publisher:
         self._first_sample = 0 if rows is None else self._first_sample + rows
         self._seconds += (rows or 0) / self._rows_per_second
 
-    def send(self, samples: Floats) -> bool:
+    def send(self, samples: Floats, operating_point: Mapping[str, float] | None = None) -> bool:
         """Send (rows, channels) in short messages, each when it is due. False if stopped first."""
         rows = max(1, min(self._message_rows, _MESSAGE_BYTES // max(1, samples[:1].nbytes)))
         starts = range(0, len(samples), rows)
-        return all(self._send_message(samples[start : start + rows]) for start in starts)
+        extras = {"operating_point": dict(operating_point)} if operating_point else {}
+        return all(self._send_message(samples[start : start + rows], extras) for start in starts)
 
-    def _send_message(self, samples: Floats) -> bool:
+    def _send_message(self, samples: Floats, extras: Mapping[str, object]) -> bool:
         if self._began is None:
             self._began = time.monotonic() - self._seconds
         header = {
@@ -104,8 +106,9 @@ class Publisher:
             "shape": samples.shape,
             "first_sample": self._first_sample,
             "sample_rate_hz": float(self._sample_rate_hz),
+            **extras,
         }
-        frames = json.dumps(header).encode(), np.ascontiguousarray(samples).data
+        frames = json.dumps(header, default=float).encode(), np.ascontiguousarray(samples).data
         self.skip(len(samples))
         due = self._began + self._seconds
         while not self._stop.wait(min(max(0, due - time.monotonic()), threading.TIMEOUT_MAX)):
