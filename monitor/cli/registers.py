@@ -13,7 +13,7 @@ def registers(config: ConfigFile) -> None:
     They are input registers (function 4) of unit 1, and addresses count from 0. A float32 takes
     two registers, the high word first.
     """
-    from monitor.analysis.rows import _cell as csv_cell
+    from monitor.analysis.rows import csv_cell
     from monitor.config import load_config
     from monitor.daemon.control.preflight import located_in
     from monitor.modbus.addresses import RegisterMap, Row

@@ -5,7 +5,6 @@ from typing import Annotated, Self
 from pydantic import Field, PlainValidator, field_validator, model_validator
 
 from monitor.config import limits
-from monitor.config.footprint import WINDOW_BYTES_PER_CYCLE as WINDOW_BYTES_PER_CYCLE
 from monitor.config.footprint import check_memory
 from monitor.config.mode import ModeSettings
 from monitor.config.plant import ModbusSettings
