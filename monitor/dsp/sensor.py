@@ -18,7 +18,7 @@ _SPIKE_DEVIATIONS = 12.0
 
 @dataclass(frozen=True)
 class Faults:
-    """Of each channel in one block."""
+    """What is wrong with each channel in one block."""
 
     dead: Flags
     spiky: Flags
@@ -50,8 +50,17 @@ def screen(block: Floats) -> Faults:
     return faults
 
 
+def static_pressure(block: Floats) -> Floats:
+    """A value within each channel's range. With it taken off, single precision is enough."""
+    probe = block[:: len(block) // 8 + 1]
+    known = np.isfinite(probe)
+    return np.asarray(
+        probe.sum(axis=0, where=known) / np.maximum(known.sum(axis=0), 1), block.dtype
+    )
+
+
 def _extremes(block: Floats) -> tuple[Floats, Floats]:
-    """Of each column. Folding rows side by side first makes NumPy's inner loop long, and fast."""
+    """Each column's highest and lowest. Folded rows make NumPy's inner loop long, and fast."""
     stop = len(block) - len(block) % _FOLD
     if not stop:
         return block.max(axis=0), block.min(axis=0)

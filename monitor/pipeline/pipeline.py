@@ -6,14 +6,17 @@ from collections.abc import Iterable
 import numpy as np
 
 from monitor.arrays import Floats
+from monitor.dsp.band import Band
 from monitor.dsp.sensor import Faults, screen
 from monitor.errors import InputError
 from monitor.pipeline.alarms import Moment
 from monitor.pipeline.bank import Bank
+from monitor.pipeline.broadband import Spectrum
 from monitor.pipeline.detail import detail_of
 from monitor.pipeline.estimate import ENVELOPE_BOUNDS, Detail, Memory, SavedWindow, Update
 from monitor.pipeline.judgement import Judgement
 from monitor.pipeline.plan import Plan
+from monitor.pipeline.spectrum_watch import SpectrumWatch
 
 _LONGEST_TICK_SECONDS = 1.0
 _LARGEST_TICK_VALUES = 2**22
@@ -40,10 +43,11 @@ class Pipeline:
         self._tick_rows = math.ceil(self._update_rows / ticks)
         self._tick = np.empty((self._tick_rows, len(plan.channels)))
         self._filled = 0
-        self._rows = 0
+        self._rows = self._updated_rows = 0
         self._broken = False
         self._banks = [Bank(mode, plan, self._tick_rows) for mode in plan.modes]
         self._judgements = [Judgement(bank, plan) for bank in self._banks]
+        self._watch = SpectrumWatch(plan) if plan.broadband else None
         self._columns = [
             slice(None)
             if mode.channels == plan.channels
@@ -55,10 +59,11 @@ class Pipeline:
         """Take (rows, channels) of pressure, where NaN or infinity is a gap in its channel.
 
         Returns an update for each `update_seconds` completed; with `latest_only`, for the last.
+        An onset in the whole spectrum does not wait for that, and brings an update of its own.
         """
         updates = []
         for unread in self._feed(samples, may_restart=True):
-            if not latest_only or unread < self._update_rows:
+            if not latest_only or unread < self._update_rows or self._is_urgent:
                 updates.append(self._update(final=False))
         return updates
 
@@ -68,6 +73,8 @@ class Pipeline:
             self._broken = True
             for judgement in self._judgements:
                 judgement.rearm()
+            if self._watch:
+                self._watch.rearm()
             return []
         emptying = math.ceil(self.plan.window_seconds * self.plan.sample_rate_hz)
         unseen = max(rows - emptying, 0) // self._update_rows * self._update_rows
@@ -92,6 +99,10 @@ class Pipeline:
                 return detail_of(bank.fitter, bank.mode.channels.index(channel))
         return None
 
+    def spectrum(self, channel: str) -> Spectrum | None:
+        """A channel's last two seconds; None if the plan does not watch it, or it is silent."""
+        return self._watch.spectrum(channel) if self._watch else None
+
     def adopt(self, plan: Plan) -> bool:
         """Take a plan that differs in its thresholds and angles alone. Returns whether it does."""
         if plan.for_windows() != self.plan.for_windows():
@@ -101,7 +112,8 @@ class Pipeline:
 
     def memories(self) -> list[Memory]:
         """What must be kept beside the windows."""
-        return [memory for judgement in self._judgements for memory in judgement.memories()]
+        memories = [memory for judgement in self._judgements for memory in judgement.memories()]
+        return memories + (self._watch.memories() if self._watch else [])
 
     def recall(self, memories: Iterable[Memory]) -> None:
         """Give a new pipeline the memories that match it, after any `restore`."""
@@ -109,6 +121,8 @@ class Pipeline:
         for memory in memories:
             if memory.mode in judgements:
                 judgements[memory.mode].recall(memory)
+            elif memory.mode is None and self._watch:
+                self._watch.recall(memory)
 
     def save(self) -> list[SavedWindow]:
         return [
@@ -141,6 +155,14 @@ class Pipeline:
                 restored += len(found)
         return restored
 
+    @property
+    def _bands(self) -> dict[str, Band]:
+        return {bank.mode.name: bank.mode.band for bank in self._banks}
+
+    @property
+    def _is_urgent(self) -> bool:
+        return bool(self._watch and self._watch.onsets)
+
     def _feed(self, samples: Floats, *, may_restart: bool) -> Iterable[int]:
         """Process the ticks that `samples` complete. At each update, yield the rows left."""
         if samples.ndim != 2 or samples.shape[1] != len(self.plan.channels):
@@ -158,7 +180,7 @@ class Pipeline:
             self._rows += len(part)
             if len(part) == room:
                 self._process(may_restart=may_restart)
-                if room == to_update:
+                if room == to_update or self._is_urgent:
                     yield len(samples)
 
     def _process(self, *, may_restart: bool) -> None:
@@ -170,16 +192,23 @@ class Pipeline:
             own = Faults(faults.dead[columns], faults.spiky[columns], faults.clipped_share[columns])
             bank.push(block[:, columns], own, may_restart=may_restart)
             judgement.catch_up(may_restart=may_restart)
+        if self._watch:
+            self._watch.push(block, self.plan, self._bands)
 
     def _update(self, *, final: bool) -> Update:
         banks, plan = self._banks, self.plan
         # An update that was skipped is no evidence, so one never stands for more than its own time.
-        seconds = math.inf if final else self._update_rows / plan.sample_rate_hz
+        rows, self._updated_rows = (
+            min(self._rows - self._updated_rows, self._update_rows),
+            self._rows,
+        )
+        seconds = math.inf if final else rows / plan.sample_rate_hz
         moment = Moment(seconds, plan.window_seconds, self.running, self.rate_error)
         outcomes = [
             judgement.judge(bank.estimates(final=final), plan, moment)
             for bank, judgement in zip(banks, self._judgements, strict=True)
         ]
+        broadband, onsets = self._watch.report() if self._watch else ((), ())
         no_counts = np.zeros((0, len(ENVELOPE_BOUNDS) + 1), np.int64)
         return Update(
             time_s=self._rows / self.plan.sample_rate_hz,
@@ -187,6 +216,7 @@ class Pipeline:
             envelope_counts=np.concatenate([no_counts, *(bank.envelope_counts for bank in banks)]),
             envelope_sums=np.concatenate([[], *(bank.envelope_sums for bank in banks)]),
             engine=tuple(outcome.engine for outcome in outcomes if outcome.engine),
-            onsets=tuple(onset for outcome in outcomes for onset in outcome.onsets),
-            bands={bank.mode.name: bank.mode.band for bank in banks},
+            onsets=(*(onset for outcome in outcomes for onset in outcome.onsets), *onsets),
+            broadband=broadband,
+            bands=self._bands,
         )

@@ -1,0 +1,149 @@
+"""Break-outs outside every band, and their look-alikes: `python -m benchmarks.breakouts [RUNS]`.
+
+It prints the rows of the table in docs/spectrum.md. Each run is a channel, at 2 kHz.
+"""
+
+import argparse
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+
+from monitor.arrays import Floats
+from monitor.dsp.band import Band
+from monitor.pipeline.plan import Mode, Plan
+from monitor.pipeline.spectrum_watch import SpectrumWatch
+from monitor.simulation.oscillator import Oscillator, Schedule, Simulator
+from monitor.simulation.tones import Tone, ToneSimulator
+
+RATE, BAND, HZ, AT = 2000, Band(120, 180), 411.0, 12.0
+"""The band is watched, the frequency is not, and things happen within a second after `AT`."""
+
+
+class Scenes:
+    """Signals with something happening at a time of each channel's own."""
+
+    def __init__(self, runs: int, seed: int = 0) -> None:
+        self.runs, self._random = runs, np.random.default_rng(seed)
+        self.at = AT + self._random.random(runs)
+
+    def change(self, before: float, after: float, seconds: float = 1e-9) -> Schedule:
+        return lambda t: before + (after - before) * np.clip((t - self.at) / seconds, 0, 1)
+
+    def modes(self, *modes: Oscillator, seconds: float = 25, noise: float = 0.3) -> Floats:
+        seed = int(self._random.integers(2**32))
+        simulator = Simulator(modes, RATE, channels=self.runs, noise_rms=noise, seed=seed)
+        return simulator.read(round(seconds * RATE))
+
+    def mode(
+        self, nu: Schedule, seconds: float = 25, noise: float = 0.3, **more: Schedule
+    ) -> Floats:
+        return self.modes(Oscillator(HZ, nu, **more), seconds=seconds, noise=noise)
+
+    def times(self, signal: Floats) -> Floats:
+        return np.arange(len(signal))[:, None] / RATE
+
+    def scaled(self, signal: Floats, gain: Schedule) -> Floats:
+        return signal * gain(self.times(signal))
+
+    def with_tone(self, signal: Floats, hz: Schedule, gain: Schedule = np.ones_like) -> Floats:
+        tone = ToneSimulator([Tone(hz, 1, wander_hz=0.05)], RATE, channels=self.runs, seed=1)
+        return signal + self.scaled(tone.read(len(signal)), gain)
+
+    def with_bang(self, signal: Floats, decay: float) -> Floats:
+        since = np.maximum(self.times(signal) - self.at, 0)
+        ringing = 30 * np.exp(-decay * since) * np.sin(2 * np.pi * HZ * since)
+        blast = 30 * np.exp(-since / 0.02) * (since > 0) * self._random.normal(size=signal.shape)
+        return signal + ringing + blast
+
+    def distorted(self) -> Floats:
+        """A limit cycle in the band, through a sensor that adds harmonics up to the ninth."""
+        cycle = self.modes(Oscillator(163, self.change(-10, 12)), noise=0)
+        return 4 * np.tanh(cycle / 4) + 0.1 * cycle**2 + self.modes(noise=0.02)
+
+
+def raised_at(signal: Floats, update_seconds: float = 1.0) -> Floats:
+    """When each channel's break-out is first raised; NaN if it never is."""
+    names = tuple(map(str, range(signal.shape[1])))
+    plan = Plan(RATE, names, (Mode("watched", BAND, names),), broadband=True)
+    watch, rows = SpectrumWatch(plan), round(update_seconds * RATE)
+    times = np.full(len(names), np.inf)
+    for stop in range(rows, len(signal) + 1, rows):
+        watch.push(signal[stop - rows : stop], plan, {"watched": BAND})
+        for onset in watch.onsets:
+            times[int(onset.channel)] = min(times[int(onset.channel)], stop / RATE)
+        watch.onsets.clear()
+    return np.where(np.isfinite(times), times, np.nan)
+
+
+Cases = Iterator[tuple[str, Callable[[], Floats]]]
+
+
+def onsets(s: Scenes) -> Cases:
+    for before, after in ((-10, 3), (-10, 6), (-3, 6), (-10, 15), (-30, 50)):
+        yield f"ν steps from {before} to +{after}", partial(s.mode, s.change(before, after))
+    yield "−30 to +10, out of 2 Pa of noise", lambda: s.mode(s.change(-30, 10), noise=2)
+    yield "−15 to +7, hardly forced", lambda: s.mode(s.change(-15, 7), diffusion=0.002)
+    yield "−15 to +6 in 21 s", lambda: s.mode(s.change(-15, 6, 21), 45)
+    yield "−12 to +6 in 180 s", lambda: s.mode(s.change(-12, 6, 180), 200)
+
+
+def look_alikes(s: Scenes) -> Cases:
+    for name, under in (("noise", s.modes), ("a stable mode", partial(s.mode, -15))):
+        for amplitude in (2, 4, 30):
+            on = s.change(0, amplitude)
+            yield (
+                f"A tone of {amplitude} Pa switched on over {name}",
+                lambda on=on, under=under: s.with_tone(under(), HZ + 1, on),
+            )
+        for speed in (0.5, 2, 10, 50):
+            sweep = lambda t, v=speed: np.clip(HZ + v * (t - 40), 20, 950)  # noqa: E731
+            yield (
+                f"A sweep of {speed} Hz/s over {name}",
+                lambda sweep=sweep, under=under: s.with_tone(under(seconds=50), sweep, lambda t: 6),
+            )
+    for seconds in (0.1, 1, 10):
+        on = s.change(0, 5, seconds)
+        yield f"A tone faded in for {seconds} s", lambda on=on: s.with_tone(s.modes(), HZ, on)
+    for nu in (-3, -10, -30):
+        for name, before, seconds in (
+            ("Light-off", 0, 1e-9),
+            ("Slow light-off", 0, 5),
+            ("Ten times the load", 0.5, 1e-9),
+        ):
+            yield (
+                f"{name}, ν = {nu}",
+                partial(s.mode, nu, 35, diffusion=s.change(before, 5, seconds), kappa=0),
+            )
+        yield f"A bang, ν = {nu}", lambda nu=nu: s.with_bang(s.mode(nu), -nu)
+    for seconds in (1e-9, 2):
+        gain = s.change(1, 10, seconds)
+        yield (
+            f"Ten times the gain within {seconds:.0f} s",
+            lambda gain=gain: s.scaled(
+                s.with_tone(s.with_tone(s.mode(-5), 700), HZ, lambda t: 4), gain
+            ),
+        )
+    yield "Erosion from −30 to −5", lambda: s.mode(s.change(-30, -5, 5), 60, kappa=0)
+    yield "Harmonics of a watched limit cycle", s.distorted
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("runs", nargs="?", type=int, default=100)
+    parser.add_argument(
+        "words", nargs="*", help="run only the cases with one of these in their name"
+    )
+    arguments = parser.parse_args()
+    scenes = Scenes(arguments.runs)
+    for name, signal in (*onsets(scenes), *look_alikes(scenes)):
+        if not any(word in name for word in arguments.words or [""]):
+            continue
+        delays = raised_at(signal()) - scenes.at
+        delays = delays[np.isfinite(delays)]
+        after = f"{np.median(delays):.1f} s; {delays.max():.1f} s at worst" if len(delays) else ""
+        print(f"| {name} | {len(delays)} of {scenes.runs} | {after} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,90 @@
+"""Whether a line that is louder than usual is a mode breaking out.
+
+A mode's amplitude follows  dA = (νA − κA³/8) dt + √(2D) dW,  so the scatter of ln A about that law
+gives the apparent decay γ = 2D/A², whatever the gain. A stable mode has γ = |ν| on average, and
+holds k times its mean power for a time T with a chance of about exp(−E), where
+
+    E = k (1 + |ν|T/2) (1 − 1/k)²
+
+is the action of that path (Freidlin and Wentzell). A line with a large E is no stable mode. Unless
+the way in which it came gives it away as a tone, it is a break-out.
+"""
+
+from enum import Enum, auto
+
+import numpy as np
+
+from monitor.arrays import Floats
+from monitor.dsp.rise import LAG, LOUDER, Rise
+from monitor.dsp.zoom import NARROW_SECONDS, SECOND, Zoom
+
+_EVIDENCE = 28.0
+"""The least E. An engine gives some 10¹⁰ chances in a year, and exp(−28) is 7·10⁻¹³."""
+
+_STABLE_DECAY = 6.0
+"""In 1/s. However damped the mode used to be, it may have eroded to this without breaking out."""
+
+_SPANS_SECONDS = (0.4, 0.55, 0.75, 1.0, 1.4, 2.0, 2.8, 3.8)
+_THINNING = 5
+_DIFFUSING_SECONDS = LAG / SECOND - 2 * NARROW_SECONDS / np.sqrt(np.pi)
+"""The lag over which ln A is seen to diffuse, less what the smoothing hides."""
+
+_DYING = -0.7
+"""In 1/s. A line that falls faster is the echo of a bang."""
+
+_FORCED = 5.0
+"""Forcing that rose by this factor explains a rise: a light-off, or a change of load or gain."""
+
+_UNFORCED_DECAY, _UNFORCED_SECONDS = 0.08, 0.75
+"""But a line that is this smooth for this long is not kept up by any forcing."""
+
+
+class Verdict(Enum):
+    """What a loud line turns out to be."""
+
+    BREAKOUT = auto()
+    HARMLESS = auto()
+    UNDECIDED = auto()
+
+
+def examine(zoom: Zoom, frequency_hz: float, usual_power: float, flank_factor: float) -> Verdict:
+    """Judge a line, given its mean square in quiet times and how its flanks have risen since."""
+    rise = Rise(zoom, frequency_hz)
+    if rise.is_step():
+        return Verdict.HARMLESS
+    if rise.is_sudden:
+        # The flanks of a loud line hold its leakage, so here the envelope shows the forcing.
+        forcing_before = float(np.var(rise.early[LAG:] - rise.early[:-LAG]))
+    else:
+        forcing_before, usual_power = np.inf, usual_power * max(flank_factor, 1)
+    span = _self_sustained_span(rise.amplitude, 2 * usual_power, forcing_before)
+    if span is None or (rise.swept_in() if rise.is_sudden else rise.sweeps()):
+        return Verdict.UNDECIDED
+    if rise.is_shaken(span) or rise.may_be_exponential():
+        return Verdict.BREAKOUT
+    return Verdict.HARMLESS if rise.is_over else Verdict.UNDECIDED
+
+
+def _self_sustained_span(
+    amplitude: Floats, usual_square: float, forcing_before: float
+) -> int | None:
+    """The fewest last samples that no stable mode can explain, if there are such."""
+    lag = LAG // _THINNING
+    for seconds in _SPANS_SECONDS:
+        if (count := round(seconds * SECOND)) > len(amplitude):
+            break
+        span = amplitude[-count::_THINNING]
+        steps, square = np.log(span[lag:] / span[:-lag]), np.mean(span**2)
+        law = np.vander(span[lag:] * span[:-lag] / square, 2)
+        scatter = np.var(steps - law @ np.linalg.lstsq(law, steps)[0])
+        # The lag and the law's two terms each use up about a lag of the span.
+        decay = scatter / _DIFFUSING_SECONDS / (1 - 3 * LAG / count) + 1e-9
+        factor = min(square / usual_square, _STABLE_DECAY / decay)
+        evidence = factor * (1 + factor * decay * seconds / 2) * (1 - 1 / factor) ** 2
+        is_forced = scatter * square > _FORCED * forcing_before
+        if is_forced and (decay > _UNFORCED_DECAY or seconds < _UNFORCED_SECONDS):
+            continue
+        is_loud = factor > 1 and square > LOUDER * usual_square
+        if is_loud and evidence > _EVIDENCE and steps.mean() > _DYING * LAG / SECOND:
+            return count
+    return None
