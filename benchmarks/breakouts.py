@@ -14,7 +14,7 @@ from monitor.dsp.band import Band
 from monitor.pipeline.plan import Mode, Plan
 from monitor.pipeline.spectrum_watch import SpectrumWatch
 from monitor.simulation.oscillator import Oscillator, Schedule, Simulator
-from monitor.simulation.tones import Tone, ToneSimulator
+from monitor.simulation.tones import Tone
 
 RATE, BAND, HZ, AT = 2000, Band(120, 180), 411.0, 12.0
 """The band is watched, the frequency is not, and things happen within a second after `AT`."""
@@ -47,7 +47,7 @@ class Scenes:
         return signal * gain(self.times(signal))
 
     def with_tone(self, signal: Floats, hz: Schedule, gain: Schedule = np.ones_like) -> Floats:
-        tone = ToneSimulator([Tone(hz, 1, wander_hz=0.05)], RATE, channels=self.runs, seed=1)
+        tone = Simulator([Tone(hz, 1, wander_hz=0.05)], RATE, channels=self.runs, seed=1)
         return signal + self.scaled(tone.read(len(signal)), gain)
 
     def with_bang(self, signal: Floats, decay: float) -> Floats:
