@@ -20,14 +20,16 @@ def check(
     It also tries the files and the ports that the configuration names.
     """
     from monitor.config import load_config
-    from monitor.daemon.control.preflight import check_ports, exposures, located_in, read_files
+    from monitor.config.footprint import check_event_quota
+    from monitor.daemon.control.preflight import cautions, check_ports, located_in, read_files
 
     settings = load_config(config)
     with located_in(config):
         read_files(settings)
+        check_event_quota(settings)
         if ports:
             check_ports(settings)
-    for warning in exposures(settings):
+    for warning in cautions(settings):
         logging.getLogger(__name__).warning("%s", warning)
     print(f"{config} is valid")
     for source in settings.sources:

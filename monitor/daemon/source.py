@@ -1,5 +1,6 @@
-"""The watch on one source: a thread at its socket, a backlog, and a thread at its pipeline."""
+"""One source under watch: a thread at its socket, a backlog, and a thread at its pipeline."""
 
+import math
 import threading
 import time
 from collections.abc import Iterator
@@ -7,11 +8,13 @@ from contextlib import contextmanager
 
 from monitor.config import Config, SocketType, Source
 from monitor.daemon.fitting.current import STALE_SECONDS
+from monitor.daemon.fitting.succession import is_same_stream
 from monitor.daemon.fitting.tracker import Tracker
 from monitor.daemon.log import SourceLog
 from monitor.daemon.receiving.backlog import Backlog
 from monitor.daemon.receiving.link import Link
 from monitor.daemon.task import Task
+from monitor.pipeline.broadband import Spectrum
 from monitor.pipeline.estimate import Detail
 from monitor.snapshot import Counters, SourceSnapshot
 from monitor.streams.events import Reason, rows_of
@@ -21,7 +24,7 @@ _WAIT_SECONDS = 0.1
 
 
 class MonitoredSource:
-    """It outlives reloads. Its link lasts as long as the source's own settings do."""
+    """It outlives reloads. Its link lasts as long as the settings of its stream do."""
 
     def __init__(self, config: Config, source: Source) -> None:
         self.counters = Counters(dict.fromkeys(Reason, 0))
@@ -56,9 +59,9 @@ class MonitoredSource:
             self.link = None
 
     def reconfigure(self, config: Config, source: Source) -> None:
-        """Take new settings. If the source's own have changed, `disconnect` first."""
+        """Take new settings. If those of the stream have changed, `disconnect` first."""
         with self.between_fits():
-            if source != self.tracker.source:
+            if not is_same_stream(self.tracker.source, source):
                 # What still waits was read by the old settings, and may not even have the shape.
                 self.counters.samples_lost += self._backlog.rows
                 self._backlog = _backlog(source)
@@ -81,26 +84,36 @@ class MonitoredSource:
         """Judged by the clock now, so that numbers go stale even if the pipeline's thread hangs."""
         now, link = time.monotonic(), self.link
         counters = self.counters.copy()
-        fed, latest = self.tracker.fed, self.tracker.current
-        fresh = now - max(fed, self._began) < STALE_SECONDS and not latest.is_overdue(now)
-        up = now - max(fed, link.heard if link else fed) < STALE_SECONDS
+        fed, current = self.tracker.fed, self.tracker.current
+        point = self.tracker.operating.at(now)
+        fresh = now - max(fed, self._began) < STALE_SECONDS and not current.is_overdue(now)
+        up = self._is_up
         return SourceSnapshot(
             name=self.tracker.source.name,
-            plan=latest.plan,
-            modes=latest.modes,
+            plan=current.plan,
+            modes=current.modes,
             counters=counters,
             up=up,
-            sample_rate_mismatch=bool(up and link and link.sample_rate_mismatch),
+            sample_rate_mismatch=bool(up and link and link.rate_error),
             lag_seconds=self._backlog.lag_seconds,
-            update=(latest if fresh else latest.stale).update,
-            age_seconds=None if latest.arrived is None else now - latest.arrived,
+            update=(current if fresh else current.stale).update,
+            age_seconds=None if current.arrived is None else now - current.arrived,
+            operating_point=point.values,
+            operating_point_stale=bool(point.missing),
+            running=point.running,
         )
 
     def detail(self, channel: str, mode: str) -> Detail | None:
         with self.between_fits(STALE_SECONDS) as tracker:
-            if tracker and tracker.current.watches(channel, mode) and self.snapshot().up:
-                return tracker.pipeline.detail(channel, mode)
+            return tracker.pipeline.detail(channel, mode) if tracker and self._is_up else None
+
+    def spectrum(self, channel: str) -> Spectrum | None:
         return None
+
+    @property
+    def _is_up(self) -> bool:
+        heard = link.heard if (link := self.link) else -math.inf
+        return time.monotonic() - max(self.tracker.fed, heard) < STALE_SECONDS
 
     def _work(self) -> None:
         backlog = self._backlog
@@ -109,7 +122,8 @@ class MonitoredSource:
             if work and backlog is not self._backlog:
                 self.counters.samples_lost += rows_of(work.item)
             elif work:
-                self.tracker.process(work)
+                link = self.link
+                self.tracker.process(work, rate_error=link.rate_error if link else 0.0)
             self._announce()
 
     def _announce(self) -> None:
@@ -118,8 +132,7 @@ class MonitoredSource:
             self.log.info("samples are arriving")
         elif self._announced_up and not up:
             self.log.warn("down", f"no samples for {STALE_SECONDS:g} s: its estimates are stale")
-            # A trip often ends the stream, and that is the event most worth having.
-            self.tracker.recorder.finish()
+            self.tracker.conclude()
         self._announced_up = up
 
 

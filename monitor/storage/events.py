@@ -2,7 +2,8 @@
 
 import json
 import re
-from collections.abc import Iterator
+import shutil
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
@@ -12,19 +13,30 @@ import numpy as np
 from monitor.arrays import Floats
 from monitor.config import EventSettings, Source
 from monitor.errors import InputError
-from monitor.pipeline.estimate import Update
+from monitor.pipeline.estimate import ENGINE, Alarm, Onset, Update
 from monitor.storage.files import PARTIAL, file_stem, replacing
 
-VERSION = 1
+VERSION = 2
 
-_NAME = re.compile(r"event-\d{8}T\d{6}\.\d{6}Z-.+\.npz")
+_NAME = re.compile(r"event-\d{8}T\d{6}\.\d{6}Z-[a-z0-9_.-]+\.npz")
 """The quota counts and deletes only files with such names."""
 _PIECE_ROWS = 8192
+_SPARE_BYTES = 65_536
+"""What a file system may need beyond a file's own length."""
+
+
+@dataclass(frozen=True)
+class Moment:
+    """An update, with the row at which it ended and the operating point at that time."""
+
+    row: int
+    update: Update
+    operating_point: Mapping[str, float]
 
 
 @dataclass(frozen=True)
 class Event:
-    """Samples around some crossings. Each list gives rows from the event's first."""
+    """Samples around the onsets of some alarms. Each list gives rows from the event's first."""
 
     settings: EventSettings
     source: Source
@@ -33,9 +45,17 @@ class Event:
     rows: int
     blocks: list[tuple[int, Floats]]
     """They may reach past either end, and leave gaps."""
-    crossings: list[tuple[int, str, str, str]]
-    """The row, the channel, the mode and the threshold."""
-    updates: list[tuple[int, Update]]
+    onsets: list[tuple[int, Onset]]
+    moments: list[Moment]
+
+    @property
+    def sample_bytes(self) -> int:
+        return 8 * self.rows * len(self.source.channels)
+
+
+def event_files(folder: Path) -> list[Path]:
+    """The events in a folder, oldest first."""
+    return sorted(path for path in folder.glob("event-*") if _NAME.fullmatch(path.name))
 
 
 def write_event(event: Event) -> Path:
@@ -45,7 +65,7 @@ def write_event(event: Event) -> Path:
 
     source, metadata = event.source, _metadata(event)
     text_bytes = 4 * (len(metadata) + len(source.channels) * max(map(len, source.channel_names)))
-    _make_room(event.settings, 8 * event.rows * len(source.channels) + text_bytes + 4096)
+    _make_room(event.settings, event.sample_bytes + text_bytes + 4096)
     name = f"event-{datetime.now(UTC):%Y%m%dT%H%M%S.%fZ}-{file_stem(source.name)}.npz"
     path = event.settings.directory / name
     with replacing(path) as partial:
@@ -56,28 +76,45 @@ def write_event(event: Event) -> Path:
             source.channel_names,
             unit="Pa",
             metadata=metadata,
+            rows=event.rows,
         )
     return path
 
 
 def _metadata(event: Event) -> str:
-    rate_hz = event.source.sample_rate_hz
+    def dated(row: int) -> dict[str, object]:
+        return {"time_s": row / event.source.sample_rate_hz}
+
     return json.dumps(
         {
             "version": VERSION,
             "source": event.source.name,
             "time": event.time,
-            "crossings": [
-                {"time_s": row / rate_hz, "channel": channel, "mode": mode, "threshold": threshold}
-                for row, channel, mode, threshold in event.crossings
-            ],
+            "crossings": [dated(row) | _crossing(onset) for row, onset in event.onsets],
             "estimates": [
-                {"time_s": row / rate_hz} | estimate.as_record()
-                for row, update in event.updates
-                for estimate in update.estimates
+                dated(moment.row) | estimate.as_record()
+                for moment in event.moments
+                for estimate in moment.update.estimates
             ],
-        }
+            "engine": [
+                dated(moment.row) | estimate.as_record()
+                for moment in event.moments
+                for estimate in moment.update.engine
+            ],
+            "operating_point": [
+                dated(moment.row) | {"values": dict(moment.operating_point)}
+                for moment in event.moments
+                if moment.operating_point
+            ],
+        },
+        separators=(",", ":"),
     )
+
+
+def _crossing(onset: Onset) -> dict[str, object]:
+    threshold = "amplitude" if onset.alarm is Alarm.OVER_LIMIT else "margin"
+    channel = onset.channel or ENGINE
+    return {"channel": channel, "mode": onset.mode, "threshold": threshold, "alarm": onset.alarm}
 
 
 def _pieces(event: Event) -> Iterator[Floats]:
@@ -98,12 +135,17 @@ def _make_room(settings: EventSettings, needed_bytes: int) -> None:
             f"it takes {needed_bytes / 1e6:.3g} MB, more than all of quota_megabytes: "
             "raise the quota, or shorten seconds_before"
         )
+    settings.directory.mkdir(parents=True, exist_ok=True)
     # Only a kill in the middle of a write leaves these behind.
     for leftover in settings.directory.glob(f"*{PARTIAL}event-*"):
         leftover.unlink(missing_ok=True)
-    events = sorted(path for path in settings.directory.glob("*") if _NAME.fullmatch(path.name))
+    events = event_files(settings.directory)
     sizes = [path.stat().st_size for path in events]
     excess = sum(sizes) + needed_bytes - settings.quota_bytes
+    # The disk may hold less than the quota. If no deletion would make room, the old events stay.
+    shortfall = needed_bytes + _SPARE_BYTES - shutil.disk_usage(settings.directory).free
+    if shortfall - _SPARE_BYTES <= sum(sizes):
+        excess = max(excess, shortfall)
     for path, size in zip(events, sizes, strict=True):
         if excess > 0:
             path.unlink(missing_ok=True)

@@ -1,9 +1,9 @@
-"""The windows of one source, as a NumPy `.npz` archive with no pickle in it."""
+"""The windows and alarms of one source, as a NumPy `.npz` archive with no pickle in it."""
 
 import json
 import logging
 import time
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, field
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -11,10 +11,11 @@ from typing import Any
 import numpy as np
 
 from monitor.config import Config, Source
-from monitor.pipeline.estimate import SavedWindow
+from monitor.dsp.band import Band
+from monitor.pipeline.estimate import Alarm, Memory, SavedWindow
 from monitor.storage.files import file_stem, replacing
 
-VERSION = 1
+VERSION = 2
 
 _CLOCK_SLACK_SECONDS = 5
 
@@ -23,14 +24,20 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class State:
-    """Windows, and the Unix time at which their newest sample arrived."""
+    """Windows, the Unix time at which their newest sample arrived, and what outlasts them."""
 
     windows: list[SavedWindow]
     time: float
+    memories: list[Memory] = field(default_factory=list)
 
 
-class _UnusableError(Exception):
-    """A whole file that must not be restored. The message completes "it ..."."""
+def alarms_only(memories: list[Memory]) -> list[Memory]:
+    """What may be carried into empty windows. An alarm ends only on evidence."""
+    return [Memory(each.channel, each.mode, each.alarms) for each in memories if each.alarms]
+
+
+class _NewerVersionError(Exception):
+    """A file of a later release. The message is its format's number."""
 
 
 class StateFile:
@@ -49,6 +56,7 @@ class StateFile:
                     "band_hz": [mode.band.low_hz, mode.band.high_hz],
                     "channels": list(mode.channels),
                 }
+                | ({"range_hz": list(mode.range_hz)} if mode.range_hz else {})
                 for mode in self._plan.modes
             },
         }
@@ -62,6 +70,8 @@ class StateFile:
             "windows": [
                 [saved.channel, saved.mode, len(saved.envelope)] for saved in state.windows
             ],
+            "bands": {w.mode: [w.band.low_hz, w.band.high_hz] for w in state.windows},
+            "memories": list(map(asdict, state.memories)),
         }
         envelopes = np.concatenate(
             [np.zeros(0, np.complex64), *(w.envelope for w in state.windows)]
@@ -71,19 +81,26 @@ class StateFile:
             np.savez(file, header=text, envelopes=envelopes)
 
     def read(self) -> State | None:
-        """All of the state or none of it. A file that cannot be used is set aside."""
+        """All of the state; or, from a file that is too old or from other settings, its alarms.
+
+        A file whose windows cannot be used is set aside.
+        """
         try:
             with self.path.open("rb") as file, np.lib.npyio.NpzFile(file) as archive:
-                header = json.loads(archive["header"].tobytes())
-                self._check(header)
-                return State(self._windows(header["windows"], archive["envelopes"]), header["time"])
+                header = _migrated(json.loads(archive["header"].tobytes()))
+                memories = list(map(_memory, header["memories"]))
+                if not (fault := self._fault(header)):
+                    windows = self._windows(header, archive["envelopes"])
+                    return State(windows, header["time"], memories)
         except FileNotFoundError:
-            pass
-        except _UnusableError as error:
-            self.set_aside(str(error))
+            return None
+        except _NewerVersionError as error:
+            fault, memories = f"is from a newer version (format {error})", []
         except Exception as error:  # Damage surfaces from zipfile, NumPy and json in many kinds.
-            self.set_aside(f"is damaged or unreadable ({error!s:.100})")
-        return None
+            fault, memories = f"is damaged or unreadable ({error!s:.100})", []
+        self.set_aside(fault)
+        alarms = alarms_only(memories)
+        return State([], time.time(), alarms) if alarms else None
 
     def set_aside(self, fault: str) -> None:
         """Move the file to a name of its own, where no save will overwrite it."""
@@ -94,28 +111,50 @@ class StateFile:
             outcome = f"could not be set aside ({error.strerror})"
         _log.warning("the state in %s %s: %s; the windows start empty", self.path, fault, outcome)
 
-    def _check(self, header: dict[str, Any]) -> None:
-        if header["version"] > VERSION:
-            raise _UnusableError(f"is from a newer version (format {header['version']})")
-        if other := [
-            key for key in self._settings if header["settings"][key] != self._settings[key]
-        ]:
-            raise _UnusableError(f"is from other settings ({', '.join(other)})")
+    def _fault(self, header: dict[str, Any]) -> str | None:
+        """Why the windows must not be restored, in words that complete "it ..."."""
+        saved = header["settings"]
+        if other := [key for key in self._settings if saved[key] != self._settings[key]]:
+            return f"is from other settings ({', '.join(other)})"
         age_seconds = time.time() - header["time"]
         if age_seconds < -_CLOCK_SLACK_SECONDS:
-            raise _UnusableError("is dated in the future, so its age is unknown")
+            return "is dated in the future, so its age is unknown"
         if not age_seconds <= self._max_age_seconds:
-            raise _UnusableError(
+            return (
                 f"is too old ({age_seconds:.0f} s; state_max_age_seconds is "
                 f"{self._max_age_seconds:g})"
             )
+        return None
 
-    def _windows(self, entries: list[Any], envelopes: np.ndarray[Any, Any]) -> list[SavedWindow]:
+    def _windows(
+        self, header: dict[str, Any], envelopes: np.ndarray[Any, Any]
+    ) -> list[SavedWindow]:
+        entries = header["windows"]
         ends = np.cumsum([0, *(length for *_, length in entries)])
         if envelopes.shape != (ends[-1],) or envelopes.dtype.kind != "c":
             raise ValueError("the envelopes do not match the header")
-        bands = {mode.name: mode.band for mode in self._plan.modes}
+        bands = {mode: Band(*edges) for mode, edges in header["bands"].items()}
         return [
             SavedWindow(channel, mode, bands[mode], self._plan.sample_rate_hz, envelopes[start:end])
             for (channel, mode, _), start, end in zip(entries, ends[:-1], ends[1:], strict=True)
         ]
+
+
+def _migrated(header: dict[str, Any]) -> dict[str, Any]:
+    """A header in the current format. In version 1 no band moved, and nothing was remembered."""
+    if header["version"] > VERSION:
+        raise _NewerVersionError(header["version"])
+    if header["version"] == 1:
+        bands = {name: mode["band_hz"] for name, mode in header["settings"]["modes"].items()}
+        return header | {"bands": bands, "memories": []}
+    return header
+
+
+def _memory(entry: dict[str, Any]) -> Memory:
+    numbers = {name: list(map(float, values)) for name, values in entry["numbers"].items()}
+    names = entry["channel"], entry["mode"]
+    if not all(isinstance(name, str | None) for name in names):
+        raise ValueError("a name is not text")
+    if not all(np.isfinite(values).all() for values in numbers.values()):
+        raise ValueError("a number is not finite")
+    return Memory(*names, tuple(map(Alarm, entry["alarms"])), numbers)

@@ -3,6 +3,8 @@
 from contextlib import contextmanager
 from functools import cache
 
+import numpy as np
+
 from monitor.config import Config
 from monitor.daemon.daemon import Daemon
 from monitor.simulation.oscillator import Oscillator, Simulator
@@ -29,6 +31,13 @@ def quiet(seconds, channels=1, nu=-12.0):
     samples = simulator.read(round(seconds * RATE_HZ))
     samples.flags.writeable = False
     return samples
+
+
+def burst(rows, at_seconds, rms, seconds=0.5, hz=150):
+    """One channel of silence, but for a tone that swells to about `rms` and dies away."""
+    times = np.arange(rows)[:, None] / RATE_HZ - at_seconds
+    swell = np.sin(np.pi * np.clip(times / seconds, 0, 1)) ** 2
+    return np.sqrt(2) * rms * swell * np.sin(2 * np.pi * hz * times)
 
 
 @contextmanager

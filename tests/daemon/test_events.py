@@ -5,12 +5,8 @@ import json
 import threading
 
 import numpy as np
-import pytest
 
-from monitor.config import ModeSettings
-from monitor.daemon.fitting.crossings import Crossings
 from monitor.daemon.writing import disk
-from monitor.pipeline.estimate import Estimate, Regime, Status, Update
 from monitor.recordings import open_recording
 from tests.daemon.rig import LOW, RATE_HZ, push, quiet, running, sender, settings, source
 from tests.support.daemon import wait_for
@@ -46,9 +42,8 @@ def test_an_event_holds_the_samples_around_the_crossing(tmp_path):
     assert len(saved) >= 7 * RATE_HZ
     np.testing.assert_array_equal(saved, samples[8 * RATE_HZ :][: len(saved)])
     assert facts["source"] == "../GT 1"
-    assert {"time_s": 5, "channel": "a", "mode": "low", "threshold": "amplitude"} in facts[
-        "crossings"
-    ]
+    crossing = {"time_s": 5, "channel": "a", "mode": "low"}
+    assert crossing | {"threshold": "amplitude", "alarm": "over_limit"} in facts["crossings"]
     assert [each["time_s"] for each in facts["estimates"]][:7] == [1, 2, 3, 4, 5, 6, 7]
     recording = open_recording(path)
     assert (recording.sample_rate_hz, tuple(recording.channels)) == (RATE_HZ, ("a",))
@@ -79,35 +74,3 @@ def test_a_slow_and_full_disk_does_not_stall_the_stream(tmp_path, monkeypatch, c
         release.set()
         wait_for(lambda: daemon.metric("afp_monitor_event_write_failures_total"))
     assert "cannot record an event: [Errno 28] No space left on device" in caplog.text
-
-
-def crossings_of(crossings, time_s, status=Status.OK, **fields):
-    mode = ModeSettings(**LOW, amplitude_limit_pascals=100, amplitude_floor_pascals=1)
-    fields = {"recent_rms": 10.0, "data_seconds": 30.0} | fields
-    update = Update(time_s, (Estimate("a", "low", status, **fields),), None, None)
-    return [threshold for *_, threshold in crossings.find(update, time_s, {"low": mode}, 30)]
-
-
-@pytest.mark.parametrize(
-    ("fields", "expected"),
-    [
-        ({"nu": -6.0}, []),
-        ({"nu": -4.0}, ["margin"]),
-        ({"nu": -6.0, "recent_rms": 101.0}, ["amplitude"]),
-        ({"status": Status.UNRESOLVED, "regime": Regime.UNSTABLE}, ["margin"]),
-        ({"nu": -4.0, "nu_low": -12.0, "data_seconds": 3.0}, []),
-        ({"nu": -1.0, "nu_low": -4.0, "data_seconds": 3.0}, ["margin"]),
-        ({"nu": 4.0, "recent_rms": 0.5}, []),
-    ],
-)
-def test_what_is_a_crossing(fields, expected):
-    assert crossings_of(Crossings(), 0, **fields) == expected
-
-
-def test_hovering_at_the_margin_is_one_crossing():
-    crossings = Crossings()
-    story = {0: -4.0, 10: -6.0, 20: -4.0, 45: -4.0, 60: -6.0, 80: -4.0}
-    assert [time_s for time_s, nu in story.items() if crossings_of(crossings, time_s, nu=nu)] == [
-        0,
-        80,
-    ]

@@ -70,7 +70,7 @@ def test_state_of_the_wrong_age(tmp_path, windows, caplog, age_seconds, fault):
 def test_state_of_a_newer_version(tmp_path, windows, caplog, monkeypatch):
     file = state_file(tmp_path)
     with monkeypatch.context() as patch:
-        patch.setattr(state_module, "VERSION", 2)
+        patch.setattr(state_module, "VERSION", state_module.VERSION + 1)
         file.write(State(windows, time.time()))
     assert_set_aside(file, caplog, "newer version")
 

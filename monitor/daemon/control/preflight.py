@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from monitor.config import Config, refusal
-from monitor.config.values import SettingError
-from monitor.errors import InputError
+from monitor.config.footprint import check_event_quota
+from monitor.config.values import SettingError, blaming
+from monitor.daemon.plant import check_plant, listen_for_modbus
 from monitor.storage.files import check_folder
 from monitor.streams.keys import read_keys
 from monitor.streams.receiver import Receiver
@@ -29,21 +30,22 @@ class Secrets:
 def read_files(config: Config) -> Secrets:
     """Raises `SettingError` for a key, token or folder that is of no use. It changes nothing."""
     if config.state_dir:
-        with _blaming("state_dir"):
+        with blaming("state_dir"):
             check_folder(config.state_dir)
     if config.events:
-        with _blaming("events", "directory"):
+        with blaming("events", "directory"):
             check_folder(config.events.directory)
+    check_plant(config)
     curve: dict[str, object] = {}
     for position, source in enumerate(config.sources):
-        with _blaming("sources", position, "curve"):
+        with blaming("sources", position, "curve"):
             curve[source.name] = source.curve and read_keys(source.curve)
     return Secrets(read_security(config.http), curve)
 
 
 def open_receiver(config: Config, position: int, *, timed: bool = True) -> Receiver:
     source = config.sources[position]
-    with _blaming("sources", position, "bind" if source.bind else "connect"):
+    with blaming("sources", position, "bind" if source.bind else "connect"):
         return Receiver(source, timed=timed)
 
 
@@ -51,10 +53,28 @@ def check_ports(config: Config) -> None:
     """Hold every port for a moment, all at once as the daemon would."""
     with ExitStack() as held:
         held.enter_context(listen(config.listen))
+        if config.modbus:
+            held.enter_context(listen_for_modbus(config.modbus.listen))
         for position, source in enumerate(config.sources):
             # Connecting would take messages from a running daemon; binding an ipc path, the path.
             if source.bind and source.bind.startswith("tcp:"):
                 held.enter_context(open_receiver(config, position))
+
+
+def cautions(config: Config) -> Iterator[str]:
+    """A warning for each setting that works, but is unwise."""
+    yield from exposures(config)
+    try:
+        check_event_quota(config)
+    except SettingError as error:
+        # `check` refuses it, but it is no reason to leave an engine unwatched.
+        yield str(error)
+    for mode in config.modes:
+        if not mode.amplitude_limit_pascals:
+            yield (
+                f"mode {mode.name} has no amplitude limit, so a burst or an onset that outruns "
+                "the window may raise nothing: set its amplitude_limit_pascals"
+            )
 
 
 def exposures(config: Config) -> Iterator[str]:
@@ -65,6 +85,11 @@ def exposures(config: Config) -> Iterator[str]:
         yield (
             f"listening on {config.listen}, beyond loopback, without {' or '.join(missing)}: "
             "see the settings under http"
+        )
+    if config.modbus and not _LOOPBACK.match(str(config.modbus.listen)):
+        yield (
+            f"serving Modbus on {config.modbus.listen}, beyond loopback: it has no authentication, "
+            "so anyone who can reach it can read the registers"
         )
     for source in config.sources:
         kind, _, address = (source.bind or "").partition("://")
@@ -82,11 +107,3 @@ def located_in(path: Path) -> Iterator[None]:
         yield
     except SettingError as error:
         raise refusal(path, error.location, str(error)) from None
-
-
-@contextmanager
-def _blaming(*location: str | int) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise SettingError(str(error), *location) from None

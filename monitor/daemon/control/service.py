@@ -1,4 +1,4 @@
-"""The daemon as a service: it reloads on SIGHUP, tells systemd, and ends if a thread fails."""
+"""The daemon as a service: it reloads its settings, tells systemd, and ends if a thread fails."""
 
 import gc
 import logging
@@ -6,6 +6,7 @@ import time
 from pathlib import Path
 
 from monitor.config import load_config
+from monitor.daemon.control.edits import Edits
 from monitor.daemon.control.preflight import located_in
 from monitor.daemon.control.signals import Signals
 from monitor.daemon.control.systemd import Systemd
@@ -22,6 +23,7 @@ _log = logging.getLogger(__name__)
 def serve(path: Path, signals: Signals) -> bool:
     """Run until a signal says to stop. False if an internal fault ended it instead."""
     systemd = Systemd()
+    edits = Edits(path)
     with located_in(path):
         daemon = Daemon(load_config(path))
     with daemon:
@@ -35,8 +37,9 @@ def serve(path: Path, signals: Signals) -> bool:
                 time.sleep(_UNHEALTHY_SECONDS)
                 break
             systemd.still_healthy()
-            if signals.reload:
+            if signals.reload or edits.has_settled():
                 signals.reload = False
+                edits.take()
                 systemd.reloading()
                 _reload(daemon, path)
                 systemd.ready()

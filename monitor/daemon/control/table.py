@@ -1,31 +1,40 @@
-"""A source's estimates as a table for the terminal."""
+"""A source's estimates for the terminal: each band's least damped mode, then cans × bands."""
 
 from rich import box
+from rich.console import Group
 from rich.table import Table
 from rich.text import Text
 
-from monitor.pipeline.estimate import Estimate, Regime, Status
+from monitor.daemon.fitting.current import by_mode
+from monitor.pipeline.estimate import Alarm, Doubt, Estimate, Regime, Status, Update
 from monitor.snapshot import SourceSnapshot
 
+_ALARMS = {
+    Alarm.UNSTABLE: ("UNSTABLE", "bold red"),
+    Alarm.OVER_LIMIT: ("OVER LIMIT", "bold red"),
+    Alarm.ERODING: ("ERODING", "yellow"),
+}
+"""The word and the colour of each alarm, worst first."""
 
-def live_table(source: SourceSnapshot, caption: str) -> Table:
-    """One row for each channel and mode. It fits 80 columns."""
-    table = Table(
-        caption=Text(caption), caption_justify="left", caption_style="", box=box.SIMPLE_HEAD
-    )
-    table.show_edge, table.collapse_padding, table.min_width = False, True, 79
-    for heading in ("can", "mode"):
-        table.add_column(heading, no_wrap=True)
+
+def live_table(source: SourceSnapshot, caption: str) -> Group:
+    """Twelve cans and three bands fit 80 columns and 24 lines."""
+    return Group(_bands(source.update), _cans(source), Text(caption))
+
+
+def _bands(update: Update) -> Table:
+    table = _table("mode", "")
     for heading, width in (("Hz", 5), ("rms Pa", 6), ("ν 1/s", 6), ("95 % interval", 14)):
         table.add_column(heading, justify="right", min_width=width, no_wrap=True)
     table.add_column(" state", min_width=11, no_wrap=True)
     table.add_column("warnings", width=16, no_wrap=True)
-    for estimate in source.update.estimates:
-        state, style = _state(estimate, source.modes[estimate.mode].margin_per_second)
+    # A mode on a single channel has no estimate of the engine.
+    for estimate in {each.mode: each for each in (*update.estimates, *update.engine)}.values():
+        state, style = _state(estimate)
         low, high = _number(estimate.nu_low, "+.1f"), _number(estimate.nu_high, "+.1f")
         table.add_row(
-            Text(estimate.channel),
             Text(estimate.mode),
+            Text(estimate.channel),
             _number(estimate.frequency_hz, ".1f"),
             _number(estimate.recent_rms, ".0f"),
             Text(_number(estimate.nu, "+.1f"), style),
@@ -36,17 +45,42 @@ def live_table(source: SourceSnapshot, caption: str) -> Table:
     return table
 
 
-def _state(estimate: Estimate, margin_per_second: float) -> tuple[str, str]:
+def _cans(source: SourceSnapshot) -> Table:
+    modes, estimates = [mode.name for mode in source.plan.modes], by_mode(source.update)
+    table = _table("can")
+    for mode in modes:
+        table.add_column(Text(f"{'ν':>6} {mode}"), min_width=17, no_wrap=True)
+    for channel in source.plan.channels:
+        table.add_row(Text(channel), *(_cell(estimates.get((channel, mode))) for mode in modes))
+    return table
+
+
+def _table(*headings: str) -> Table:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, collapse_padding=True)
+    for heading in headings:
+        table.add_column(heading, no_wrap=True)
+    return table
+
+
+def _cell(estimate: Estimate | None) -> Text:
+    if estimate is None:
+        return Text()
+    state, style = _state(estimate)
+    return Text(f"{_number(estimate.nu, '+.1f'):>6} {state}", style)
+
+
+def _state(estimate: Estimate) -> tuple[str, str]:
     """A word and its colour."""
-    if estimate.regime is Regime.UNSTABLE:
-        return "UNSTABLE", "bold red"
-    if estimate.regime is Regime.MARGINAL:
-        return "marginal", "yellow"
-    if estimate.status is not Status.OK:
-        return estimate.status.replace("_", " "), "dim"
-    if estimate.nu is not None and estimate.nu > -margin_per_second:
-        return "low margin", "yellow"
-    return estimate.regime, "green"
+    for alarm, shown in _ALARMS.items():
+        if alarm in estimate.alarms:
+            return shown
+    if Doubt.MODE_LOST in estimate.warnings:
+        return "mode lost", "yellow"
+    if estimate.regime is not Regime.UNKNOWN:
+        return estimate.regime, "green" if estimate.regime is Regime.STABLE else ""
+    if estimate.status is Status.NO_PEAK:
+        return "quiet", "dim"
+    return estimate.status.replace("_", " "), "dim"
 
 
 def _number(value: float | None, form: str) -> str:

@@ -1,20 +1,24 @@
-"""Drives one source's pipeline, and keeps its windows through failures, silences and reloads."""
+"""Drives one source's pipeline, and keeps its alarms through failures, silences and reloads."""
 
 import math
 import time
 from dataclasses import replace
 
 from monitor.config import Config, Source
-from monitor.daemon.fitting.current import STALE_SECONDS, CurrentEstimates
+from monitor.daemon.fitting import succession
+from monitor.daemon.fitting.alarm_log import AlarmLog
+from monitor.daemon.fitting.current import STALE_SECONDS, CurrentEstimates, raised_in
 from monitor.daemon.fitting.history import History
 from monitor.daemon.fitting.recorder import Recorder
+from monitor.daemon.fitting.waterfall import Waterfalls
 from monitor.daemon.log import SourceLog
 from monitor.daemon.receiving.backlog import Item, Work
 from monitor.pipeline.estimate import Update
 from monitor.pipeline.pipeline import Pipeline
 from monitor.snapshot import Counters
 from monitor.storage.state import State
-from monitor.streams.events import Block, Gap
+from monitor.streams.events import Block, Gap, rows_of
+from monitor.streams.operating_point import OperatingData
 
 
 class Tracker:
@@ -23,35 +27,33 @@ class Tracker:
     def __init__(self, config: Config, source: Source, counters: Counters) -> None:
         self.config = config
         self.source = source
-        self.history = History()
-        self.recorder = Recorder(config, source, counters)
         self.current = CurrentEstimates.blank(config, source)
         self.pipeline = Pipeline(self.current.plan)
+        self.operating = OperatingData(source)
+        self.alarm_log = AlarmLog(source.name, counters)
+        self.recorder = Recorder(config, source, counters)
+        # Spaced by under a second, so that updates a second apart are kept in spite of jitter.
+        self.history = History(span_seconds=600, spacing_seconds=0.75)
+        self.long_history = History(span_seconds=6 * 3600, spacing_seconds=30)
+        self.waterfalls = Waterfalls(source.channel_names)
         self.fed = -math.inf
         """When the pipeline last took samples, by `time.monotonic`."""
         self._counters = counters
         self._log = SourceLog(source.name)
         self._arrived: float | None = None
-        """Of the newest sample in the windows, by `time.monotonic`."""
+        """When the newest sample in the windows arrived, by the same clock."""
         self._rows = 0
-        """Of stream since the pipeline began."""
+        """Rows of stream since the pipeline began."""
 
-    def process(self, work: Work) -> None:
+    def process(self, work: Work, *, rate_error: float = 0.0) -> None:
         item = work.item
         if isinstance(item, Block):
             self._note_silence(item.arrived)
-        try:
-            updates = self._advance(item, hurried=work.hurried)
-        except Exception:
-            self._counters.pipeline_failures += 1
-            self._log.warn("pipeline", "the pipeline failed and starts anew", traceback=True)
-            self.current, updates = CurrentEstimates.blank(self.config, self.source), []
-            self._start_anew()
-        if updates:
-            self.current = replace(
-                self.current, update=updates[-1], arrived=self._arrived, made=time.monotonic()
-            )
-            self.history.add(updates[-1])
+            if left_out := self.operating.report(item.operating_point, time.monotonic()):
+                self._log.warn("names", f"too many operating values: {left_out[0]!r} is left out")
+        self.pipeline.rate_error = rate_error
+        if updates := self._advance(item, hurried=work.hurried):
+            self._publish(updates[-1])
         # Counted last, so that whoever sees the count also sees the estimates that came of it.
         self._counters.fits += sum(len(update.estimates) for update in updates)
         if isinstance(item, Block):
@@ -60,72 +62,95 @@ class Tracker:
         elif isinstance(item, Gap):
             self._counters.samples_lost += item.rows
 
+    def conclude(self) -> None:
+        """The stream has stopped. A trip often stops it, so its last samples matter most."""
+        if rows := -self._rows % self.current.plan.update_rows:
+            for update in self._advance(Gap(rows), hurried=False):
+                self.current = self.current.stale.holding(raised_in(update))
+        self.recorder.finish()
+
     def save(self) -> State | None:
         if self._arrived is None:
             return None
-        return State(self.pipeline.save(), time.time() - (time.monotonic() - self._arrived))
+        arrival = time.time() - (time.monotonic() - self._arrived)
+        return State(self.pipeline.save(), arrival, self.pipeline.memories())
 
     def restore(self, state: State) -> None:
         """Raises `ValueError`, and changes nothing, unless every window fits."""
-        pipeline = Pipeline(self.current.plan)
-        if pipeline.restore(state.windows) != len(state.windows):
-            raise ValueError("its windows do not fit the modes")
-        self.pipeline = pipeline
+        self.pipeline, self.current = succession.after_restart(state, self.current)
         self._arrived = time.monotonic() - (time.time() - state.time)
+        self.alarm_log.note(self.current.update)
 
     def reconfigure(self, config: Config, source: Source) -> None:
-        """Take new settings. A mode keeps its window if band, rate and calibration stay."""
-        old, blank = self.current, CurrentEstimates.blank(config, source)
-        if (source, blank.plan) == (self.source, old.plan):
-            self.current = replace(old, modes=blank.modes)
+        blank = CurrentEstimates.blank(config, source)
+        alike = succession.channels_alike(self.source, source)
+        if alike == set(source.channel_names) and self.pipeline.adopt(blank.plan):
+            self.current = replace(self.current, plan=blank.plan, modes=blank.modes)
         else:
-            unchanged = {each.name for each in set(source.channels) & set(self.source.channels)}
-            bands = {mode.name: mode.band for mode in blank.plan.modes}
-            windows = [
-                window
-                for window in self.pipeline.save()
-                if window.channel in unchanged
-                and (window.band, window.sample_rate_hz)
-                == (bands.get(window.mode), source.sample_rate_hz)
-            ]
-            self.pipeline, self._rows = Pipeline(blank.plan), 0
-            self.pipeline.restore(windows)
-            # Until the next update, so that no series flickers and no alert resolves.
-            estimates = {(each.channel, each.mode): each for each in old.update.estimates}
-            kept = {(w.channel, w.mode): estimates[w.channel, w.mode] for w in windows}
-            latest = blank.reworded(lambda each: kept.get((each.channel, each.mode), each))
-            self.current = replace(latest, arrived=old.arrived, made=old.made)
+            self.pipeline, self.current = succession.after_reload(
+                self.pipeline, self.current, blank, alike
+            )
+            self._rows = 0
+            self.alarm_log.note(self.current.update)
+        if not succession.is_same_stream(self.source, source):
+            self.waterfalls = Waterfalls(source.channel_names)
+            self.recorder.interrupt()
+        self.operating.reconfigure(source)
         self.recorder.reconfigure(config, source)
         self.config, self.source = config, source
 
     def _note_silence(self, arrived: float) -> None:
         silence_seconds = 0.0 if self._arrived is None else arrived - self._arrived
         self._arrived = arrived
-        if silence_seconds > STALE_SECONDS and self.current.arrived is not None:
-            self.current = self.current.stale
         if silence_seconds > self.config.state_max_age_seconds:
             # What is too old to restore is too old to keep: the engine has moved on.
             self._log.info(f"the windows start empty after {silence_seconds:.0f} s of silence")
             self._start_anew()
+        if silence_seconds > STALE_SECONDS:
+            self.pipeline.skip(None)
+            if self.current.arrived is not None:
+                self.current = self.current.stale
 
     def _start_anew(self) -> None:
         self.recorder.interrupt()
-        self.pipeline, self._rows = Pipeline(self.current.plan), 0
+        self.pipeline, self._rows = succession.emptied(self.pipeline), 0
 
     def _advance(self, item: Item, *, hurried: bool) -> list[Update]:
-        plan, began = self.current.plan, self._rows
+        """Give an item to the pipeline, and its updates to all that must see every one."""
+        point = self.operating.at(time.monotonic())
+        self.pipeline.running = point.running
+        try:
+            self.recorder.add_item(item)
+            updates = self._feed(item, hurried=hurried)
+            for update in updates:
+                rows_ago = self._rows - round(update.time_s * self.source.sample_rate_hz)
+                self.recorder.add_update(update, rows_ago, point.values)
+                self.alarm_log.note(update)
+            self.recorder.settle(item)
+        except Exception:
+            self._counters.pipeline_failures += 1
+            self._log.warn("pipeline", "the pipeline failed and starts anew", traceback=True)
+            blank = CurrentEstimates.blank(self.config, self.source)
+            self.current = blank.holding(raised_in(self.current.update))
+            self._start_anew()
+            return []
+        return updates
+
+    def _feed(self, item: Item, *, hurried: bool) -> list[Update]:
         if isinstance(item, Block):
             updates = self.pipeline.push(item.samples, latest_only=hurried)
-            self._rows += len(item.samples)
-        elif isinstance(item, Gap):
-            updates = self.pipeline.skip(item.rows)
-            self._rows += item.rows
         else:
-            updates = self.pipeline.skip(None)
-        if hurried:
-            due = self._rows // plan.update_rows - began // plan.update_rows
-            if (skipped := due - len(updates)) > 0:
-                self._counters.fits_skipped += skipped * len(self.current.update.estimates)
-                self._log.warn("late", "fitting is behind the stream, so stale fits are skipped")
-        self.recorder.add(item, updates, began_s=began / plan.sample_rate_hz)
+            updates = self.pipeline.skip(item.rows if isinstance(item, Gap) else None)
+        began, update_rows = self._rows, self.current.plan.update_rows
+        self._rows += rows_of(item)
+        skipped = self._rows // update_rows - began // update_rows - len(updates)
+        if hurried and skipped > 0:
+            self._counters.fits_skipped += skipped * len(self.current.update.estimates)
+            self._log.warn("late", "fitting is behind the stream, so stale fits are skipped")
         return updates
+
+    def _publish(self, update: Update) -> None:
+        now = time.monotonic()
+        self.current = replace(self.current, update=update, arrived=self._arrived, made=now)
+        for history in (self.history, self.long_history):
+            history.add(update, self.operating.at(now).values)

@@ -101,7 +101,7 @@ class Backlog:
 
     def _put_back_all_but(self, rows: int, block: Block) -> Block:
         start = None if block.time is None else block.time + rows / self._rate_hz
-        self._items.appendleft(Block(block.samples[rows:], block.arrived, start))
+        self._items.appendleft(replace(block, samples=block.samples[rows:], time=start))
         self._bytes += _size(self._items[0])
         return replace(block, samples=block.samples[:rows])
 

@@ -12,6 +12,7 @@ from monitor.streams.events import (
     Event,
     Gap,
     HandshakeFailed,
+    Ignored,
     RateChecked,
     Reconnected,
     Rejected,
@@ -32,7 +33,8 @@ class Link:
     ) -> None:
         self.heard = -math.inf
         """When samples last arrived, by `time.monotonic`."""
-        self.sample_rate_mismatch = False
+        self.rate_error = 0.0
+        """The true sample rate over the configured one, less 1; 0 while they agree."""
         self._rate_hz = source.sample_rate_hz
         self._receiver = receiver
         self._backlog = backlog
@@ -68,14 +70,16 @@ class Link:
             case Rejected(reason, detail):
                 self._counters.rejected[reason] += 1
                 self._log.warn(reason, f"message refused ({reason}): {detail}")
+            case Ignored(detail):
+                self._log.warn("ignored", detail)
             case HandshakeFailed(detail):
                 self._counters.handshake_failures += 1
                 self._log.warn("handshake", f"the handshake failed: {detail}")
             case Reconnected(detail):
                 self._counters.reconnects += 1
                 self._log.warn("reconnect", f"reconnecting: {detail}")
-            case RateChecked(measured_hz, agrees):
-                self.sample_rate_mismatch = not agrees
+            case RateChecked(measured_hz, agrees, error):
+                self.rate_error = error
                 if not agrees:
                     self._log.warn(
                         "pace",

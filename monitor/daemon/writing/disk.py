@@ -17,81 +17,92 @@ _POLL_SECONDS = 0.25
 
 
 class Disk:
-    """Looks after whichever `watches` there are at the time."""
+    """Looks after whichever `sources` there are at the time."""
 
-    def __init__(self, watches: Callable[[], Iterable[MonitoredSource]]) -> None:
-        self._sources = watches
+    def __init__(self, sources: Callable[[], Iterable[MonitoredSource]]) -> None:
+        self._sources = sources
         self._saving = threading.Lock()
         self._recording = threading.Lock()
         self._saved_samples: dict[str, int] = {}
+        self._saved_changes: dict[str, int] = {}
         self._next_save = time.monotonic() + SAVE_SECONDS
         self.tasks = [
             Task("saves state", self._save_when_due, may_hang=True),
             Task("writes events", self._write_finished_events, may_hang=True),
         ]
 
-    def restore(self, watch: MonitoredSource) -> None:
-        """Give a new watch the windows that its source last saved."""
-        if (file := _state_file(watch)) and (state := file.read()):
+    def restore(self, monitored: MonitoredSource) -> None:
+        """Give a new source the windows and alarms that it last saved."""
+        if (file := _state_file(monitored)) and (state := file.read()):
             try:
-                watch.tracker.restore(state)
+                monitored.tracker.restore(state)
             except ValueError as error:
                 file.set_aside(f"is damaged ({error})")
             else:
-                watch.log.info(f"restored {len(state.windows)} windows from {file.path}")
+                monitored.log.info(f"restored {len(state.windows)} windows from {file.path}")
 
-    def flush(self, watch: MonitoredSource, *, patience_seconds: float) -> None:
-        """Write all that a watch still holds, once it has stopped."""
-        with watch.between_fits(patience_seconds) as tracker:
+    def flush(self, monitored: MonitoredSource, *, patience_seconds: float) -> None:
+        """Write all that a source still holds, once it has stopped."""
+        with monitored.between_fits(patience_seconds) as tracker:
             if tracker:
                 tracker.recorder.finish()
-        self._save(watch, patience_seconds=patience_seconds, even_if_idle=True)
-        self._write_events(watch)
+        self._save(monitored, patience_seconds=patience_seconds, even_if_idle=True)
+        self._write_events(monitored)
 
     def _save_when_due(self) -> None:
-        if time.monotonic() < self._next_save:
-            time.sleep(_POLL_SECONDS)
-            return
-        self._next_save = time.monotonic() + SAVE_SECONDS
-        for watch in self._sources():
-            self._save(watch, patience_seconds=SAVE_SECONDS)
+        """Every few seconds, and as soon as an alarm begins or ends: a crash must not undo that."""
+        time.sleep(_POLL_SECONDS)
+        if is_due := time.monotonic() >= self._next_save:
+            self._next_save = time.monotonic() + SAVE_SECONDS
+        for monitored in self._sources():
+            name, changes = monitored.tracker.source.name, monitored.tracker.alarm_log.changes
+            has_changed = changes != self._saved_changes.get(name, 0)
+            self._saved_changes[name] = changes
+            if is_due or has_changed:
+                self._save(monitored, patience_seconds=SAVE_SECONDS, even_if_idle=has_changed)
 
     def _save(
-        self, watch: MonitoredSource, *, patience_seconds: float, even_if_idle: bool = False
+        self, monitored: MonitoredSource, *, patience_seconds: float, even_if_idle: bool = False
     ) -> None:
-        name, samples = watch.tracker.source.name, watch.counters.samples
+        name, samples = monitored.tracker.source.name, monitored.counters.samples
         if samples == self._saved_samples.get(name, 0) and not even_if_idle:
             return
-        with watch.between_fits(patience_seconds) as tracker:
-            if not (tracker and (file := _state_file(watch)) and (state := tracker.save())):
+        with monitored.between_fits(patience_seconds) as tracker:
+            if not (tracker and (file := _state_file(monitored)) and (state := tracker.save())):
                 return
         with self._saving:
             try:
                 file.write(state)
             except OSError as error:
-                watch.counters.state_write_failures += 1
-                watch.log.warn("state", f"cannot save the state to {file.path}: {error.strerror}")
+                monitored.counters.state_write_failures += 1
+                monitored.log.warn(
+                    "state", f"cannot save the state to {file.path}: {error.strerror}"
+                )
             else:
                 self._saved_samples[name] = samples
 
     def _write_finished_events(self) -> None:
         time.sleep(_POLL_SECONDS)
-        for watch in self._sources():
-            self._write_events(watch)
+        for monitored in self._sources():
+            self._write_events(monitored)
 
-    def _write_events(self, watch: MonitoredSource) -> None:
+    def _write_events(self, monitored: MonitoredSource) -> None:
         with self._recording:
-            while finished := watch.tracker.recorder.finished:
+            while finished := monitored.tracker.recorder.finished:
+                oldest = finished.popleft()
                 try:
-                    path = write_event(finished.popleft())
+                    path = write_event(oldest.event)
                 except (OSError, InputError, MemoryError) as error:
-                    watch.counters.event_write_failures += 1
-                    watch.log.warn("event", f"cannot record an event: {error}")
+                    monitored.counters.event_write_failures += 1
+                    monitored.log.warn("event", f"cannot record an event: {error}")
                 else:
-                    watch.counters.events += 1
-                    watch.log.info(f"recorded an event in {path}")
+                    monitored.tracker.alarm_log.link(path.name, oldest.opened, oldest.closed)
+                    monitored.counters.events += 1
+                    monitored.log.info(f"recorded an event in {path}")
 
 
-def _state_file(watch: MonitoredSource) -> StateFile | None:
-    config = watch.tracker.config
-    return StateFile(config.state_dir, config, watch.tracker.source) if config.state_dir else None
+def _state_file(monitored: MonitoredSource) -> StateFile | None:
+    config = monitored.tracker.config
+    return (
+        StateFile(config.state_dir, config, monitored.tracker.source) if config.state_dir else None
+    )
