@@ -11,6 +11,7 @@ from prometheus_client.registry import Collector
 
 from monitor.snapshot import SourceSnapshot, Subject
 from monitor.web.mode_metrics import ModeMetrics
+from monitor.web.spectrum_metrics import SpectrumCollector
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 
@@ -19,6 +20,8 @@ GAUGES = {
     "sample_rate_mismatch": ("sample_rate_mismatch", "1 while the pace is not the configured one."),
     "lag_seconds": ("processing_lag_seconds", "How long received samples wait."),
     "plan.window_seconds": ("window_seconds", "Configured length of the window."),
+    "running": ("source_running", "0 while the engine is known to be stopped."),
+    "operating_point_stale": ("operating_point_stale", "1 while an operating value is missing."),
 }
 """The metric and the help of each field of a `SourceSnapshot`."""
 
@@ -49,7 +52,7 @@ class Metrics:
     def render(self, subject: Subject) -> bytes:
         sources = subject.snapshots()
         collector = _HealthCollector(sources, subject.reload_successful, self._version)
-        small = [generate_latest(collector), generate_latest(self._process)]
+        small = map(generate_latest, (SpectrumCollector(sources), collector, self._process))
         return b"".join([*self._modes.render(sources), *small])
 
 
@@ -79,6 +82,13 @@ class _HealthCollector(Collector):
             for reason, count in source.counters.rejected.items():
                 rejected.add_metric([source.name, reason], count)
         yield rejected
+        point = GaugeMetricFamily(
+            "afp_monitor_operating_point", "A slow number of the engine.", labels=["source", "name"]
+        )
+        for source in self.sources:
+            for name, value in source.operating_point.items():
+                point.add_metric([source.name, name], value)
+        yield point
         yield GaugeMetricFamily(
             "afp_monitor_config_last_reload_successful",
             "0 if the last reload was refused.",

@@ -1,10 +1,11 @@
-"""The metrics of each mode, as Prometheus text.
+"""The metrics of each mode, on each channel and on the engine, as Prometheus text.
 
 A mode has some fifty series, and `prometheus_client` takes longer to write them than the pipeline
 takes to fit them. So all that stays the same is written once, and a scrape fills in the numbers.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from enum import StrEnum
 from math import isfinite
 from operator import attrgetter
@@ -12,7 +13,7 @@ from operator import attrgetter
 from prometheus_client.utils import floatToGoString
 
 from monitor.config import ModeSettings
-from monitor.pipeline.estimate import ENVELOPE_BOUNDS, Estimate, Regime, Status
+from monitor.pipeline.estimate import ENVELOPE_BOUNDS, Alarm, Estimate, Onset, Regime, Status
 from monitor.snapshot import SourceSnapshot
 
 MEASURED = {
@@ -29,27 +30,33 @@ MEASURED = {
     "mu": ("quintic_coefficient", "Quintic saturation, in 1/(Pa^4 s)."),
     "bistable": ("bistable", "1 if a disturbance could start a limit cycle."),
     "trigger_amplitude": ("trigger_amplitude_pascals", "Amplitude that would start a limit cycle."),
+    "peak_rms": ("amplitude_peak_rms_pascals", "Highest short rms since the update before."),
+    "history_seconds": ("history_seconds", "Signal from before the window behind kappa."),
 }
 """The metric and the help of each field of an `Estimate`."""
 
 CONFIGURED = {
     "margin_per_second": ("growth_rate_margin_per_second", "Least safe distance below zero."),
-    "amplitude_limit_pascals": ("amplitude_limit_pascals", "Limit of the recent rms."),
+    "amplitude_limit_pascals": ("amplitude_limit_pascals", "Limit of the peak rms."),
     "amplitude_floor_pascals": ("amplitude_floor_pascals", "Recent rms too faint to alert on."),
 }
 """The same for each threshold of `ModeSettings`."""
 
 _BOUNDS = [*map(floatToGoString, ENVELOPE_BOUNDS), "+Inf"]
 
+_Key = tuple[str, str | None, str]
+"""A source, a channel or None for the engine, and a mode."""
+
 
 class _Lines:
-    """The text of one mode on one channel, but for the numbers."""
+    """The text of one mode on one channel, or on the engine, but for the numbers."""
 
-    def __init__(self, source: str, channel: str, mode: str) -> None:
+    def __init__(self, source: str, channel: str | None, mode: str) -> None:
+        names = {"source": source, "channel": channel, "mode": mode}
         self.labels = ",".join(
-            f'{name}="{_escaped(text)}"'
-            for name, text in (("source", source), ("channel", channel), ("mode", mode))
+            f'{name}="{_escaped(text)}"' for name, text in names.items() if text is not None
         ).encode()
+        self.onsets = [Onset(channel, mode, alarm) for alarm in Alarm]
         labels = self.labels.decode().replace("%", "%%")
         name = "thermoacoustic_envelope_pascals"
         self.histogram = "".join(
@@ -64,79 +71,108 @@ class _Lines:
         """A series for each member of an enumeration, of which the current one is 1."""
         if current not in self._states:
             self._states[current] = "".join(
-                f'thermoacoustic_{name}{{{self.labels.decode()},{label}="{state}"}} '
-                f"{state is current:d}\n"
+                f'{name}{{{self.labels.decode()},{label}="{state}"}} {state is current:d}\n'
                 for state in type(current)
             ).encode()
         return self._states[current]
 
+    def sample(self, name: str, label: str, text: str, value: int) -> bytes:
+        return f'{name}{{{self.labels.decode()},{label}="{text}"}} {value}\n'.encode()
+
+
+@dataclass(frozen=True, slots=True)
+class _Row:
+    """One estimate, with its text and its source."""
+
+    lines: _Lines
+    source: SourceSnapshot
+    estimate: Estimate
+
+    @property
+    def settings(self) -> ModeSettings:
+        return self.source.modes[self.estimate.mode]
+
 
 class ModeMetrics:
-    """Writes the `thermoacoustic_*` families. Any number of threads may use it at once."""
+    """Writes the families that each estimate has. Any number of threads may use it at once."""
 
     def __init__(self) -> None:
-        self._lines: dict[tuple[str, str, str], _Lines] = {}
+        self._lines: dict[_Key, _Lines] = {}
 
     def render(self, sources: Sequence[SourceSnapshot]) -> Iterator[bytes]:
-        estimates = [estimate for source in sources for estimate in source.update.estimates]
-        owners = [source for source in sources for _ in source.update.estimates]
-        keys = [(s.name, e.channel, e.mode) for s, e in zip(owners, estimates, strict=True)]
         # Made anew each time, so that modes which a reload removed are forgotten.
-        self._lines = known = {key: self._lines.get(key) or _Lines(*key) for key in keys}
-        lines = list(known.values())
-        settings = [s.modes[e.mode] for s, e in zip(owners, estimates, strict=True)]
+        known: dict[_Key, _Lines] = {}
 
-        yield from _fields(MEASURED, lines, estimates)
-        yield from _fields(CONFIGURED, lines, settings)
-        ages = (source.age_seconds for source in owners)
-        yield from _gauge("estimate_age_seconds", "Since its newest sample arrived.", lines, ages)
-        yield from _verdicts(lines, estimates)
-        yield from _histograms(lines, sources)
+        def row(source: SourceSnapshot, channel: str | None, estimate: Estimate) -> _Row:
+            key = source.name, channel, estimate.mode
+            known[key] = self._lines.get(key) or _Lines(*key)
+            return _Row(known[key], source, estimate)
+
+        channels = [row(s, each.channel, each) for s in sources for each in s.update.estimates]
+        engines = [row(s, None, each) for s in sources for each in s.update.engine]
+        self._lines = known
+        for prefix, rows in (("thermoacoustic_", channels), ("thermoacoustic_engine_", engines)):
+            yield from _gauges(prefix, rows)
+            yield from _verdicts(prefix, rows)
+            yield from _alarms(prefix, rows)
+        yield from _histograms(channels, sources)
 
 
-def _fields(
-    table: dict[str, tuple[str, str]],
-    lines: list[_Lines],
-    records: Sequence[Estimate | ModeSettings],
-) -> Iterator[bytes]:
-    for field, (name, description) in table.items():
-        yield from _gauge(name, description, lines, map(attrgetter(field), records))
+def _gauges(prefix: str, rows: list[_Row]) -> Iterator[bytes]:
+    ages = {"age_seconds": ("estimate_age_seconds", "Since its newest sample arrived.")}
+    for part, table in (("estimate", MEASURED), ("settings", CONFIGURED), ("source", ages)):
+        for field, (name, description) in table.items():
+            values = map(attrgetter(f"{part}.{field}"), rows)
+            yield from _gauge(prefix + name, description, rows, values)
 
 
 def _gauge(
-    name: str, description: str, lines: list[_Lines], values: Iterable[float | None]
+    name: str, description: str, rows: list[_Row], values: Iterable[float | None]
 ) -> list[bytes]:
-    series = f"thermoacoustic_{name}{{%b}} %.12g\n".encode()
+    series = f"{name}{{%b}} %.12g\n".encode()
     return [_header(name, description)] + [
-        series % (line.labels, value)
-        for line, value in zip(lines, values, strict=True)
+        series % (row.lines.labels, value)
+        for row, value in zip(rows, values, strict=True)
         if value is not None and isfinite(value)
     ]
 
 
-def _verdicts(lines: list[_Lines], estimates: list[Estimate]) -> Iterator[bytes]:
-    rows = list(zip(lines, estimates, strict=True))
-    yield _header("estimate_status", f"1 for the current one of: {', '.join(Status)}.")
-    yield from [line.states("estimate_status", "status", row.status) for line, row in rows]
-    yield _header("regime", f"1 for the current one of: {', '.join(Regime)}.")
-    yield from [line.states("regime", "regime", row.regime) for line, row in rows]
-    yield _header("warning", "1 while the warning is raised; absent otherwise.")
-    for line, row in rows:
-        for doubt in row.warnings:
-            yield b'thermoacoustic_warning{%b,warning="%b"} 1\n' % (line.labels, doubt.encode())
+def _verdicts(prefix: str, rows: list[_Row]) -> Iterator[bytes]:
+    status, regime, warning = (prefix + name for name in ("estimate_status", "regime", "warning"))
+    yield _header(status, f"1 for the current one of: {', '.join(Status)}.")
+    yield from [row.lines.states(status, "status", row.estimate.status) for row in rows]
+    yield _header(regime, f"1 for the current one of: {', '.join(Regime)}.")
+    yield from [row.lines.states(regime, "regime", row.estimate.regime) for row in rows]
+    yield _header(warning, "1 while the warning is raised; absent otherwise.")
+    for row in rows:
+        for doubt in row.estimate.warnings:
+            yield row.lines.sample(warning, "warning", doubt, 1)
 
 
-def _histograms(lines: list[_Lines], sources: Sequence[SourceSnapshot]) -> list[bytes]:
+def _alarms(prefix: str, rows: list[_Row]) -> Iterator[bytes]:
+    state, onsets = f"{prefix}alarm", f"{prefix}alarm_onsets_total"
+    yield _header(state, "1 while raised, 0 when measured clear, absent with no evidence.")
+    for row in rows:
+        values = dict.fromkeys(row.estimate.alarms_clear, 0) | dict.fromkeys(row.estimate.alarms, 1)
+        yield from [row.lines.sample(state, "alarm", *each) for each in values.items()]
+    yield _header(onsets, "Times that the alarm began.", "counter")
+    for row in rows:
+        for onset in row.lines.onsets:
+            if onset.alarm is not Alarm.OVER_LIMIT or row.settings.amplitude_limit_pascals:
+                count = row.source.counters.onsets.get(onset, 0)
+                yield row.lines.sample(onsets, "alarm", onset.alarm, count)
+
+
+def _histograms(rows: list[_Row], sources: Sequence[SourceSnapshot]) -> list[bytes]:
     counts = [row for s in sources for row in s.update.envelope_counts.cumsum(axis=1).tolist()]
     sums = [total for source in sources for total in source.update.envelope_sums.tolist()]
-    return [_header("envelope_pascals", "Samples of the envelope.", "histogram")] + [
-        line.histogram % (*row, row[-1], total)
-        for line, row, total in zip(lines, counts, sums, strict=True)
+    return [_header("thermoacoustic_envelope_pascals", "Samples of the envelope.", "histogram")] + [
+        row.lines.histogram % (*cumulative, cumulative[-1], total)
+        for row, cumulative, total in zip(rows, counts, sums, strict=True)
     ]
 
 
 def _header(name: str, description: str, kind: str = "gauge") -> bytes:
-    name = f"thermoacoustic_{name}"
     return f"# HELP {name} {description}\n# TYPE {name} {kind}\n".encode()
 
 

@@ -6,7 +6,18 @@ from types import SimpleNamespace
 import numpy as np
 
 from monitor.daemon.fitting.current import CurrentEstimates
-from monitor.pipeline.estimate import Doubt, Estimate, Regime, Status
+from monitor.pipeline.broadband import Broadband
+from monitor.pipeline.estimate import (
+    ENGINE,
+    Alarm,
+    Doubt,
+    EngineEstimate,
+    Estimate,
+    Onset,
+    Regime,
+    ShapeComponent,
+    Status,
+)
 from monitor.snapshot import Counters, SourceSnapshot
 from tests.daemon.rig import LOW, config, settings, source
 
@@ -15,11 +26,20 @@ AWKWARD = 'Brennkammer "ü" \\n 100%d {a="b"} <b>'
 
 def still_subject():
     mode = LOW | {"amplitude_limit_pascals": 500, "amplitude_floor_pascals": 2}
-    checked = config(settings(source(channels=["can01", AWKWARD]), modes=[mode]))
+    checked = config(
+        settings(source(channels=["can01", AWKWARD], amplitude_limit_pascals=900), modes=[mode])
+    )
     blank = CurrentEstimates.blank(checked, checked.sources[0])
     numbers = {"frequency_hz": 0.5, "rms": 1.5, "recent_rms": 2.5, "misfit": 20.5}
     numbers |= {"nu": 3.5, "nu_low": 4.5, "nu_high": 5.5, "kappa": 6.5, "gamma": 9.5, "mu": 15.5}
     numbers |= {"bistable": True, "trigger_amplitude": 19.5, "data_seconds": 21.5}
+    numbers |= {"peak_rms": 22.5, "history_seconds": 23.5}
+    numbers |= {"alarms": (Alarm.ERODING,), "alarms_clear": (Alarm.OVER_LIMIT,)}
+    shape = (ShapeComponent("can01", 1, 0), ShapeComponent(AWKWARD, 0.25, -170.5))
+    azimuthal = {"shape": shape, "order": 2, "spin_ratio": -0.75, "orientation_degrees": 24.5}
+    engine = EngineEstimate(
+        ENGINE, "low", Status.OK, Regime.MARGINAL, (Doubt.FEW_SENSORS,), **numbers, **azimuthal
+    )
     estimates = (
         Estimate("can01", "low", Status.OK, Regime.STABLE, (Doubt.BISTABLE,), **numbers),
         Estimate(AWKWARD, "low", Status.UNRESOLVED, Regime.UNSTABLE, rms=3e-7, misfit=np.nan),
@@ -31,9 +51,26 @@ def still_subject():
         estimates=estimates,
         envelope_counts=counts,
         envelope_sums=np.array([1.5e12, 0]),
+        engine=(engine,),
+        broadband=(Broadband("can01", 25.5, False, 26.5, 27.5, True), Broadband(AWKWARD)),
     )
     counters = Counters({"header": 2, "rate": 0}, 1_614_643_200_001, *range(1, 11))
+    counters.onsets = {
+        Onset("can01", "low", Alarm.ERODING): 11,
+        Onset(None, "low", Alarm.ERODING): 12,
+        Onset("can01", None, Alarm.UNSTABLE): 13,
+        Onset("can01", None, Alarm.OVER_LIMIT): 14,
+    }
     snapshot = SourceSnapshot(
-        "gt1", blank.plan, blank.modes, counters, True, False, 0.25, update, 0.125
+        "gt1",
+        blank.plan,
+        blank.modes,
+        counters,
+        True,
+        False,
+        0.25,
+        update,
+        0.125,
+        {"load_mw": 28.5},
     )
     return SimpleNamespace(snapshots=lambda: [snapshot], reload_successful=True)

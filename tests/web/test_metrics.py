@@ -13,7 +13,8 @@ from hypothesis import strategies as st
 from prometheus_client import generate_latest
 from prometheus_client.parser import text_string_to_metric_families
 
-from monitor.pipeline.estimate import Doubt, Regime, Status
+from monitor.pipeline.estimate import Alarm, Doubt, Regime, Status
+from monitor.snapshot import Counters
 from monitor.web.metrics import Metrics
 from monitor.web.mode_metrics import ModeMetrics
 from tests.support.needs import ROOT, program
@@ -53,7 +54,7 @@ def test_the_templates_say_what_prometheus_client_would(scrape):
     ]
     theirs = generate_latest(SimpleNamespace(collect=lambda: families)).decode()
     assert list(text_string_to_metric_families(theirs)) == families
-    assert {family.type for family in families} == {"gauge", "histogram"}
+    assert {family.type for family in families} == {"gauge", "counter", "histogram"}
 
     def spelling(text):
         """Each comment, and each series as its name and escaped labels, in any order."""
@@ -76,9 +77,11 @@ def test_any_names_stay_text(names):
     renamed = replace(
         still,
         name=source,
+        counters=Counters(),
         modes={mode: still.modes["low"]},
-        update=replace(still.update, estimates=tuple(estimates)),
+        update=replace(still.update, estimates=tuple(estimates), engine=()),
     )
+    still = replace(still, update=replace(still.update, engine=()), counters=Counters())
     plain, found = (samples(b"".join(ModeMetrics().render([s])).decode()) for s in (still, renamed))
     assert [(each.name, each.value) for each in found] == [(e.name, e.value) for e in plain]
     assert {
@@ -108,11 +111,19 @@ def test_the_manual_lists_every_metric_with_its_type_and_labels(scrape):
         (name, own_labels.get(name, ""), kind)
         for name, kind in re.findall(r"^# TYPE ((?!process_)\w+) (\w+)", scrape, re.M)
     }
-    assert listed == exported
+    # The manual says once that the engine has each metric of a mode.
+    of_a_mode = MANUAL.split("## Metrics of a mode")[1].split("##")[0]
+    twins = {
+        (name.replace("_", "_engine_", 1), label, kind)
+        for name, label, kind in listed
+        if f"`{name}" in of_a_mode and kind != "histogram"
+    }
+    assert listed | twins == exported
 
 
 @pytest.mark.parametrize(
-    ("label", "kind"), [("status", Status), ("regime", Regime), ("warning", Doubt)]
+    ("label", "kind"),
+    [("status", Status), ("regime", Regime), ("warning", Doubt), ("alarm", Alarm)],
 )
 def test_the_manual_lists_every_label_value(label, kind):
     assert f"| `{label}` | {', '.join(f'`{value}`' for value in kind)} |" in MANUAL
