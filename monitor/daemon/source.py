@@ -108,7 +108,8 @@ class MonitoredSource:
             return tracker.pipeline.detail(channel, mode) if tracker and self._is_up else None
 
     def spectrum(self, channel: str) -> Spectrum | None:
-        return None
+        with self.between_fits(STALE_SECONDS) as tracker:
+            return tracker.pipeline.spectrum(channel) if tracker and self._is_up else None
 
     @property
     def _is_up(self) -> bool:

@@ -3,7 +3,7 @@
 import json
 import logging
 import time
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -32,8 +32,11 @@ class State:
 
 
 def alarms_only(memories: list[Memory]) -> list[Memory]:
-    """What may be carried into empty windows. An alarm ends only on evidence."""
-    return [Memory(each.channel, each.mode, each.alarms) for each in memories if each.alarms]
+    """What may be carried into empty windows. An alarm ends only on evidence.
+
+    The numbers of a break-out say what that evidence is, and belong to no window.
+    """
+    return [replace(each, numbers={}) if each.mode else each for each in memories if each.alarms]
 
 
 class _NewerVersionError(Exception):

@@ -127,6 +127,8 @@ class Tracker:
                 self.recorder.add_update(update, rows_ago, point.values)
                 self.alarm_log.note(update)
             self.recorder.settle(item)
+            if updates:
+                self.waterfalls.add(self.pipeline.spectrum)
         except Exception:
             self._counters.pipeline_failures += 1
             self._log.warn("pipeline", "the pipeline failed and starts anew", traceback=True)
