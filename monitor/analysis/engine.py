@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 
 from monitor.dsp.band import Band
 from monitor.pipeline.estimate import ENGINE, EngineEstimate, Estimate, ShapeComponent, Update
@@ -27,9 +27,9 @@ def engine_estimates(update: Update, plan: Plan) -> tuple[EngineEstimate, ...]:
 
 
 def _as_engine(estimate: Estimate) -> EngineEstimate:
-    values = {each.name: getattr(estimate, each.name) for each in fields(estimate)}
+    _, *values = (getattr(estimate, each.name) for each in fields(estimate))
     shape = (ShapeComponent(estimate.channel, 1.0, 0.0),)
-    return EngineEstimate(**values | {"channel": ENGINE}, shape=shape)
+    return replace(EngineEstimate(ENGINE, *values), shape=shape)
 
 
 def cluster_bands(

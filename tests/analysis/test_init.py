@@ -33,6 +33,19 @@ def test_a_file_gives_its_rate_channels_calibration_and_mode(initialised, saved,
     assert mode.channels is None
 
 
+def test_the_angles_the_tones_and_the_limit_are_written_with_a_range(initialised, saved, cans):
+    config = initialised(saved(cans), "--angles", "even", "--shaft", 60, "--limit", 40)
+    plan = config.plan(config.sources[0])
+    (mode,) = plan.modes
+    assert (plan.angles_degrees, plan.fundamentals_hz) == ((0, 180), (60,))
+    assert mode.thresholds.limit_pascals == 40
+    assert mode.range_hz == pytest.approx((80, 220), abs=4)
+
+
+def test_a_missing_amplitude_limit_is_pointed_out(saved, cans):
+    assert "amplitude_limit_pascals" in afp_monitor("init", saved(cans[:10000])).err
+
+
 def test_a_mode_is_watched_where_it_was_seen(initialised, saved, cans):
     (mode,) = initialised(saved(cans * [0, 1])).modes
     assert mode.channels == ("loud",)

@@ -52,8 +52,8 @@ class History:
         for column, (mode, numbers) in zip(grid.T, self._numbers.items(), strict=True):
             self._draw_band(list(column), {name: Track.of(each) for name, each in numbers.items()})
             column[0].set_title(mode, loc="left", fontsize=10, fontweight="bold")
-        colours = {**style.REGIME_COLOURS, **style.ALARM_COLOURS}
-        keys = [Patch(color=colour, label=name) for name, colour in colours.items() if name]
+        colours = dict.fromkeys([*style.REGIME_COLOURS.items(), *style.ALARM_COLOURS.items()])
+        keys = [Patch(color=colour, label=name) for name, colour in colours if name]
         figure.legend(handles=keys, loc="outside lower right", ncols=6, fontsize=8, frameon=False)
         return figure
 

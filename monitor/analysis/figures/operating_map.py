@@ -27,4 +27,4 @@ def draw_operating_map(axes: Axes, tracks: Collection[Track]) -> None:
         if alarm and (unknown := here & np.isnan(nu)).any():
             style.mark_unmeasured(axes, points[unknown], marker, colour, 0.96, alarm)
     axes.margins(y=0.1)
-    style.add_legend(axes)
+    style.add_legend_above(axes)
