@@ -137,6 +137,24 @@ _FASTEST_RELAXATION = 1.6
 
 UNSOUND_FIT = (
     Rule(
+        "repeating",
+        Status.UNRESOLVED,
+        "The producer is sending the same samples over and over.",
+        lambda e: e.repeating,
+    ),
+    Rule(
+        "may_be_tone",
+        Status.UNRESOLVED,
+        "A line in the band may be a tone, and hides the mode.",
+        lambda e: e.tone_suspected,
+    ),
+    Rule(
+        "may_be_limit_cycle",
+        Status.UNRESOLVED,
+        "A line was taken out as a tone, but may yet prove to be a limit cycle.",
+        lambda e: e.tone_unproven and e.nu_high < 0,
+    ),
+    Rule(
         "under_noise",
         Status.UNRESOLVED,
         "The sensor's noise hides the amplitude's fluctuations, from which ν is measured.",
@@ -241,6 +259,12 @@ REGIMES = (
         lambda e: e.broken_out and not e.silent,
     ),
     Rule(
+        "tone_in_doubt",
+        Regime.UNKNOWN,
+        "A tone, or a repeated buffer, can pass for a limit cycle or hide one.",
+        lambda e: e.repeating or e.tone_suspected or (e.tone_unproven and _reads_stable(e)),
+    ),
+    Rule(
         "clipped_while_unstable",
         Regime.UNSTABLE,
         "The mode was unstable when it began to clip, and has not read stable since.",
@@ -315,11 +339,16 @@ WARNINGS: dict[Doubt, Callable[[Evidence], bool]] = {
     Doubt.SIDE_BANDS: _side_bands,
     Doubt.BEATING: lambda e: _beating(e) and not _side_bands(e),
     Doubt.BAND_EDGE: lambda e: e.peaked and e.off_centre > _BAND_EDGE,
-    Doubt.STEADY_TONE: lambda e: _faint_tone(e) and not e.broken_out,
+    Doubt.STEADY_TONE: lambda e: (
+        (_faint_tone(e) or e.tone_suspected or e.repeating) and not e.broken_out
+    ),
     Doubt.BREAKOUT: lambda e: e.broken_out,
     Doubt.RESTARTED: lambda e: e.restarted,
     Doubt.BISTABLE: lambda e: is_bistable(e) and _first(WITHHOLDING, e) is None,
     Doubt.METHOD_UNSUITED: _method_fails,
+    Doubt.TONE_REMOVED: lambda e: e.tone_removed,
+    Doubt.FLICKERING: lambda e: e.flickering and _measured(e),
+    Doubt.MODEL_REJECTED: lambda e: e.wrong_saturation and _measured(e),
 }
 
 REASONS = {rule.name: rule.why for rules in (WITHHOLDING, REGIMES) for rule in rules}

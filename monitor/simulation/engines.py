@@ -23,7 +23,7 @@ from monitor.simulation.oscillator import (
     substeps_for,
     value_at,
 )
-from monitor.simulation.stepping import _stepper
+from monitor.simulation.stepping import stepper
 
 _MOST_CANS = 256
 
@@ -66,7 +66,7 @@ class CoupledModes:
         turn = np.kron(np.eye(2), burners) @ expm(step * self._matrix(0))
         turn = turn @ np.kron(np.eye(2), from_burners)
         heard, own_growth_rate = self._sensors() @ from_burners, self._own_growth_rate()
-        state, loop = np.zeros(2 * count), _stepper(_steps)[0]
+        state, loop = np.zeros(2 * count), stepper(_steps)[0]
         while True:
             times = np.maximum(first_sample / rate_hz + steps * step, 0)
             linear = step * (value_at(self.nu, times)[:, 0] - own_growth_rate)
