@@ -1,230 +1,182 @@
-"""Write the two dashboards beside this file: `python deploy/grafana/build.py [FOLDER]`."""
+"""Write the dashboards beside this file: `python deploy/grafana/build.py [FOLDER]`."""
 
 import sys
 from pathlib import Path
-from string import ascii_uppercase
 
-from grafana_foundation_sdk.builders import (
-    common,
-    dashboard,
-    heatmap,
-    prometheus,
-    stat,
-    statetimeline,
-    table,
-    timeseries,
-)
+import panels as ui
+import queries as ask
+from grafana_foundation_sdk.builders import dashboard, heatmap, statetimeline
 from grafana_foundation_sdk.cog.encoder import JSONEncoder
 from grafana_foundation_sdk.models import common as options
-from grafana_foundation_sdk.models import dashboard as model
+from grafana_foundation_sdk.models.dashboard import FieldColorModeId
 from grafana_foundation_sdk.models.heatmap import HeatmapColorMode
 from grafana_foundation_sdk.models.prometheus import PromQueryFormat
+from queries import MODE, SOURCE, fresh
 
-DATA_SOURCE = options.DataSourceRef(type_val="prometheus", uid="${datasource}")
-SOURCE = 'source="$source"'
-ENGINE = f"{{{SOURCE}}}"
-MODE = '{source="$source", channel="$channel", mode="$mode"}'
 NU = "thermoacoustic_growth_rate"
-UNSTABLE = -9999
-"""Stands in the matrix for an unstable mode, which may have no ν. It is shown as a word."""
+
+
+def fleet():
+    """Every engine on a line, the worst first."""
+    by = "site, source"
+    columns = {
+        "State": f"sort_desc({ask.state(by)})",
+        "Worst ν, 1/s": ask.worst_nu(by),
+        "Loudest, of its limit": ask.share_of_limit(by),
+    }
+    names = {f"Value #{letter}": name for letter, name in zip("ABC", columns, strict=True)}
+    variables = "${datasource:queryparam}&var-source=${__value.raw:percentencode}"
+    link = {"title": "Open this engine", "url": f"/d/afp-monitor-engine?{variables}"}
+    engines = (
+        ui.listing("Engines, the worst first", 24, 14, *columns.values())
+        .with_transformation(ui.transformation("merge"))
+        .with_transformation(ui.sorted_by("Value #B", descending=True))
+        .with_transformation(ui.sorted_by("Value #A", descending=True))
+        .with_transformation(
+            ui.transformation("organize", excludeByName={"Time": True}, renameByName=names)
+        )
+        .decimals(1)
+        .no_value("unknown")
+        .override_by_name("State", [ui.FILLED_CELLS])
+        .override_by_name("Loudest, of its limit", [ui.setting("unit", "percentunit")])
+        .override_by_name("source", [ui.setting("links", [link]), ui.setting("mappings", [])])
+    )
+    history = (
+        ui.panel(statetimeline, "State of each engine", 24, 10)
+        .with_target(ui.query(ask.state(by)).legend_format("{{site}} {{source}}"))
+        .mappings([ui.words(ui.STATE_WORDS)])
+        .color_scheme(dashboard.FieldColor().mode(FieldColorModeId.FIXED))
+    )
+    return ui.board("Fleet", {}, engines, history)
 
 
 def engine():
-    """Every can and mode of one engine, and the health of its data."""
-    headroom = f"""
-        {UNSTABLE} * (
-          group without (regime) (thermoacoustic_regime{{{SOURCE}, regime="unstable"}} == 1)
-          unless mode:thermoacoustic_faint:present
-        )
-        or -{NU}_margin_per_second{ENGINE} - {NU}_upper_per_second{ENGINE}
-        or {NU}_margin_per_second{ENGINE} * NaN"""
+    """Every can and mode of one engine, its operating point, and the health of its data."""
+    firing = fresh("ALERTS", SOURCE, 'alertstate="firing"')
+    up = fresh("afp_monitor_source_up", SOURCE)
     cells = {"rowField": "channel", "columnField": "mode", "valueField": "Value"}
-    unknown = model.DashboardSpecialValueMapOptions(
-        model.SpecialValueMatch.NULL_AND_NAN, model.ValueMappingResult("no ν", "gray")
-    )
     matrix = (
-        panel(table, "Room left before the margin, 1/s", 12, 16)
+        ui.listing("Alarms, or the room left before the margin in 1/s", 12, 16, ask.cells())
         .description("How far the upper end of the interval of ν is below minus the margin.")
-        .with_target(query(headroom).instant().format(PromQueryFormat.TABLE))
-        .with_transformation(
-            model.DataTransformerConfig("groupingToMatrix", options=cells | {"emptyValue": "null"})
-        )
-        .mappings([words({UNSTABLE: ("unstable", "red")}), model.SpecialValueMap(unknown)])
-        .thresholds(steps("orange", (0, "green")))
+        .with_transformation(ui.sorted_by("mode"))
+        .with_transformation(ui.sorted_by("channel"))
+        .with_transformation(ui.transformation("groupingToMatrix", **cells, emptyValue="null"))
+        .thresholds(ui.steps("transparent", (0, "green")))
         .decimals(1)
-        .override_by_field_type("number", [setting("cellOptions", {"type": "color-background"})])
+        .override_by_field_type("number", [ui.FILLED_CELLS])
     )
-    up = f"afp_monitor_source_up{ENGINE}"
-    firing = f'count(ALERTS{{{SOURCE}, alertstate="firing"}}) or 0 * max({up})'
-    measured = f"count({NU}_per_second{ENGINE}) / count({NU}_margin_per_second{ENGINE})"
-    return board(
+    worst = {"{{mode}}": ask.worst_nu_curves(), "{{mode}} margin": ask.margins()}
+    coupled = {
+        "{{mode}}": fresh("thermoacoustic_engine_growth_rate_per_second", SOURCE),
+        "{{mode}} upper": fresh("thermoacoustic_engine_growth_rate_upper_per_second", SOURCE),
+    }
+    point = "afp_monitor_operating_point"
+    against = f"""max({fresh(point, SOURCE, 'name="$against"')})"""
+    peak = f"max_over_time(thermoacoustic_amplitude_peak_rms_pascals{{{SOURCE}}}[$__rate_interval])"
+    counters = {"processed": "samples", "lost": "samples_lost", "refused": "messages_rejected"}
+    rates = {
+        legend: f"sum(rate(afp_monitor_{counter}_total{{{SOURCE}}}[$__rate_interval]))"
+        for legend, counter in counters.items()
+    }
+    lag = fresh("afp_monitor_processing_lag_seconds", SOURCE)
+    return ui.board(
         "Engine",
-        {"source": "afp_monitor_source_up"},
-        number("Worst ν, 1/s", f"max({NU}_per_second{ENGINE})").thresholds(steps("text")),
-        number("Alerts firing", firing).thresholds(steps("green", (1, "red"))),
-        number("Samples", f"min({up})").mappings(
-            [words({0: ("stopped", "red"), 1: ("arriving", "green")})]
-        ),
-        number("Modes with a ν", measured)
+        {"source": ask.engines("source"), "against": ask.known("name", point, SOURCE)},
+        ui.number("State", ask.state("source", SOURCE)).span(8),
+        ui.number("Worst ν, 1/s", ask.worst_nu("source", SOURCE)),
+        ui.number("Loudest, of its limit", ask.share_of_limit("source", SOURCE))
         .unit("percentunit")
-        .thresholds(steps("orange", (1, "green"))),
-        matrix,
-        graph("Worst ν of each mode", "1/s", worst(f"{NU}_per_second")).height(16),
-        graph(
-            "Loudest can of each mode", "Pa", worst("thermoacoustic_amplitude_recent_rms_pascals")
-        ).span(8),
-        graph(
-            "Samples and messages",
-            "per second",
-            {
-                "processed": rate("samples"),
-                "lost": rate("samples_lost"),
-                "messages refused": rate("messages_rejected"),
-            },
-        ).span(8),
-        graph("Processing lag", "s", {"lag": f"afp_monitor_processing_lag_seconds{ENGINE}"}).span(
-            8
+        .thresholds(ui.steps("text", (1, "red"))),
+        ui.number("Alerts firing", f"count({firing}) or 0 * max({up})").thresholds(
+            ui.steps("text", (1, "red"))
         ),
+        ui.number("Samples", f"min({up})").mappings(
+            [ui.words({0: ("none", "red"), 1: ("arriving", "green")})]
+        ),
+        matrix,
+        ui.graph("Worst ν of each mode", "1/s", worst)
+        .height(16)
+        .override_by_regexp(".* margin", [ui.DASHES]),
+        ui.graph("ν of the engine as a whole", "1/s", coupled).override_by_regexp(
+            ".* upper", [ui.DASHES]
+        ),
+        ui.graph("Loudest can of each mode", "Pa", {"{{mode}}": f"max by (mode) ({peak})"}),
+        ui.scatter("Worst ν in 1/s against $against", "operating point", against, worst),
+        ui.graph("Operating point", "", {"{{name}}": fresh(point, SOURCE)}).height(10),
+        ui.graph("Samples and messages", "per second", rates),
+        ui.graph("Processing lag", "s", {"lag": lag}),
+        alarms=ask.marks("mode, alarm", SOURCE),
     )
 
 
 def mode():
     """All that is known of one mode on one can."""
     growth = {
-        "ν": f"{NU}_per_second{MODE}",
-        "upper": f"{NU}_upper_per_second{MODE}",
-        "lower": f"{NU}_lower_per_second{MODE}",
-        "margin": f"-{NU}_margin_per_second{MODE}",
+        "ν": fresh(f"{NU}_per_second", MODE),
+        "upper": fresh(f"{NU}_upper_per_second", MODE),
+        "lower": fresh(f"{NU}_lower_per_second", MODE),
+        "margin": f"-{fresh(f'{NU}_margin_per_second', MODE)}",
+        "engine": fresh("thermoacoustic_engine_growth_rate_per_second", SOURCE, 'mode="$mode"'),
     }
-    shade = [colour("blue"), setting("lineWidth", 0)]
-    dashes = [colour("orange"), setting("lineStyle", {"fill": "dash", "dash": [10, 10]})]
+    shade = [ui.colour("blue"), ui.setting("custom.lineWidth", 0)]
+    fill = [ui.setting("custom.fillBelowTo", "lower"), ui.setting("custom.fillOpacity", 20)]
+    dashes = [ui.colour("orange"), ui.DASHES]
     amplitudes = {
-        "recent rms": f"thermoacoustic_amplitude_recent_rms_pascals{MODE}",
-        "rms over the window": f"thermoacoustic_amplitude_rms_pascals{MODE}",
-        "limit": f"thermoacoustic_amplitude_limit_pascals{MODE}",
+        "peak rms": fresh("thermoacoustic_amplitude_peak_rms_pascals", MODE),
+        "rms over the window": fresh("thermoacoustic_amplitude_rms_pascals", MODE),
+        "limit": fresh("thermoacoustic_amplitude_limit_pascals", MODE),
     }
-    buckets = f"sum by (le) (rate(thermoacoustic_envelope_pascals_bucket{MODE}[$__rate_interval]))"
+    bucket = f"thermoacoustic_envelope_pascals_bucket{{{MODE}}}"
+    buckets = ui.query(f"sum by (le) (rate({bucket}[$__rate_interval]))")
     blues = heatmap.HeatmapColorOptions().mode(HeatmapColorMode.SCHEME)
     states = " or ".join(
-        f'label_replace({metric}{MODE} == 1, "state", "$1", "{label}", "(.*)")'
+        f'label_replace({fresh(metric, MODE)} == 1, "state", "$1", "{label}", "(.*)")'
         for metric, label in (
             ("thermoacoustic_regime", "regime"),
             ("thermoacoustic_estimate_status", "status"),
             ("thermoacoustic_warning", "warning"),
         )
     )
-    return board(
+    configured = f"{NU}_margin_per_second"
+    return ui.board(
         "Mode",
         {
-            "source": "afp_monitor_source_up",
-            "channel": f"{NU}_margin_per_second{ENGINE}",
-            "mode": f'{NU}_margin_per_second{{{SOURCE}, channel="$channel"}}',
+            "source": ask.engines("source"),
+            "channel": ask.known("channel", configured, SOURCE),
+            "mode": ask.known("mode", configured, SOURCE, 'channel="$channel"'),
         },
-        graph("Growth rate ν, with its 95 % interval", "1/s", growth)
+        ui.graph("Growth rate ν, with its 95 % interval", "1/s", growth)
         .span(24)
         .height(10)
         .axis_soft_max(0)
-        .override_by_name("ν", [colour("blue"), setting("lineWidth", 2)])
+        .override_by_name("ν", [ui.colour("blue"), ui.setting("custom.lineWidth", 2)])
         .override_by_name("lower", shade)
-        .override_by_name(
-            "upper", [*shade, setting("fillBelowTo", "lower"), setting("fillOpacity", 20)]
-        )
+        .override_by_name("upper", [*shade, *fill])
         .override_by_name("margin", dashes),
-        panel(statetimeline, "Regime, status and warnings", 24, 6)
-        .with_target(query(states).legend_format("{{state}}"))
-        .thresholds(steps("blue"))
+        ui.panel(statetimeline, "Regime, status and warnings", 24, 6)
+        .with_target(ui.query(states).legend_format("{{state}}"))
+        .thresholds(ui.steps("blue"))
         .show_value(options.VisibilityMode.NEVER),
-        graph("Amplitude", "Pa", amplitudes).override_by_name("limit", dashes),
-        panel(heatmap, "Envelope", 12, 8)
-        .with_target(query(buckets).format(PromQueryFormat.HEATMAP).legend_format("{{le}}"))
+        ui.graph("Amplitude", "Pa", amplitudes).override_by_name("limit", dashes),
+        ui.panel(heatmap, "Envelope", 12, 8)
+        .with_target(buckets.format(PromQueryFormat.HEATMAP).legend_format("{{le}}"))
         .calculate(False)
         .color(blues.scheme("Blues").steps(64).exponent(0.5))
         .y_axis(heatmap.YAxisConfig().axis_label("Pa").axis_placement(options.AxisPlacement.LEFT)),
         *(
-            graph(title, unit, {title: f"thermoacoustic_{metric}{MODE}"}).span(8)
+            ui.graph(title, unit, {title: fresh(f"thermoacoustic_{metric}", MODE)}).span(8)
             for title, unit, metric in (
                 ("Saturation κ", "1/(Pa² s)", "saturation_coefficient"),
                 ("Noise intensity Γ", "Pa²/s³", "noise_intensity"),
                 ("Frequency", "Hz", "frequency_hertz"),
             )
         ),
+        alarms=ask.marks("mode, alarm", MODE),
     )
-
-
-def board(title, variables, *panels):
-    """A dashboard whose variables take their values from a label of the given series."""
-    links = dashboard.DashboardLink("afp-monitor").type(model.DashboardLinkType.DASHBOARDS)
-    built = (
-        dashboard.Dashboard(f"afp-monitor: {title}")
-        .uid(f"afp-monitor-{title.lower()}")
-        .tags(["afp-monitor"])
-        .link(links.tags(["afp-monitor"]).include_vars(True).keep_time(True))
-        .refresh("5s")
-        .time("now-10m", "now")
-        .tooltip(model.DashboardCursorSync.CROSSHAIR)
-        .with_variable(dashboard.DatasourceVariable("datasource").type("prometheus"))
-    )
-    for label, series in variables.items():
-        built.with_variable(
-            dashboard.QueryVariable(label)
-            .datasource(DATA_SOURCE)
-            .query(f"label_values({series}, {label})")
-            .refresh(model.VariableRefresh.ON_TIME_RANGE_CHANGED)
-            .sort(model.VariableSort.NATURAL_ASC)
-        )
-    for index, each in enumerate(panels, start=1):
-        built.with_panel(each.id(index))
-    return built.build()
-
-
-def panel(kind, title, width, height):
-    return kind.Panel().title(title).datasource(DATA_SOURCE).span(width).height(height)
-
-
-def number(title, expression):
-    """An instant query: over a range, Grafana would keep showing a value that has gone."""
-    built = panel(stat, title, 6, 4).with_target(query(expression).instant())
-    return built.reduce_options(common.ReduceDataOptions().calcs(["last"])).no_value("unknown")
-
-
-def graph(title, unit, curves):
-    built = panel(timeseries, title, 12, 8).axis_label(unit)
-    for letter, (legend, expression) in zip(ascii_uppercase, curves.items(), strict=False):
-        built.with_target(query(expression).ref_id(letter).legend_format(legend))
-    return built.legend(common.VizLegendOptions().show_legend(True))
-
-
-def query(expression):
-    return prometheus.Dataquery().expr(" ".join(expression.split())).ref_id("A")
-
-
-def worst(metric):
-    return {"{{mode}}": f"max by (mode) ({metric}{ENGINE})"}
-
-
-def rate(counter):
-    return f"sum(rate(afp_monitor_{counter}_total{ENGINE}[$__rate_interval]))"
-
-
-def steps(base, *rest):
-    levels = [model.Threshold(value, name) for value, name in ((None, base), *rest)]
-    return dashboard.ThresholdsConfig().mode(model.ThresholdsMode.ABSOLUTE).steps(levels)
-
-
-def words(meanings):
-    return model.ValueMap({str(key): model.ValueMappingResult(*to) for key, to in meanings.items()})
-
-
-def setting(name, value):
-    return model.DynamicConfigValue(f"custom.{name}", value)
-
-
-def colour(name):
-    return model.DynamicConfigValue("color", {"mode": "fixed", "fixedColor": name})
 
 
 if __name__ == "__main__":
     folder = Path(sys.argv[1]) if sys.argv[1:] else Path(__file__).parent / "dashboards"
-    for build in (engine, mode):
+    for build in (fleet, engine, mode):
         text = JSONEncoder(sort_keys=True, indent=2).encode(build())
         (folder / f"{build.__name__}.json").write_text(text + "\n")

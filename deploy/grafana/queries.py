@@ -1,0 +1,160 @@
+"""The PromQL of the dashboards. It shows what the daemon has judged, and judges nothing again.
+
+A `where` is a list of label matchers, such as `SOURCE`; a `by` is a list of labels.
+"""
+
+from enum import IntEnum
+
+SOURCE = 'source="$source"'
+MODE = f'{SOURCE}, channel="$channel", mode="$mode"'
+WATCHED = "mode:thermoacoustic_watched:present"
+"""The configured modes, which the rules remember while their daemon is down."""
+ALARMS = (
+    "alarm:thermoacoustic_raised:present",
+    "thermoacoustic_alarm",
+    "thermoacoustic_engine_alarm",
+)
+"""The first outlasts a dead daemon. The others need no rule file."""
+
+FRESH = "20s"
+"""A cut link ends no series, and Prometheus would repeat its last value for five minutes."""
+REMEMBERED = "7d:4m"
+"""How long a silent engine stays listed. The step is shorter than those five minutes."""
+
+
+class State(IntEnum):
+    """What stands in place of a number, and is shown as a word. The highest is the worst."""
+
+    WELL = 9000
+    QUIET = 9001
+    STOPPED = 9002
+    NO_NU = 9003
+    IN_DOUBT = 9004
+    NO_SAMPLES = 9005
+    NO_DATA = 9006
+    ERODING = 9007
+    BREAKOUT = 9008
+    OVER_LIMIT = 9009
+    UNSTABLE = 9010
+
+
+_ALARM_STATES = {
+    "unstable": State.UNSTABLE,
+    "over_limit|overall_limit": State.OVER_LIMIT,
+    "breakout": State.BREAKOUT,
+    "eroding": State.ERODING,
+}
+
+
+def fresh(metric, *where):
+    selector = _selector(metric, *where)
+    return f"({selector} and last_over_time({selector}[{FRESH}]))"
+
+
+def with_engine(quantity, *where):
+    """The series of the channels, and those of the engine's estimates, which have no channel."""
+    of_channels = fresh(f"thermoacoustic_{quantity}", *where)
+    return f"({of_channels} or {fresh(f'thermoacoustic_engine_{quantity}', *where)})"
+
+
+def known(by, metric, *where):
+    """What is there now or was there lately, so that nothing drops out of a list by failing."""
+    selector = _selector(metric, *where)
+    return f"group by ({by}) ({selector} or max_over_time({selector}[{REMEMBERED}]))"
+
+
+def engines(by, *where):
+    return f"({known(by, 'afp_monitor_source_up', *where)} or {known(by, WATCHED, *where)})"
+
+
+def raised(*where):
+    return f"({' or '.join(f'{fresh(metric, *where)} == 1' for metric in ALARMS)})"
+
+
+def marks(by, *where):
+    """The alarms raised at any time within a graph's step, however short they were."""
+    lately = (f"max_over_time({_selector(each, *where)}[$__rate_interval]) == 1" for each in ALARMS)
+    return f"group by ({by}) ({' or '.join(lately)})"
+
+
+def state(by, *where):
+    """The `State` of each engine."""
+    up = fresh("afp_monitor_source_up", *where)
+    blind = with_engine("estimate_status", 'status=~"no_signal|unresolved|stale"', *where)
+    lost = with_engine("warning", 'warning=~"mode_lost|rate_mismatch"', *where)
+    whole_spectrum = (
+        (State.OVER_LIMIT, f"{fresh('thermoacoustic_overall_over_limit', *where)} == 1"),
+        (State.BREAKOUT, f"{fresh('thermoacoustic_unwatched_breakout', *where)} == 1"),
+    )
+    return _first_of(
+        by,
+        *sorted([*_alarm_states(*where), *whole_spectrum], reverse=True),
+        (State.STOPPED, f"{fresh('afp_monitor_source_running', *where)} == 0"),
+        (State.NO_SAMPLES, f"{up} == 0"),
+        (State.IN_DOUBT, f"{blind} == 1 or {lost}"),
+        (State.WELL, with_engine("growth_rate_per_second", *where)),
+        (State.NO_NU, up),
+        (State.NO_DATA, engines(by, *where)),
+    )
+
+
+def worst_nu(by, *where):
+    """The highest ν; or the alarm of a mode that has none, for which no calm ν may stand in."""
+    nu = with_engine("growth_rate_per_second", *where)
+    alarms = (
+        (State.UNSTABLE, _without_nu("unstable", *where)),
+        (State.ERODING, _without_nu("eroding", *where)),
+    )
+    return f"{_first_of(by, *alarms)} or max by ({by}) {nu}"
+
+
+def worst_nu_curves():
+    """The same for each mode, with a gap in place of the alarm."""
+    nu = with_engine("growth_rate_per_second", SOURCE)
+    return f"max by (mode) {nu} unless on (mode) {_without_nu('eroding|unstable', SOURCE)}"
+
+
+def margins():
+    return f"-max by (mode) {fresh('thermoacoustic_growth_rate_margin_per_second', SOURCE)}"
+
+
+def share_of_limit(by, *where):
+    loudness = fresh("thermoacoustic_amplitude_peak_rms_pascals", *where)
+    limit = _selector("thermoacoustic_amplitude_limit_pascals", *where)
+    return f"max by ({by}) ({loudness} / {limit})"
+
+
+def cells():
+    """For each can and mode: its worst alarm, else its room before the margin, else why not."""
+    by = "channel, mode"
+    margin = with_engine("growth_rate_margin_per_second", SOURCE)
+    room = f"min by ({by}) (-{margin} - {with_engine('growth_rate_upper_per_second', SOURCE)})"
+    quiet = with_engine("estimate_status", 'status="no_peak"', SOURCE)
+    lost = with_engine("warning", 'warning="mode_lost"', SOURCE)
+    unmeasured = (
+        (State.QUIET, f"{quiet} == 1 unless on ({by}) {lost}"),
+        (State.NO_NU, f"{margin} or {fresh(WATCHED, SOURCE)}"),
+    )
+    alarms = _first_of(by, *_alarm_states(SOURCE, 'mode!=""'))
+    # The brackets put the engine's row first, and keep it apart from a can named "engine".
+    every = f"{alarms} or {room} or {_first_of(by, *unmeasured)}"
+    return f'label_replace({every}, "channel", "(engine)", "channel", "")'
+
+
+def _alarm_states(*where):
+    return [(code, raised(f'alarm=~"{names}"', *where)) for names, code in _ALARM_STATES.items()]
+
+
+def _without_nu(alarms, *where):
+    alarm = raised(f'alarm=~"{alarms}"', *where)
+    nu = with_engine("growth_rate_per_second", *where)
+    return f"({alarm} unless on (site, source, channel, mode) {nu})"
+
+
+def _first_of(by, *cases):
+    """For each group, the code of the first case that has a series in it."""
+    return " or ".join(f"{code:d} * group by ({by}) ({series})" for code, series in cases)
+
+
+def _selector(metric, *where):
+    return f"{metric}{{{', '.join(where)}}}" if where else metric
