@@ -1,0 +1,145 @@
+"""The addresses, and what the records hold."""
+
+import math
+import struct
+from dataclasses import replace
+from types import SimpleNamespace
+
+import pytest
+import yaml
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from monitor.config import Config
+from monitor.errors import InputError
+from monitor.modbus import records
+from monitor.modbus.addresses import RegisterMap
+from monitor.pipeline.broadband import Broadband
+from monitor.pipeline.estimate import Alarm, Estimate, Regime, Status
+from tests.support.commands import afp_monitor
+
+CALM = Estimate("a", "low", Status.OK, Regime.STABLE, nu=-12, peak_rms=3, alarms_clear=(*Alarm,))
+
+
+def plant(channel_counts, modes, **room):
+    """Settings in which each mode is on the listed channels, or on all."""
+    return {
+        "sources": [
+            {
+                "name": f"gt{number}",
+                "connect": "tcp://127.0.0.1:5555",
+                "sample_rate_hz": 2000,
+                "channels": [f"c{channel}" for channel in range(count)],
+            }
+            for number, count in enumerate(channel_counts)
+        ],
+        "modes": [
+            {"name": f"m{number}", "band_hz": [120, 180], "channels": channels}
+            for number, channels in enumerate(modes)
+        ],
+        "modbus": {"listen": "127.0.0.1:5020", **room},
+    }
+
+
+def map_of(content):
+    return RegisterMap(Config.model_validate(content))
+
+
+@settings(max_examples=25, derandomize=True, deadline=None)
+@given(
+    st.lists(st.sampled_from([1, 2, 18, 63]), min_size=1, max_size=5),
+    st.lists(st.sampled_from([None, ["c0"]]), min_size=1, max_size=7),
+    st.integers(0, 4),
+)
+def test_what_is_added_at_the_end_moves_no_address_and_shares_none(counts, modes, grown):
+    before = map_of(plant(counts, modes))
+    longer = [count + (place == grown % len(counts)) for place, count in enumerate(counts)]
+    after = map_of(plant([*longer, 3], [*modes, None]))
+    assert before.records.items() < after.records.items()
+    assert after.changes_from(before) is None
+    taken = [row.address + word for row in after.rows() for word in range(1 + ("32" in row.type))]
+    assert len(set(taken)) == len(taken)
+    assert sum(bool(record.channel) for record in after.records.values()) == sum(
+        1 if channels else count for count in [*longer, 3] for channels in [*modes, None]
+    )
+
+
+def test_a_mode_that_is_widened_to_an_earlier_channel_moves_nothing():
+    narrow, wide = (map_of(plant([3], [channels, None])) for channels in (["c2"], ["c2", "c0"]))
+    assert narrow.records.items() < wide.records.items()
+
+
+def test_a_change_that_would_mislead_a_control_system_is_named():
+    content = plant([2], [None, None])
+    before = map_of(content)
+    content["modes"].pop()
+    assert map_of(content).changes_from(before) is None
+    content["sources"][0]["channels"] = ["c0", "spare"]
+    assert "address 240 moves from gt0 c1 m0 to gt0 spare m0;" in map_of(content).changes_from(
+        before
+    )
+    content["sources"][0]["channels"] = ["c1", "c0"]
+    assert "gt0 c0 m0 moves from address 220 to 240, and 1" in map_of(content).changes_from(before)
+
+
+@pytest.mark.parametrize(
+    ("counts", "modes", "room", "cause"),
+    [
+        ([65], 2, {"room_for_channels": 65}, "needs 65 or more"),
+        ([2, 2], 9, {"room_for_modes": 9}, "needs 9 or more"),
+        ([18] * 8, 4, {"room_for_channels": 24}, "ends at 65,535"),
+    ],
+)
+def test_a_map_that_does_not_fit_is_refused_with_a_mend_that_works(counts, modes, room, cause):
+    with pytest.raises(InputError, match=cause):
+        map_of(plant(counts, [None] * modes))
+    assert map_of(plant(counts, [None] * modes, **room)).end < 2**16
+
+
+@pytest.mark.parametrize(("channels", "modes"), [(1024, 1), (18, 50)])
+def test_the_last_block_needs_no_room(channels, modes):
+    assert len(map_of(plant([channels], [None] * modes)).records) == 3 + modes * (1 + channels)
+
+
+def test_the_command_prints_the_map_with_names_as_text(tmp_path):
+    content = plant([2], [None])
+    content["sources"][0]["channels"] = ["=1+1", 'can, "two"']
+    (tmp_path / "c.yaml").write_text(yaml.safe_dump(content))
+    rows = afp_monitor("registers", tmp_path / "c.yaml").csv()
+    assert list(rows[0]) == ["address", "type", "source", "channel", "mode", "quantity"]
+    assert [tuple(row.values()) for row in rows if row["quantity"] in ("heartbeat", "nu")] == [
+        ("0", "uint16", "", "", "", "heartbeat"),
+        ("200", "float32", "gt0", "engine", "m0", "nu"),
+        ("220", "float32", "gt0", "'=1+1", "m0", "nu"),
+        ("240", "float32", "gt0", 'can, "two"', "m0", "nu"),
+    ]
+
+
+def unpacked(estimate):
+    values = struct.unpack_from(">7f4H", records.pack_estimate(estimate))
+    return dict(zip(records.ESTIMATE.types, values, strict=True))
+
+
+def test_every_status_regime_and_alarm_has_its_code():
+    coded = records.STATUSES + records.REGIMES + records.ALARMS
+    assert sorted(coded) == sorted([*Status, *Regime, *Alarm])
+
+
+@pytest.mark.parametrize("number", [None, math.nan, math.inf, 1e39])
+def test_an_unknown_number_is_nan_with_its_bit_clear(number):
+    read = unpacked(replace(CALM, nu=number, alarms=(Alarm.UNSTABLE,), alarms_clear=()))
+    assert math.isnan(read["nu"])
+    assert (read["peak_rms"], read["alarms"], read["valid"]) == (3, 0b010, 0b010_0100_0000)
+
+
+def test_the_worst_of_a_source_is_never_calmer_than_a_part_of_it():
+    def worst(*others, broadband=()):
+        update = SimpleNamespace(engine=(), estimates=(CALM, *others), broadband=broadband)
+        return unpacked(records.worst_of(update))
+
+    quiet = Estimate("a", "high", Status.NO_PEAK, peak_rms=9)
+    read = worst(quiet, replace(CALM, nu=-8))
+    assert (read["nu"], read["peak_rms"], read["regime"], read["alarms"]) == (-8, 9, 1, 0)
+    read = worst(Estimate("b", "low", Status.UNRESOLVED, Regime.UNSTABLE, alarms=(Alarm.UNSTABLE,)))
+    assert (math.isnan(read["nu"]), read["regime"], read["alarms"]) == (True, 3, 0b010)
+    assert worst(broadband=[Broadband("a", over_limit=True, breakout=True)])["alarms"] == 0b110
