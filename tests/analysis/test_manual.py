@@ -29,7 +29,7 @@ def test_the_commands_run_in_order(tmp_path, monkeypatch):
         outcome = afp_monitor(*shlex.split(command)[1:])
         assert outcome.status == 0, (line, outcome.err)
         Path(target or "out.txt").write_text(outcome.out, "utf-8")
-    made = {"rig.html", "ramp.png", "ramp.csv", "monitor.yaml", "campaign.json"}
+    made = {"ring.html", "ramp.png", "ramp.csv", "monitor.yaml", "campaign.json"}
     assert made <= {path.name for path in tmp_path.iterdir() if path.stat().st_size > 500}
 
 
