@@ -1,4 +1,4 @@
-# Put your own receivers in place of the two webhooks.
+# Put your own receivers in place of the three webhooks.
 route:
   receiver: control-room
   group_by: [site, source] # one notification an engine
@@ -7,6 +7,9 @@ route:
   group_interval: 2s
   repeat_interval: 1h
   routes:
+    - matchers: [alertname="AfpMonitorHeartbeat"]
+      receiver: dead-man
+      group_by: [site, beat]
     - matchers: [severity="info"]
       receiver: maintenance
       group_wait: 30s
@@ -17,7 +20,14 @@ inhibit_rules:
   - source_matchers: [alertname=~"Thermoacoustic.*", severity="critical"]
     target_matchers: [alertname="ThermoacousticMarginEroding"]
     equal: [site, instance, source, channel, mode]
-  - source_matchers: [alertname="AfpMonitorSourceDown"]
+  # The engine's alert, which has no channel, speaks for those of its coupled cans.
+  - source_matchers: [alertname=~"Thermoacoustic.*", channel=""]
+    target_matchers: [channel!=""]
+    equal: [site, instance, source, mode, alertname, alarm]
+  - source_matchers: [alertname=~"Thermoacoustic(MarginEroding|Unstable|AmplitudeOverLimit)", channel=""]
+    target_matchers: [alertname="ThermoacousticSeveralCans"]
+    equal: [site, instance, source, mode]
+  - source_matchers: [alertname=~"AfpMonitor(SourceDown|Blind)"]
     target_matchers: [alertname=~"AfpMonitor(SensorFault|NoEstimate|SamplesLost)"]
     equal: [site, instance, source]
 
@@ -28,3 +38,8 @@ receivers:
   - name: maintenance
     webhook_configs:
       - url: http://127.0.0.1:9815/maintenance
+  # A service that calls the control room once it has heard nothing for a minute.
+  - name: dead-man
+    webhook_configs:
+      - url: http://127.0.0.1:9815/dead-man
+        send_resolved: false

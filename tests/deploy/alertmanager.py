@@ -1,4 +1,4 @@
-"""A real Alertmanager with the shipped configuration, sending to a webhook on loopback."""
+"""A real Alertmanager on the shipped configuration, hastened, and a webhook on loopback."""
 
 import json
 import subprocess
@@ -6,7 +6,7 @@ import threading
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
-from tests.deploy.files import DEPLOY
+from tests.deploy.files import DEPLOY, hastened
 from tests.support.daemon import fetch, free_port, wait_for
 from tests.support.needs import program
 
@@ -25,7 +25,7 @@ def alertmanager(folder):
     webhook = HTTPServer(("127.0.0.1", 0), Webhook)
     threading.Thread(target=webhook.serve_forever, daemon=True).start()
     config = folder / "alertmanager.yml"
-    shipped = (DEPLOY / "alertmanager/alertmanager.yml").read_text()
+    shipped = hastened(DEPLOY / "alertmanager/alertmanager.yml")
     config.write_text(shipped.replace(":9815/", f":{webhook.server_port}/"))
     address = f"127.0.0.1:{free_port()}"
     command = [

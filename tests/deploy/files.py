@@ -1,6 +1,8 @@
 """The shipped deployment files."""
 
 import json
+import os
+import re
 import subprocess
 
 import yaml
@@ -9,10 +11,25 @@ from tests.support.needs import ROOT
 
 DEPLOY = ROOT / "deploy"
 RULE_FILES = sorted(DEPLOY.glob("prometheus/*.rules.yml"))
+RELEASED_RULE_FILES = sorted(ROOT.glob("tests/deploy/released/*.rules.yml"))
+"""Those of the first release, which users have deployed."""
+HASTE = int(os.environ.get("AFP_TEST_HASTE", "3"))
+"""Set it to 1 to run the whole chain in real time."""
 
 
 def read(relative):
     return yaml.safe_load((DEPLOY / relative).read_text())
+
+
+def hastened(path):
+    """The text of a file with each of its durations shortened by the same factor."""
+
+    def shortened(duration):
+        seconds = int(duration[1]) * {"s": 1, "m": 60, "h": 3600}[duration[2]]
+        return f"{seconds * (1000 // HASTE)}ms"
+
+    text = path.read_text().replace("time()", f"{HASTE} * time()")
+    return re.sub(r"\b(\d+)([smh])\b", shortened, text)
 
 
 def rules():

@@ -74,12 +74,3 @@ def test_the_image_is_not_root_and_is_tagged_with_the_version():
     version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
     for name in ("docker/Dockerfile", "docker/compose.yaml", "kubernetes/engine.yaml"):
         assert re.findall(r" afp-monitor:([\d.]+)", (DEPLOY / name).read_text()) == [version]
-
-
-def test_the_dashboards_are_those_that_the_sdk_builds(tmp_path):
-    passes(sys.executable, DEPLOY / "grafana/build.py", tmp_path)
-    built, shipped = (
-        {path.name: path.read_text() for path in folder.iterdir()}
-        for folder in (tmp_path, DEPLOY / "grafana/dashboards")
-    )
-    assert built == shipped

@@ -1,7 +1,9 @@
 """A real Prometheus server on a free loopback port."""
 
 import json
+import signal
 import subprocess
+from contextlib import contextmanager
 from urllib.parse import urlencode
 
 import yaml
@@ -53,6 +55,15 @@ class Prometheus:
     def __exit__(self, *_):
         self._process.kill()
         self._process.wait()
+
+    @contextmanager
+    def frozen(self):
+        """Whatever happens within the block happens between two scrapes."""
+        self._process.send_signal(signal.SIGSTOP)
+        try:
+            yield
+        finally:
+            self._process.send_signal(signal.SIGCONT)
 
     def query(self, expression):
         """The result of an instant query: a list of {"metric": labels, "value": [time, text]}."""

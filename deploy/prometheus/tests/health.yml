@@ -108,16 +108,16 @@ tests:
               summary: "gt1: the estimates are more than 5 s behind the stream."
               runbook: docs/runbook.md#afpmonitorlagging
 
-  - name: no estimate for a minute, for changing reasons
+  - name: no estimate for a minute in all, with a break and for changing reasons
     interval: 1s
     input_series:
       - series: thermoacoustic_estimate_status{source="gt1",channel="can01",mode="low",status="warming_up"}
-        values: 1x9 0x60
-      - series: thermoacoustic_estimate_status{source="gt1",channel="can01",mode="low",status="no_peak"}
-        values: 0x9 1x60
+        values: 1x9 0x70
+      - series: thermoacoustic_estimate_status{source="gt1",channel="can01",mode="low",status="unresolved"}
+        values: 0x14 1x60
     alert_rule_test:
-      - {eval_time: 59s, alertname: AfpMonitorNoEstimate, exp_alerts: []}
-      - eval_time: 60s
+      - {eval_time: 64s, alertname: AfpMonitorNoEstimate, exp_alerts: []}
+      - eval_time: 65s
         alertname: AfpMonitorNoEstimate
         exp_alerts:
           - exp_labels: {source: gt1, channel: can01, mode: low, severity: info}
@@ -194,3 +194,121 @@ tests:
               runbook: docs/runbook.md#afpmonitorwritefailing
       - {eval_time: 85s, alertname: AfpMonitorWriteFailing, exp_alerts: []}
       - {eval_time: 91s, alertname: AfpMonitorWriteFailing, exp_alerts: *writefailing}
+
+  - name: a producer that sends a little every ten seconds
+    interval: 1s
+    input_series:
+      - series: mode:thermoacoustic_watched:present{job="afp-monitor",instance="pc",source="gt1",channel="can01",mode="low"}
+        values: 1x120
+      - series: afp_monitor_source_up{job="afp-monitor",instance="pc",source="gt1"}
+        values: 1x4 0x4 1x4 0x4 1x4 0x4 1x4 0x4 1x4 0x4 1x4 0x4
+      - series: thermoacoustic_estimate_status{job="afp-monitor",instance="pc",source="gt1",channel="can01",mode="low",status="stale"}
+        values: 1x60
+    alert_rule_test:
+      - {eval_time: 44s, alertname: AfpMonitorBlind, exp_alerts: []}
+      - eval_time: 46s
+        alertname: AfpMonitorBlind
+        exp_alerts: &blind
+          - exp_labels: {job: afp-monitor, instance: pc, source: gt1, severity: critical}
+            exp_annotations:
+              summary: "gt1: no mode has been measured for most of the last 90 s."
+              runbook: docs/runbook.md#afpmonitorblind
+      - {eval_time: 59s, alertname: AfpMonitorSourceDown, exp_alerts: []}
+
+  - name: a daemon in a crash loop, which measures for three seconds in ten
+    interval: 1s
+    input_series:
+      - series: mode:thermoacoustic_watched:present{job="afp-monitor",instance="pc",source="gt1",channel="can01",mode="low"}
+        values: 1x120
+      - series: up{job="afp-monitor",instance="pc"}
+        values: 1x5 0x3 1x5 0x3 1x5 0x3 1x5 0x3 1x5 0x3 1x5 0x3 1x5 0x3 1x5 0x3
+      - series: thermoacoustic_estimate_status{job="afp-monitor",instance="pc",source="gt1",channel="can01",mode="low",status="ok"}
+        values: 0x2 1x2 stale _x3 0x2 1x2 stale _x3 0x2 1x2 stale _x3 0x2 1x2 stale _x3 0x2 1x2 stale _x3 0x2 1x2 stale _x3 0x2 1x2 stale _x3 0x2 1x2 stale _x3
+      - series: process_start_time_seconds{job="afp-monitor",instance="pc"}
+        values: 1x5 stale _x3 2x5 stale _x3 3x5 stale _x3 4x5 stale _x3
+    alert_rule_test:
+      - {eval_time: 29s, alertname: AfpMonitorRestarting, exp_alerts: []}
+      - eval_time: 30s
+        alertname: AfpMonitorRestarting
+        exp_alerts:
+          - exp_labels: {job: afp-monitor, instance: pc, severity: warning}
+            exp_annotations:
+              summary: "The daemon at pc has restarted 3 times in ten minutes."
+              runbook: docs/runbook.md#afpmonitorrestarting
+      - {eval_time: 70s, alertname: AfpMonitorBlind, exp_alerts: *blind}
+      - {eval_time: 70s, alertname: AfpMonitorDown, exp_alerts: []}
+
+  - name: an outage that has its own alert, and then a band with no peak
+    interval: 1s
+    input_series:
+      - series: mode:thermoacoustic_watched:present{job="afp-monitor",instance="pc",source="gt1",channel="can01",mode="low"}
+        values: 1x120
+      - series: afp_monitor_source_up{job="afp-monitor",instance="pc",source="gt1"}
+        values: 0x49 1x70
+      - series: thermoacoustic_estimate_status{job="afp-monitor",instance="pc",source="gt1",channel="can01",mode="low",status="no_peak"}
+        values: 0x51 1x68
+    alert_rule_test:
+      - {eval_time: 70s, alertname: AfpMonitorBlind, exp_alerts: []}
+      - {eval_time: 120s, alertname: AfpMonitorNoEstimate, exp_alerts: []}
+
+  - name: nothing is expected of a stopped engine
+    interval: 1s
+    input_series:
+      - series: afp_monitor_source_running{source="gt1"}
+        values: 0x70
+      - series: thermoacoustic_estimate_status{source="gt1",channel="can01",mode="low",status="no_signal"}
+        values: 1x70
+    alert_rule_test:
+      - {eval_time: 70s, alertname: AfpMonitorNoEstimate, exp_alerts: []}
+      - {eval_time: 70s, alertname: AfpMonitorSensorFault, exp_alerts: []}
+
+  - name: the pipeline fails
+    interval: 1s
+    input_series:
+      - series: afp_monitor_pipeline_failures_total{source="gt1"}
+        values: 0x9 1x9
+    alert_rule_test:
+      - {eval_time: 9s, alertname: AfpMonitorPipelineFailing, exp_alerts: []}
+      - eval_time: 11s
+        alertname: AfpMonitorPipelineFailing
+        exp_alerts:
+          - exp_labels: {source: gt1, severity: warning}
+            exp_annotations:
+              summary: "gt1: an internal error has emptied the windows."
+              runbook: docs/runbook.md#afpmonitorpipelinefailing
+
+  - name: the operating data are late at the start, and then stop
+    interval: 1s
+    input_series:
+      - series: afp_monitor_operating_point_stale{source="gt1"}
+        values: 1x4 0x9 1x20
+    alert_rule_test:
+      - {eval_time: 29s, alertname: AfpMonitorOperatingPointStale, exp_alerts: []}
+      - eval_time: 30s
+        alertname: AfpMonitorOperatingPointStale
+        exp_alerts:
+          - exp_labels: {source: gt1, severity: info}
+            exp_annotations:
+              summary: "gt1: operating data are missing or old, so the engine counts as running."
+              runbook: docs/runbook.md#afpmonitoroperatingpointstale
+
+  - name: the heart beats
+    interval: 1s
+    input_series:
+      - series: up{job="afp-monitor",instance="pc"}
+        values: 1x20
+    alert_rule_test:
+      - eval_time: 19s
+        alertname: AfpMonitorHeartbeat
+        exp_alerts:
+          - exp_labels: {beat: "0", severity: none}
+            exp_annotations:
+              summary: "Prometheus and Alertmanager are working."
+              runbook: docs/runbook.md#afpmonitorheartbeat
+      - eval_time: 20s
+        alertname: AfpMonitorHeartbeat
+        exp_alerts:
+          - exp_labels: {beat: "1", severity: none}
+            exp_annotations:
+              summary: "Prometheus and Alertmanager are working."
+              runbook: docs/runbook.md#afpmonitorheartbeat

@@ -1,0 +1,204 @@
+"""The whole chain on the shipped files: daemon, Prometheus, Alertmanager, webhook.
+
+Each scene is a fixed signal that is sent at once, so the daemon's alarms are the same in every
+run. The clocks of Prometheus and Alertmanager cannot be skipped, only hastened.
+"""
+
+import json
+import signal
+import subprocess
+from contextlib import ExitStack
+from itertools import pairwise
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+import yaml
+
+from monitor.simulation.oscillator import Oscillator, Simulator
+from tests.daemon.rig import LOW, RATE_HZ, burst, sender, source
+from tests.deploy.alertmanager import alertmanager
+from tests.deploy.files import DEPLOY, HASTE, RELEASED_RULE_FILES, RULE_FILES, hastened
+from tests.support.daemon import COMMAND, Daemon, free_endpoint, patched, wait_for
+from tests.support.needs import shared
+from tests.support.prometheus import Prometheus
+
+ERODING, UNSTABLE = "ThermoacousticMarginEroding", "ThermoacousticUnstable"
+OVER_LIMIT, RENEWED = "ThermoacousticAmplitudeOverLimit", "ThermoacousticAlarmRenewed"
+ONSETS, RAISED = "alarm:thermoacoustic_onsets:total", "alarm:thermoacoustic_raised:present"
+
+# Between scenes the stream stands still, and within them it races. Neither is a fault here.
+PATIENT = patched(
+    "from functools import partial\n"
+    "from monitor.daemon import source\n"
+    "from monitor.daemon.control import service\n"
+    "from monitor.daemon.fitting import current, tracker\n"
+    "from monitor.daemon.receiving import backlog\n"
+    "source.STALE_SECONDS = current.STALE_SECONDS = tracker.STALE_SECONDS = 1000\n"
+    "backlog.LATE_SECONDS, service.Daemon = 1000, partial(service.Daemon, timed=False)"
+)
+
+
+@pytest.fixture
+def plant(tmp_path):
+    """Gives a function that starts the chain for one source and one mode."""
+    with ExitStack() as stack:
+
+        def start(gt1, mode):
+            events = {"directory": str(tmp_path / "events"), "seconds_before": 5}
+            settings = {"sources": [gt1], "modes": [mode], "events": events}
+            settings |= {"window_seconds": 10, "state_max_age_seconds": 1000}
+            daemon = stack.enter_context(Daemon(tmp_path, settings, command=PATIENT))
+            address, notifications = stack.enter_context(alertmanager(tmp_path))
+
+            def prometheus(name, rule_files, receivers):
+                (folder := tmp_path / name).mkdir()
+                for path in rule_files:
+                    (folder / path.name).write_text(hastened(path))
+                shipped = yaml.safe_load(hastened(DEPLOY / "prometheus/prometheus.yml"))
+                shipped["scrape_configs"][0]["static_configs"] = [{"targets": [daemon.address]}]
+                shipped["alerting"]["alertmanagers"][0]["static_configs"] = [{"targets": receivers}]
+                return stack.enter_context(Prometheus(folder, [], settings=shipped))
+
+            return SimpleNamespace(
+                daemon=daemon,
+                notifications=notifications,
+                start_prometheus=lambda: prometheus("shipped", RULE_FILES, [address]),
+                start_released=lambda: prometheus("released", RELEASED_RULE_FILES, []),
+            )
+
+        yield start
+
+
+def shown(notifications, receiver="control-room"):
+    """What fires in each notification: sets of an alert's name and its channel."""
+    return [
+        {
+            (alert["labels"]["alertname"], alert["labels"].get("channel"))
+            for alert in notification["alerts"]
+            if alert["status"] == "firing"
+        }
+        for notification in notifications
+        if notification["receiver"] == receiver
+    ]
+
+
+def recorded(folder):
+    """The alarms on channels in each event."""
+    events = []
+    for path in sorted((folder / "events").glob("event-*")):
+        with np.load(path) as archive:
+            crossings = json.loads(archive["metadata"].item())["crossings"]
+        events.append({(c["channel"], c["alarm"]) for c in crossings if c["channel"] != "engine"})
+    return events
+
+
+class Engine:
+    """Two cans. The second stays well damped, and both sensors have a little noise."""
+
+    def __init__(self):
+        self._seconds, self._from, self._to = 0, (0, -20.0), (1, -20.0)
+        self._cans = Simulator([Oscillator(nu=self._nu)], RATE_HZ, channels=2, seed=4)
+        self._noise = np.random.default_rng(0)
+
+    def run(self, seconds, *, to=None, over=1, flame=True):
+        """The next samples, while the first can's ν moves `to` a value `over` some seconds."""
+        if to is not None:
+            self._from, self._to = (self._seconds, self._to[1]), (self._seconds + over, to)
+        self._seconds += seconds
+        pressure = self._cans.read(seconds * RATE_HZ)
+        return flame * pressure + 0.05 * self._noise.standard_normal(pressure.shape)
+
+    def _nu(self, times):
+        first = np.interp(times, *zip(self._from, self._to, strict=True))
+        return np.hstack([first, np.full_like(times, -20)])
+
+
+def test_a_day_in_the_life(plant, tmp_path):
+    gt1, engine = source(channels=["can1", "can2"]), Engine()
+    chain = plant(gt1, LOW | {"amplitude_limit_pascals": 10})
+    daemon, sent, expected = chain.daemon, RATE_HZ, []
+    eroding, unstable, over_limit = ((name, "can1") for name in (ERODING, UNSTABLE, OVER_LIMIT))
+    sensor = ("AfpMonitorSensorFault", "can1")
+
+    with sender(gt1) as send:
+
+        def scene(samples, *notified):
+            nonlocal sent
+            with prometheus.frozen():
+                send(samples)
+                daemon.once_processed(sent := sent + len(samples))
+            expected.extend(notified)
+            wait_for(lambda: len(shown(chain.notifications)) >= len(expected))
+            assert shown(chain.notifications) == expected
+
+        def rest():
+            """Until the next onset would no longer count as one of the same alert."""
+            wait_for(lambda: not prometheus.query(f"last_over_time({RAISED}[{10_000 // HASTE}ms])"))
+
+        send(engine.run(1, flame=False))
+        prometheus, released = chain.start_prometheus(), chain.start_released()
+        wait_for(lambda: prometheus.query(ONSETS) and released.value("up"))
+        for flame in (False, True, False, True):  # a start, a normal stop, and another start
+            scene(engine.run(20, flame=flame))
+
+        # So sharp a burst is a break-out too. Both alarms have come and gone before Prometheus looks again.
+        loud = engine.run(40)
+        loud[:, :1] += burst(len(loud), at_seconds=3.2, rms=50)
+        scene(loud, {over_limit, unstable}, set())
+        rest()
+
+        scene(engine.run(45, to=-3, over=30), {eroding})
+        wait_for(lambda: released.query(f'ALERTS{{alertname="{ERODING}", alertstate="firing"}}'))
+        scene(engine.run(25, to=6, over=10), {unstable})
+        wait_for(lambda: released.query(f'ALERTS{{alertname="{UNSTABLE}", alertstate="firing"}}'))
+        scene(engine.run(25, to=-20, flame=False), set())  # a trip
+        rest()
+        scene(engine.run(20))  # a relight
+        scene(engine.run(25, to=8), {unstable})
+
+        # A pulled cable is no good news, and what is found when it is back is news again.
+        scene(engine.run(20) * [0, 1], {unstable, sensor})
+        scene(engine.run(20), {unstable, sensor, (RENEWED, "can1")}, {unstable, sensor}, {unstable})
+
+    wait_for(lambda: daemon.metric("afp_monitor_events_total") == 5)
+    daemon.stop(signal.SIGKILL)
+    expected.append({("AfpMonitorDown", None)})
+    wait_for(lambda: len(shown(chain.notifications)) >= len(expected))
+    assert shown(chain.notifications) == expected
+    assert prometheus.query(f'ALERTS{{alertname="{UNSTABLE}", alertstate="firing"}}')
+    assert released.query(f'ALERTS{{alertname="{UNSTABLE}", alertstate="firing"}}')
+    assert recorded(tmp_path) == [
+        {("can1", "over_limit"), ("can1", "unstable")},
+        {("can1", "eroding")},
+        {("can1", "unstable")},
+        {("can1", "eroding"), ("can1", "unstable")},
+        {("can1", "eroding"), ("can1", "unstable")},
+    ]
+    assert shown(chain.notifications, "maintenance") == []
+    beats = [n["groupLabels"]["beat"] for n in chain.notifications if n["receiver"] == "dead-man"]
+    assert len(beats) >= 3
+    assert all(before != after for before, after in pairwise(beats))
+
+
+def test_a_real_onset_replayed_ends_in_a_notification_and_an_event(plant, tmp_path):
+    path = shared("recordings/rijke/ramp-15.txt")
+    rijke = {"name": "rijke", "connect": free_endpoint(), "sample_rate_hz": 10_000}
+    chain = plant(rijke | {"channels": ["p"]}, {"name": "first", "band_hz": [134, 194]})
+    prometheus = chain.start_prometheus()
+    wait_for(lambda: prometheus.query(ONSETS))
+    replay = [
+        *COMMAND,
+        "replay",
+        path,
+        "--bind",
+        rijke["connect"],
+        "--speed",
+        "10",
+        "--rate",
+        "10000",
+    ]
+    subprocess.run(replay, check=True, timeout=120)
+    wait_for(lambda: any((UNSTABLE, "p") in each for each in shown(chain.notifications)))
+    chain.daemon.stop()
+    assert ("p", "unstable") in set().union(*recorded(tmp_path))
