@@ -3,7 +3,7 @@
 from http import HTTPStatus
 
 from monitor.snapshot import Subject
-from monitor.web.api import API
+from monitor.web import api
 from monitor.web.messages import Request, Response, error_response
 from monitor.web.metrics import CONTENT_TYPE, Metrics
 from monitor.web.security import Security
@@ -34,9 +34,9 @@ class Routes:
             return error_response(HTTPStatus.SERVICE_UNAVAILABLE, "the daemon has failed")
         if path == "/metrics":
             return Response(self._metrics.render(self._subject), CONTENT_TYPE)
-        if path in API:
-            return API[path](self._subject, request.query)
-        return error_response(HTTPStatus.NOT_FOUND, f"try /, /metrics, {', '.join(API)}")
+        if path in api.API:
+            return api.answer(self._subject, path, request.query)
+        return error_response(HTTPStatus.NOT_FOUND, f"try /, /metrics, {', '.join(api.API)}")
 
 
 def _probe(passes: bool, word: str) -> Response:

@@ -8,7 +8,7 @@ from tests.support.needs import program
 expect.set_options(timeout=60_000)
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def browser():
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=program("chromium"))
@@ -18,12 +18,20 @@ def browser():
 def page(browser):
     """A page that fails its test on a script error, a breach of the CSP or a foreign request."""
     faults = []
-    page = browser.new_page()
+    page = browser.new_page(viewport={"width": 1440, "height": 900})
     page.on("pageerror", lambda error: faults.append(error))
     page.on("console", lambda line: "Security Policy" in line.text and faults.append(line.text))
     page.on(
-        "request", lambda to: to.url.startswith(("http://127.0.0.1:", "data:")) or faults.append(to)
+        "request",
+        lambda to: to.url.startswith(("http://127.0.0.1:", "data:", "blob:")) or faults.append(to),
     )
     yield page
     page.close()
     assert not faults
+
+
+@pytest.fixture
+def wordy_page(page):
+    """A page without its plots, whose script is slow to load."""
+    page.route("**/plotly.min.js", lambda route: route.abort())
+    return page

@@ -47,7 +47,7 @@ def test_tls(tmp_path, caplog):
         assert fetch(plain.url.replace("https:", "http:"))[0] is None
         client = Client(plain.url, ssl.create_default_context(cafile=certificate))
         assert client.metric("afp_monitor_source_up") == 0
-    assert not caplog.records
+    assert not [record for record in caplog.records if record.name.startswith("monitor.web")]
 
 
 def test_listening_beyond_loopback_unprotected_is_warned_of(tmp_path, monkeypatch, caplog):

@@ -9,15 +9,31 @@ export function rememberToken(token) {
   sessionStorage.setItem("token", token);
 }
 
-export async function get(route, parameters) {
+// The names that are given, as a query string.
+export function query(names) {
+  return String(new URLSearchParams(Object.entries(names).filter(([, value]) => value != null)));
+}
+
+async function request(route, names, signal) {
   const token = sessionStorage.getItem("token");
-  const query = parameters ? `?${new URLSearchParams(parameters)}` : "";
-  const response = await fetch(`api/v1/${route}${query}`, {
+  const response = await fetch(`api/v1/${route}${names ? `?${query(names)}` : ""}`, {
     headers: token ? { Authorization: `Bearer ${token}` } : {},
     cache: "no-store",
-    signal: AbortSignal.timeout(TIMEOUT_MS),
+    signal,
   });
   if (response.status === 401) throw new TokenNeeded();
   if (!response.ok) throw new Error(`${route} answered ${response.status}`);
-  return response.json();
+  return response;
+}
+
+export async function get(route, names) {
+  return (await request(route, names, AbortSignal.timeout(TIMEOUT_MS))).json();
+}
+
+// A plain link could not carry the token, except in its address.
+export async function download(name) {
+  const file = await (await request("events/file", { name })).blob();
+  const link = Object.assign(document.createElement("a"), { href: URL.createObjectURL(file), download: name });
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }

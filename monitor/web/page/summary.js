@@ -1,35 +1,64 @@
-// One mode in words and figures.
+// One reading in words and figures.
 
-import { element, figure, fill, signed } from "./text.js";
+import { sign } from "./glance.js";
+import { ALARMS, STATES } from "./states.js";
+import { byId, clock, element, figure, fill, hertz, signed } from "./text.js";
+
+const tenths = (value) => value.toFixed(1);
 
 // Field, name, unit and format. A field that is unknown gets no row.
 const FIGURES = [
-  ["nu", "Growth rate ν", "1/s", signed],
+  ["nu", "Growth ν", "1/s", signed],
+  ["frequency_hz", "Frequency", "Hz", tenths],
+  ["unwatched_frequency_hz", "Top peak", "Hz", tenths],
+  ["unwatched_rms", "Its size", "Pa rms"],
+  ["recent_rms", "Amplitude", "Pa rms"],
+  ["peak_rms", "Highest", "Pa rms"],
+  ["amplitude_limit_pascals", "Limit", "Pa rms"],
+  ["amplitude_floor_pascals", "Floor", "Pa rms"],
+  ["trigger_amplitude", "Trigger", "Pa"],
+  ["tones_hz", "Tones out", "Hz", (tones) => tones.map(tenths).join(", ")],
+  ["suggested_band_hz", "Watch it in", "Hz", (band) => band.map(hertz).join("–")],
   ["kappa", "Saturation κ", "1/(Pa² s)"],
   ["gamma", "Noise Γ", "Pa²/s³"],
-  ["frequency_hz", "Frequency", "Hz", (hertz) => hertz.toFixed(1)],
-  ["recent_rms", "Amplitude", "Pa rms"],
-  ["amplitude_limit_pascals", "Limit", "Pa rms"],
-  ["trigger_amplitude", "Trigger", "Pa"],
   ["data_seconds", "Based on", "s of signal"],
 ];
 
-export function showSummary(mode, advice) {
-  document.getElementById("summary").dataset.tone = mode.tone;
-  document.getElementById("name").textContent = mode.label;
-  document.getElementById("word").textContent = mode.word;
-  document.getElementById("reason").textContent = mode.reason;
+const ON_A_LIMIT_CYCLE = "On a limit cycle, ν rests on the model of how the flame saturates. Trust its sign and the amplitude more than its size.";
+const HELD = "The alarm is held until the mode is measured again.";
+const BLIND = ["stale", "no_signal"];
 
-  fill("figures", FIGURES.flatMap(([field, name, unit, format = figure]) => {
-    const [value, low, high] = [mode[field], mode[`${field}_low`], mode[`${field}_high`]];
-    if (value == null) return [];
-    const interval = low == null || high == null ? [] : [element("small", `(${format(low)} to ${format(high)})`)];
-    return [element("dt", name), element("dd", [`${format(value)} `, element("span", unit), ...interval])];
-  }));
+// `at` is the time of a reading from the past. `words` has the daemon's advice and its rules.
+export function showSummary(reading, at, words) {
+  const { state, source, channel, mode, key } = reading;
+  byId("summary").dataset.tone = state.tone;
+  byId("past").hidden = !at;
+  fill(byId("past"), at ? [`As it was at ${clock(at)}`, element("a", "Back to now", { href: `#${key}` })] : []);
+  fill(byId("name"), [[source, channel ?? "whole engine", mode ?? "outside every band"].join(" · ")]);
+  fill(byId("word"), [sign(state), state.word]);
+  fill(byId("meaning"), [mode == null && state === STATES.quiet ? "Nothing is breaking out." : state.meaning]);
+  fill(byId("figures"), FIGURES.flatMap((row) => figureRow(reading, row)));
+  fill(byId("notes"), notes(reading, words).map(([title, text]) => element("li", [element("b", `${title}. `), text])));
+}
 
-  const doubts = [mode.status, ...mode.warnings].filter((name) => name !== "ok" && name in advice);
-  fill("advice", doubts.map((name) => {
-    const title = name[0].toUpperCase() + name.slice(1).replaceAll("_", " ");
-    return element("li", [element("b", `${title}. `), advice[name]]);
-  }));
+function figureRow(reading, [field, name, unit, format = figure]) {
+  const [value, low, high] = [reading[field], reading[`${field}_low`], reading[`${field}_high`]];
+  if (value == null || value.length === 0) return [];
+  const interval = low != null && high != null && `${format(low)} to ${format(high)}`;
+  const shown = [`${format(value)} `, element("span", unit), field === "nu" && interval && element("small", interval)];
+  return [element("dt", name), element("dd", shown, { title: interval && `95 % interval: ${interval}` })];
+}
+
+function notes({ state, status, regime, nu, status_rule, regime_rule, alarms = [], warnings = [] }, { advice, rules }) {
+  const titled = (name) => [name[0].toUpperCase() + name.slice(1).replaceAll("_", " "), advice[name]];
+  const alsoRaised = ALARMS.filter((alarm) => alarms.includes(alarm) && alarm !== state.name && alarm !== "eroding");
+  return [
+    ...alsoRaised.map((alarm) => [STATES[alarm].word, "This alarm is raised too."]),
+    alarms.length > 0 && BLIND.includes(status) && ["Held", HELD],
+    nu == null && ["Why no ν", rules[status_rule]],
+    regime !== "unknown" && !(nu == null && regime_rule === status_rule) && [`Why ${regime}`, rules[regime_rule]],
+    regime === "unstable" && nu != null && ["Model", ON_A_LIMIT_CYCLE],
+    status && !["ok", "no_peak"].includes(status) && titled(status),
+    ...warnings.map(titled),
+  ].filter((note) => note && note[1]);
 }

@@ -1,29 +1,67 @@
-// Numbers and elements. Strings go in as text nodes, so a name is never read as markup.
+// Numbers, words and elements. Strings go in as text nodes, so a name is never read as markup.
 
 const PLAIN = new Intl.NumberFormat("en", { maximumSignificantDigits: 3, useGrouping: false });
+const LIST = new Intl.ListFormat("en-GB");
 const minus = (text) => text.replaceAll("-", "−");
+
+export const byId = (id) => document.getElementById(id);
 
 export function figure(value) {
   const extreme = value !== 0 && (Math.abs(value) < 1e-3 || Math.abs(value) >= 1e5);
   return minus(extreme ? value.toExponential(2).replace("+", "") : PLAIN.format(value));
 }
 
-export function signed(value) {
-  return (value > 0 ? "+" : "") + minus(value.toFixed(1));
+export function signed(value, digits = 1) {
+  return (value > 0 ? "+" : "") + minus(value.toFixed(digits));
 }
 
-export function element(tag, children, attributes = {}) {
-  const node = document.createElement(tag);
-  node.append(...[children].flat());
-  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+export function hertz(value) {
+  return value < 100 ? figure(value) : value.toFixed(0);
+}
+
+// The time of day, with the date unless it is today.
+export function clock(seconds) {
+  const date = new Date(1000 * seconds);
+  const today = date.toDateString() === new Date().toDateString();
+  const day = today ? "" : `${date.toLocaleDateString("en-GB", { day: "numeric", month: "short" })} `;
+  return day + date.toLocaleTimeString("en-GB");
+}
+
+export function listed(names, most = 4) {
+  if (names.length <= most) return LIST.format(names);
+  return LIST.format([...names.slice(0, most - 1), `${names.length - most + 1} more`]);
+}
+
+export function element(tag, children = [], attributes = {}) {
+  return furnished(document.createElement(tag), children, attributes);
+}
+
+export function svg(tag, attributes = {}, children = []) {
+  return furnished(document.createElementNS("http://www.w3.org/2000/svg", tag), children, attributes);
+}
+
+// Children and attributes that are false or absent are left out.
+function furnished(node, children, attributes) {
+  node.append(...[children].flat().filter(Boolean));
+  for (const [name, value] of Object.entries(attributes)) {
+    if (value != null && value !== false) node.setAttribute(name, value);
+  }
   return node;
 }
 
-// Leaves unchanged content alone: a screen reader would read it anew, and a selection be lost.
-export function fill(id, children) {
-  const parent = document.getElementById(id);
-  const same = (child, index) => child.isEqualNode(parent.children[index]);
-  if (parent.children.length !== children.length || !children.every(same)) {
-    parent.replaceChildren(...children);
-  }
+// Changes only what differs, so that focus, a selection and a click under way all survive.
+export function fill(parent, children) {
+  const wanted = children.filter(Boolean).map((child) => (child instanceof Node ? child : new Text(child)));
+  wanted.forEach((child, index) => {
+    const old = parent.childNodes[index];
+    if (!old) parent.append(child);
+    else if (old.isEqualNode(child)) return;
+    else if (old.nodeName !== child.nodeName || old instanceof Text) old.replaceWith(child);
+    else {
+      for (const name of old.getAttributeNames()) if (!child.hasAttribute(name)) old.removeAttribute(name);
+      for (const { name, value } of child.attributes) if (old.getAttribute(name) !== value) old.setAttribute(name, value);
+      fill(old, [...child.childNodes]);
+    }
+  });
+  while (parent.childNodes.length > wanted.length) parent.lastChild.remove();
 }

@@ -1,0 +1,56 @@
+// Every channel against every band. A cell's place depends only on the settings and the screen.
+
+import { STATES } from "./states.js";
+import { byId, element, fill, hertz, signed } from "./text.js";
+
+const LABEL_PIXELS = 76;
+const NARROWEST_CELL_PIXELS = 42;
+const LONGEST_HEADING = 6;
+
+export function showMatrix({ channels, bands, outside }, chosen) {
+  const parent = byId("matrix");
+  const names = channels.map(({ name }) => name);
+  const headings = shortened(names);
+  const rows = [...bands, { name: "outside", cells: outside, title: "The spectrum outside every band" }];
+
+  // More channels than fit across are split into equal blocks, one under another.
+  const fitting = Math.max(Math.floor((parent.clientWidth - LABEL_PIXELS) / NARROWEST_CELL_PIXELS), 1);
+  const blocks = Math.ceil(names.length / fitting);
+  const across = Math.ceil(names.length / blocks);
+  parent.classList.toggle("dense", blocks > 1);
+  fill(parent, Array.from({ length: blocks }, (_, block) => {
+    const columns = Array.from({ length: across }, (_, column) => block * across + column);
+    const head = columns.map((index) => element("th", headings[index], { scope: "col", title: names[index] }));
+    const body = rows.map(({ name, cells, title = name }) => element("tr", [
+      element("th", name, { scope: "row", title }),
+      ...columns.map((index) => element("td", cell(cells.find(({ channel }) => channel === names[index]), chosen))),
+    ]));
+    return element("table", [element("thead", element("tr", [element("td"), ...head])), element("tbody", body)]);
+  }));
+}
+
+function cell(reading, chosen) {
+  if (!reading) return [];
+  const { state, nu, channel, mode, key, unwatched_frequency_hz: unwatched } = reading;
+  const value = nu != null ? signed(nu, Math.abs(nu) < 9.95 ? 1 : 0) : unwatched != null && hertz(unwatched);
+  const plain = value && [STATES.stable, STATES.quiet].includes(state);
+  const label = `${channel}, ${mode ?? "outside every band"}: ${state.word}`;
+  return element("a", [!plain && element("i", state.sign), value], {
+    class: "cell",
+    href: `#${key}`,
+    title: label,
+    "aria-label": value ? `${label}, ${value}` : label,
+    "data-tone": state.tone,
+    "aria-current": reading === chosen,
+  });
+}
+
+// Long names lose what they all share at either end, but never a part of their number.
+function shortened(names) {
+  if (names.length < 2 || names.every((name) => name.length <= LONGEST_HEADING)) return names;
+  let words = names.map((name) => name.match(/\d+|\p{L}+|./gsu));
+  const shared = (end) => words.every((each) => each.length > 1 && each.at(end) === words[0].at(end));
+  while (shared(0)) words = words.map((each) => each.slice(1));
+  while (shared(-1)) words = words.map((each) => each.slice(0, -1));
+  return words.map((each) => each.join(""));
+}
