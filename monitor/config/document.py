@@ -135,6 +135,8 @@ def _syntax_error(error: yaml.MarkedYAMLError) -> DocumentError:
     problem = error.problem or ""
     if "\\t" in problem:
         mend = "use spaces, not tabs"
+    elif "'`'" in problem:
+        mend = "remove the ``` lines that came with the pasted text"
     elif "block scalar" in (error.context or ""):
         mend = "put a value that starts with > or | in quotes"
     elif "escape" in problem:

@@ -14,7 +14,7 @@ from statistics import median
 from monitor.streams.events import RateChecked
 
 SPAN_SECONDS = 4.0
-"""The time between verdicts."""
+"""The time between verdicts: two stretches."""
 PAUSE_SECONDS = 5.0
 """A longer silence is an outage, not a slow rate."""
 TOLERANCE = 0.05
@@ -22,7 +22,6 @@ TOLERANCE = 0.05
 LASTING_TOLERANCE = 0.007
 """An error over this is found if it lasts. It leaves room to be sure of finding 1 %."""
 
-_STRETCH_SECONDS = SPAN_SECONDS / 2
 _TRIALS = (
     *((stretches, TOLERANCE) for stretches in (4, 8)),
     *((stretches, LASTING_TOLERANCE) for stretches in (16, 24, 32, 48, 64, 96, 128, 192, 256, 384)),
@@ -86,7 +85,7 @@ class RateCheck:
         self._longest_wait = max(self._longest_wait, wait)
         if not self._promptest or lag < self._promptest.lag:
             self._promptest = _Stretch(now, lag, self._best_lag)
-        if (seconds := now - self._stretch_start) < _STRETCH_SECONDS:
+        if (seconds := now - self._stretch_start) < SPAN_SECONDS / 2:
             return None
         busy = self._idle_seconds < seconds / 2
         self._stretches.append(replace(self._promptest, longest_wait=self._longest_wait, busy=busy))

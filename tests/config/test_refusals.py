@@ -122,6 +122,7 @@ def refused(tmp_path, text):
         (WINDOW, 'state_dir: "C:\\data"\n', "9: not valid YAML", "single quotes"),
         (WINDOW, "state_dir: !!python/object/apply:os.getcwd []\n", "9: state_dir", "a path"),
         ("    channels", "\tchannels", "5: not valid YAML", "not tabs"),
+        ("sources:", "```yaml\nsources:", "1: not valid YAML", "remove the ```"),
         ("can02]", "can02", "6: not valid YAML", "opened on line 5"),
         ("can02", "can\x07", "5: this line", "remove it"),
         (WINDOW, "---\n" + WINDOW, "9: not valid YAML", "remove the '---'"),
