@@ -12,6 +12,16 @@ from monitor.arrays import Floats
 
 MOST_COLUMNS = 1024
 
+Warn = Callable[[str], None]
+"""Tells the user something about the file that is being opened, once."""
+
+
+@dataclass(frozen=True)
+class Gap:
+    """Rows that the time column skips. None is a break of unknown length."""
+
+    rows: int | None
+
 
 class Role(Enum):
     """What a reader knows of a column before its name and values are looked at."""
@@ -34,6 +44,14 @@ class Column:
     """None where only a pass through the file can tell."""
     sample_rate_hz: float | None = None
     role: Role = Role.SIGNAL
+    hinted_rate_hz: float | None = None
+    """A rate that counts only where neither a stated one nor a time column gives it."""
+    no_rate_because: str = ""
+    """Why what the file says of its rate or time cannot be used."""
+    unreadable_because: str = ""
+    """The refusal to give if this column is chosen."""
+    stored_as: str = ""
+    """The path of its variable, where that is not its group and label."""
 
 
 @dataclass(frozen=True)
@@ -58,6 +76,11 @@ def from_memory(series: Sequence[tuple[Column, Floats]]) -> Contents:
             yield np.column_stack([values[row : row + rows] for values in wanted])
 
     return Contents([column for column, _ in series], read)
+
+
+def understated(stated_rows: int, rows: int) -> str:
+    """The warning for a header that was not brought up to date."""
+    return f"its header says {stated_rows:,} rows, but it holds {rows:,}; reading them all"
 
 
 def block_rows(columns: int) -> int:

@@ -9,13 +9,13 @@ TIME_OF_DAY = "time of day"
 _SECONDS = {
     spelling: seconds
     for seconds, spellings in {
-        1e-9: "ns nsec nanoseconds",
-        1e-6: "us μs usec μsec micros microseconds",
+        1e-9: "ns nsec nanosecond nanoseconds",
+        1e-6: "us μs usec μsec micros microsecond microseconds",
         1e-3: "ms msec millis millisecond milliseconds",
         1.0: "s sec secs sek second seconds",
-        60.0: "min minutes",
-        3600.0: "h hours",
-        86400.0: "days",
+        60.0: "min minute minutes",
+        3600.0: "h hr hour hours",
+        86400.0: "day days",
     }.items()
     for spelling in spellings.split()
 } | {TIME_OF_DAY: 1.0}
@@ -35,7 +35,8 @@ def plain(text: str) -> str:
 
 
 def seconds_per(unit: str) -> float | None:
-    return _SECONDS.get(plain(unit))
+    """The seconds in a unit of time, which may name its origin: `ms since 2024-03-01`."""
+    return _SECONDS.get(plain(unit).partition(" since ")[0])
 
 
 def is_unit(text: str) -> bool:
@@ -61,3 +62,8 @@ def names_time(name: str) -> bool:
     words = re.sub(r"[_\-. ]+", " ", plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)))
     first, _, unit = words.partition(" ")
     return bool(_TIME_NAME.fullmatch(words) or (first == "t" and seconds_per(unit)))
+
+
+def names_step(name: str) -> bool:
+    """Whether a column of this name holds the length of each step, as a flow solver reports it."""
+    return bool(re.fullmatch(r"delta.?time|time.?step.?size", plain(name)))

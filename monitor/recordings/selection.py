@@ -2,7 +2,7 @@
 
 import difflib
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -11,11 +11,19 @@ import numpy as np
 from monitor.arrays import Floats
 from monitor.errors import InputError
 from monitor.recordings.contents import MOST_COLUMNS, Column, Contents, Role
-from monitor.recordings.labels import is_unit, names_time, plain, seconds_per, split_unit
+from monitor.recordings.labels import (
+    is_unit,
+    names_step,
+    names_time,
+    plain,
+    seconds_per,
+    split_unit,
+)
 from monitor.recordings.timeline import rises_evenly
 from monitor.text import printable
 
 _HEAD_ROWS = 4096
+_RISING_ROWS = 256
 _MOST_LISTED = 24
 
 
@@ -33,24 +41,43 @@ class Series:
 class Selection:
     signals: Sequence[Series]
     clock: Series | None
+    slow: Series | None = None
 
 
-def select(contents: Contents, wanted: Sequence[str]) -> Selection:
-    """The wanted channels, or all, which must share one length, rate and time column."""
-    series = _long_series(contents.columns)
+def select(contents: Contents, wanted: Sequence[str], slow: str | None = None) -> Selection:
+    """The wanted channels, or all, which must share one length, rate and time column.
+
+    `slow` names one more column, of any length, that is neither a channel nor the time.
+    """
+    everything = list(_series(contents.columns))
+    series = _long(everything)
     clocks = _find_clocks(contents, series)
     signals = _named([one for one in series if one.index not in clocks])
     if not signals:
         raise InputError("holds no time series: no row or column of real numbers but time")
+    aside = None
+    if slow is not None:
+        taken = {one.index for one in signals}
+        others = _named([one for one in everything if one.index not in taken])
+        aside, *more = _match(slow, [*signals, *others])
+        if more:
+            raise InputError(f"has several columns under {slow!r}: {listing([aside, *more])}")
+        clocks.pop(aside.index, None)
     found = {one.index: one for name in wanted for one in _match(name, signals)}
-    chosen = list(found.values()) or signals
+    chosen = [one for one in found.values() or signals if one != aside]
+    if not chosen:
+        raise InputError(f"has no channel left beside {slow!r}")
+    if refusals := [
+        one.column.unreadable_because for one in chosen if one.column.unreadable_because
+    ]:
+        raise InputError(refusals[0])
 
     candidates = [one for one in series if one.index in clocks]
     timed_by = [_clock_of(one, candidates, clocks) for one in chosen]
     kinds = {
         (
             None if contents.cut_short else one.column.rows,
-            one.column.sample_rate_hz,
+            one.column.sample_rate_hz or (None if clock else one.column.hinted_rate_hz),
             clock and clocks[clock.index].tobytes(),
         )
         for one, clock in zip(chosen, timed_by, strict=True)
@@ -60,7 +87,7 @@ def select(contents: Contents, wanted: Sequence[str]) -> Selection:
             "holds series of different length, rate or time; pick those of one recording with "
             f"--channel. It holds {listing(signals)}"
         )
-    return Selection(chosen, timed_by[0])
+    return Selection(chosen, timed_by[0], aside)
 
 
 def listing(signals: Sequence[Series]) -> str:
@@ -74,14 +101,16 @@ def listing(signals: Sequence[Series]) -> str:
     return ", ".join(items) + (f" and {rest} more" if rest > 0 else "")
 
 
-def _long_series(columns: Sequence[Column]) -> list[Series]:
-    """All but those a hundred times shorter than the longest: settings and slow process data."""
-    longest = max((column.rows or 0 for column in columns), default=0)
-    series = []
+def _series(columns: Sequence[Column]) -> Iterator[Series]:
     for index, column in enumerate(columns):
-        if column.rows is None or column.rows > longest / 100:
-            name, unit = split_unit(column.label)
-            series.append(Series(index, name, printable(column.unit or unit), column))
+        name, unit = split_unit(column.label)
+        yield Series(index, name, printable(column.unit or unit), column)
+
+
+def _long(everything: Sequence[Series]) -> list[Series]:
+    """All but those a hundred times shorter than the longest: settings and slow process data."""
+    longest = max(map(_length, everything), default=0)
+    series = [one for one in everything if one.column.rows is None or _length(one) > longest / 100]
     if len(series) > MOST_COLUMNS:
         raise InputError(f"holds {len(series):,} series; the limit is {MOST_COLUMNS:,}")
     return series
@@ -117,21 +146,24 @@ def _is_clock(one: Series, head: Floats) -> bool:
         return True
     if is_unit(one.unit) and seconds_per(one.unit) is None:
         return False
+    rises = np.diff(head[np.isfinite(head)])
     # `T` may be a temperature and `delay (ms)` a measurement, so these must also look the part.
     if names_time(one.name) and one.name != "T":
-        rises = np.diff(head[np.isfinite(head)])
-        return bool((rises < 0).sum() <= 0.2 * len(rises))
-    return rises_evenly(head)
+        return bool((rises < 0).sum() <= 0.2 * len(rises)) or names_step(one.name)
+    # No pressure rises at every row, but a load may, and that has a name.
+    nameless = not one.name or seconds_per(one.unit or one.name) is not None
+    return rises_evenly(head) or (nameless and len(rises) >= _RISING_ROWS and bool(rises.min() > 0))
 
 
 def _clock_of(signal: Series, clocks: Sequence[Series], heads: dict[int, Floats]) -> Series | None:
     """Of the time columns as long as a signal: the nearest, then a real time, then the finest."""
 
-    def merit(clock: Series) -> tuple[bool, bool, bool, int]:
+    def merit(clock: Series) -> tuple[int, ...]:
         group, head = clock.column.group, heads[clock.index]
         counts_rows = bool(np.all(np.diff(head[:16]) == 1)) and not clock.unit
         above = not group or signal.column.group.startswith(f"{group}/")
-        return group == signal.column.group, above, not counts_rows, len(np.unique(head))
+        rank = 0 if names_step(clock.name) else 1 if counts_rows else 2
+        return group == signal.column.group, above, rank, len(np.unique(head))
 
     fitting = [clock for clock in clocks if clock.column.rows == signal.column.rows]
     return max(fitting, key=merit, default=None)
@@ -175,8 +207,9 @@ def _match(wanted: str, signals: Sequence[Series]) -> list[Series]:
 
 
 def _aliases(one: Series) -> set[str]:
-    group, label = one.column.group, one.column.label
+    group, label, stored = one.column.group, one.column.label, one.column.stored_as
     parts = group.split("/")
     groups = ["/".join(parts[: depth + 1]) for depth in range(len(parts))]
-    names = [one.name, label, _path(group, one.name), _path(group, label), *groups]
-    return {plain(name) for name in names if name}
+    names = [one.name, label, label.partition(" (")[0], stored.rpartition("/")[2]]
+    paths = [_path(group, one.name), _path(group, label), stored]
+    return {plain(name) for name in (*names, *paths, *groups) if name}

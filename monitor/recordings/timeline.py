@@ -13,10 +13,19 @@ import numpy as np
 
 from monitor.arrays import Flags, Floats, Integers
 
+MOST_JUMPS = 100_000
+
 _BATCH_TICKS = 4096
 _NEIGHBOURS = np.arange(5)
-_MOST_JUMPS = 100_000
 _DAY_S = 86400
+_HARMLESS_STRAY = 0.05
+"""In steps. Reading such times as even moves a phase by 0.04 rad at a quarter of the rate."""
+_HARMLESS_DRIFT, _OTHER_RATE = 1e-3, 0.02
+"""Relative changes of the step: one that moves no mode measurably, and one that is no rounding."""
+_SMOOTH = 2.5
+"""Rounding and jitter move a time no further than they move a step. A drift adds up to more."""
+_LONGER_STEPS = 8
+"""So many jumps in a row are a stretch of longer steps."""
 
 
 class UnevenError(Exception):
@@ -34,12 +43,17 @@ class Timeline:
     step_error: float
     jumps: dict[int, int | None]
     """For each row that follows a jump, the rows missing before it; None if time went back."""
+    drifts: bool
+    """The step varies in a way that neither rounding nor late stamps explain."""
+    jitters: bool
+    """The times stray from even by enough to matter, if they are true."""
 
 
 def scan(times: Iterable[Floats], *, daily: bool = False) -> Timeline:
     """Follow a time column, given in pieces. `daily` times start again at midnight."""
-    ticks = _Ticks(times)
+    ticks = Ticks(times)
     span = steady_rows = scatter = 0.0
+    drifts = jitters = False
     jumps: list[tuple[int, float, int]] = []
     for rows, values in ticks.batches():
         runs, rises = np.diff(rows), np.diff(values)
@@ -47,11 +61,21 @@ def scan(times: Iterable[Floats], *, daily: bool = False) -> Timeline:
             rises[rises < -_DAY_S / 2] += _DAY_S
         jumped, wander = _find_jumps(rows, runs, rises)
         batch_span, batch_rows = rises[~jumped].sum(), runs[~jumped].sum()
-        changed = span and not math.isclose(
-            batch_span / batch_rows, span / steady_rows, rel_tol=0.02
-        )
-        if changed or len(jumps) > _MOST_JUMPS:
+        change = abs(batch_span / batch_rows * steady_rows / span - 1) if span else 0.0
+        if change > _OTHER_RATE or len(jumps) > MOST_JUMPS:
             raise UnevenError(int(rows[0]))
+        errors = rises[~jumped] - runs[~jumped] * batch_span / batch_rows
+        stray, blur = np.ptp(np.cumsum(errors)), np.ptp(errors) * math.sqrt(1 + jumped.sum())
+        matters = stray > _HARMLESS_STRAY * batch_span / batch_rows
+        jitters |= bool(matters and runs.max() == 1)
+        drifts |= bool(
+            (
+                matters
+                and stray > _SMOOTH * blur
+                and blur > _HARMLESS_DRIFT * batch_span / batch_rows
+            )
+            or change > _HARMLESS_DRIFT + 2 * (blur + scatter) / batch_span
+        )
         span, steady_rows = span + float(batch_span), steady_rows + batch_rows
         scatter = max(scatter, wander)
         jumps += zip(rows[1:][jumped].tolist(), rises[jumped], runs[jumped].tolist(), strict=True)
@@ -64,6 +88,8 @@ def scan(times: Iterable[Floats], *, daily: bool = False) -> Timeline:
         step,
         float(scatter * math.sqrt(1 + len(jumps)) / steady_rows),
         {row: rows if rows > 0 else None for row, rows in missing.items()},
+        drifts,
+        jitters,
     )
 
 
@@ -79,7 +105,7 @@ def rises_evenly(times: Floats) -> bool:
     return len(np.unique(times)) >= 8
 
 
-class _Ticks:
+class Ticks:
     """The rows at which the time changes. An empty cell counts as no change."""
 
     def __init__(self, times: Iterable[Floats]) -> None:
@@ -133,8 +159,9 @@ def _find_jumps(rows: Integers, runs: Integers, rises: Floats) -> tuple[Flags, f
     jumped[suspects[:, 0]] = np.abs(after - before) > 0.5 * step
 
     steady = ~jumped
-    if jumped.sum() > max(3, 0.05 * runs.sum()) or not rises[steady].sum() > 0:
-        raise UnevenError(int(rows[1:][jumped][0]))
+    in_a_row = np.convolve(jumped, np.ones(_LONGER_STEPS)).max() == _LONGER_STEPS
+    if in_a_row or jumped.sum() > max(3, 0.05 * runs.sum()) or not rises[steady].sum() > 0:
+        raise UnevenError(int(rows[1:][jumped.argmax()]))
     step = rises[steady].sum() / runs[steady].sum()
     strays = np.abs(np.cumsum(rises[steady] - runs[steady] * step))
     wander = float(np.quantile(strays, 0.9))

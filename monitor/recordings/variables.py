@@ -1,9 +1,9 @@
 """Columns from a tree of named arrays, as NumPy, MATLAB and HDF5 files hold them."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import IO, Any
 
 import numpy as np
@@ -11,18 +11,25 @@ from numpy.typing import NDArray
 
 from monitor.arrays import Floats
 from monitor.errors import InputError
-from monitor.recordings.contents import MOST_COLUMNS, Column, Contents, Role, as_floats, block_rows
-from monitor.recordings.labels import names_time, plain
-from monitor.recordings.rates import stated_rate
+from monitor.recordings.attributes import Attributes, Packing
+from monitor.recordings.contents import (
+    MOST_COLUMNS,
+    Column,
+    Contents,
+    Role,
+    Warn,
+    block_rows,
+    understated,
+)
+from monitor.recordings.facts import Facts, adopt_export, fold_settings
+from monitor.recordings.labels import names_time
 from monitor.text import natural_order
 
 Opener = Callable[[], AbstractContextManager[IO[bytes]]]
-Facts = dict[str, dict[str, object]]
-"""For the path of each group or array, its single numbers and its lists of strings by name."""
 
-_NAME_KEYS = ("channels", "channel_names", "channelnames", "names", "labels", "columns")
-_UNIT_KEYS = ("units", "unit", "unit_string")
 _REAL_KINDS = "fiumM"
+_WIDEST_FIRST_ROW = 64
+"""One row that is wider is a row vector, and grows along itself."""
 
 
 @dataclass(frozen=True)
@@ -89,27 +96,37 @@ def on_disk(
     return Variable(path, shape, dtype, pieces)
 
 
+def shape_held(
+    shape: tuple[int, ...], values: int, warn: Warn, *, fortran: bool
+) -> tuple[int, ...]:
+    """The shape of an array that holds so many values, whatever its header says.
+
+    A writer that appends makes the slowest axis grow, and may die before it mends the header.
+    """
+    if values == math.prod(shape):
+        return shape
+    stored = shape[::-1] if fortran else shape
+    axis = int(stored[0] == 1 and not 0 < math.prod(stored) <= _WIDEST_FIRST_ROW)
+    width = math.prod(stored[axis + 1 :])
+    if not width or (rows := values // width) < width:
+        raise InputError(
+            f"{'is cut short: it ' * (values < math.prod(shape))}holds {values:,} values in an "
+            f"array whose header says {' × '.join(map(str, shape))}"
+        )
+    if rows > stored[axis]:
+        warn(understated(stored[axis], rows))
+    elif rows < stored[axis]:
+        warn(f"cut short; reading the {rows:,} rows that it holds")
+    held = (*stored[:axis], rows, *stored[axis + 1 :])
+    return held[::-1] if fortran else held
+
+
 def in_name_order(variables: Iterable[Variable]) -> list[Variable]:
     """So that positions are the same however the file stores them."""
     return sorted(variables, key=lambda variable: natural_order(variable.path))
 
 
-def is_fact(shape: tuple[int, ...], dtype: np.dtype[Any]) -> bool:
-    """Whether an array is a setting, such as `fs` or a list of names, rather than a signal."""
-    return math.prod(shape) <= (MOST_COLUMNS if dtype.kind in "SUO" else 1)
-
-
-def add_fact(facts: Facts, path: str, value: object) -> None:
-    group, _, name = path.rpartition("/")
-    items = np.ravel(np.asarray(value)).tolist()
-    texts = [item.decode(errors="replace") if isinstance(item, bytes) else item for item in items]
-    if texts and all(isinstance(text, str) for text in texts):
-        facts.setdefault(group, {})[plain(name)] = [text.strip() for text in texts]
-    elif len(items) == 1:
-        facts.setdefault(group, {})[plain(name)] = items[0]
-
-
-def gather(variables: Sequence[Variable], facts: Facts) -> Contents:
+def gather(variables: Sequence[Variable], facts: Facts, warn: Warn) -> Contents:
     """Every real vector as a column, and every matrix or table as a group of columns."""
     series = [variable for variable in variables if _is_series(variable)]
     if not series:
@@ -119,20 +136,23 @@ def gather(variables: Sequence[Variable], facts: Facts) -> Contents:
             "holds no time series, which is a vector or matrix of real numbers. "
             f"It holds {', '.join(held[:24]) or 'nothing that can be read'}"
         )
+    fold_settings(facts)
     places, columns = [], []
     for variable in series:
-        for key, column in _columns(variable, facts).items():
-            places.append((variable, key))
+        for key, column, packing in _columns(variable, facts, warn):
+            places.append((variable, key, packing))
             columns.append(column)
 
     def read(indices: Sequence[int]) -> Iterator[Floats]:
         wanted = [places[index] for index in indices]
-        sources = {variable.path: variable for variable, _ in wanted}
+        sources = {variable.path: variable for variable, *_ in wanted}
         rows = block_rows(sum(variable.width for variable in sources.values()))
         streams = [_upright(variable, rows) for variable in sources.values()]
         for pieces in zip(*streams, strict=True):
             piece = dict(zip(sources, pieces, strict=True))
-            yield np.column_stack([_take(piece[one.path], key) for one, key in wanted])
+            yield np.column_stack(
+                [how.unpack(_take(piece[one.path], key)) for one, key, how in wanted]
+            )
 
     return Contents(columns, read)
 
@@ -150,39 +170,28 @@ def _describe(variable: Variable) -> str:
     return f"{' × '.join(map(str, variable.shape))} {variable.dtype.name}"
 
 
-def _columns(variable: Variable, facts: Facts) -> dict[int | str, Column]:
-    """A variable's columns, by their position or field name."""
-    parts = variable.path.split("/")
-    scopes = [facts.get("/".join(parts[:depth]), {}) for depth in range(len(parts), -1, -1)]
-    rate = next((rate for scope in scopes if (rate := stated_rate(scope))), None)
-    width, dtype = variable.width, variable.dtype
-    names = dtype.names or _strings(scopes, _NAME_KEYS, width)
-    units = _strings(scopes, _UNIT_KEYS, width) or _strings(scopes, _UNIT_KEYS, 1) * width
-    # A unit that a whole group shares is that of its signals, not of its time.
-    own_unit = any(key in scopes[0] for key in _UNIT_KEYS) and len(set(units)) == width
-
-    columns: dict[int | str, Column] = {}
+def _columns(
+    variable: Variable, facts: Facts, warn: Warn
+) -> Iterator[tuple[int | str, Column, Packing]]:
+    """A variable's columns, each with its position or field name."""
+    path, width, dtype = adopt_export(variable.path, facts), variable.width, variable.dtype
+    attributes = Attributes(path, width, facts)
+    names = dtype.names or attributes.names
     keys: Sequence[int | str] = dtype.names or range(width)
     for place, key in enumerate(keys):
-        kind = (dtype[key] if isinstance(key, str) else dtype).kind
-        if kind not in _REAL_KINDS:
+        own_type = dtype[key] if isinstance(key, str) else dtype
+        if own_type.kind not in _REAL_KINDS:
             continue
-        label, group = names[place] if names else "", variable.path
+        label, group = names[place] if names else "", path
         if width == 1 and not dtype.names:
-            group, _, own_name = variable.path.rpartition("/")
+            group, _, own_name = path.rpartition("/")
             label = label if label and not names_time(own_name) else own_name
-        unit = units[place] if units and (own_unit or not names_time(label)) else ""
         role = Role.EITHER if place == 0 else Role.SIGNAL
-        if kind in "mM":
-            unit, role = "s", Role.TIME
-        columns[key] = Column(label, unit, group, variable.rows, rate, role)
-    return columns
-
-
-def _strings(scopes: Sequence[Mapping[str, object]], keys: Sequence[str], count: int) -> list[str]:
-    """The nearest list of so many strings under one of these names."""
-    lists = (scope.get(key) for scope in scopes for key in keys)
-    return next((one for one in lists if isinstance(one, list) and len(one) == count), [])
+        column = Column(label, "", group, variable.rows, role=role, stored_as=variable.path)
+        if own_type.kind in "mM":
+            yield key, replace(column, unit="s", role=Role.TIME), Packing()
+        else:
+            yield key, *attributes.describe(column, place, own_type, warn)
 
 
 def _upright(variable: Variable, rows: int) -> Iterator[NDArray[Any]]:
@@ -191,5 +200,5 @@ def _upright(variable: Variable, rows: int) -> Iterator[NDArray[Any]]:
         yield np.moveaxis(piece, axis, 0).reshape(piece.shape[axis], -1)
 
 
-def _take(piece: NDArray[Any], key: int | str) -> Floats:
-    return as_floats(piece[key][:, 0] if isinstance(key, str) else piece[:, key])
+def _take(piece: NDArray[Any], key: int | str) -> NDArray[Any]:
+    return piece[key][:, 0] if isinstance(key, str) else piece[:, key]

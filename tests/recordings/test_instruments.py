@@ -127,3 +127,23 @@ def test_a_uff_cut_short_keeps_its_whole_sets(tmp_path, saved, caplog):
 
 def test_a_uff_of_spectra_is_refused(tmp_path):
     assert "holds no time history" in refusal(write_uff(tmp_path / "run.uff", func_type=2))
+
+
+@pytest.mark.parametrize("container", ["W64", "FLAC"])
+def test_other_sound_files(tmp_path, caplog, container):
+    soundfile.write(tmp_path / "tone", TONE, 8000, "PCM_24", format=container)
+    np.testing.assert_allclose(samples(open_recording(tmp_path / "tone")), TONE, atol=2**-23)
+    assert not caplog.text
+
+
+@pytest.mark.parametrize("rates", [(2000, 2500), (2000, 2500, 2000), (2000, None, 2500)], ids=str)
+def test_a_tdms_channel_that_changes_its_rate_is_refused_with_both(tmp_path, rates):
+    with TdmsWriter(str(tmp_path / "run.tdms")) as writer:
+        for rate in rates:
+            steps = {
+                "p'1": {"wf_increment": 1 / rate} if rate else {},
+                "p2": {"wf_increment": 4e-4},
+            }
+            writer.write_segment([ChannelObject("g", n, TONE[:, 0], steps[n]) for n in steps])
+    assert '"p\'1" from 2000 Hz to 2500 Hz' in refusal(tmp_path / "run.tdms")
+    assert open_recording(tmp_path / "run.tdms", channels=["p2"]).sample_rate_hz == 2500

@@ -75,4 +75,4 @@ def test_a_spectrum_is_refused(saved):
 
 def test_a_segment_at_another_rate_is_refused(saved):
     text = lvm([(0, 200)]) + lvm([(200, 600)], step="0.001000")
-    assert "changes its channels or rate at line" in refusal(saved(text, "run.lvm"))
+    assert "from 25600 Hz to 1000 Hz" in refusal(saved(text, "run.lvm"))

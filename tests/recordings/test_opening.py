@@ -48,6 +48,22 @@ def test_a_rate_that_looks_like_kilohertz_or_a_step(saved, caplog, rate, is_doub
     assert ("25.6 kHz as 25600" in caplog.text) == is_doubted
 
 
+@pytest.mark.parametrize("slow", ["load", "3"])
+def test_a_column_is_set_aside_on_the_rows_of_the_rest(saved, slow):
+    rows = (f"{n},{n / 1000},{p},{-p}\n" for n, (p,) in enumerate(noise(99, 1)) if n != 50)
+    recording = open_recording(saved("load [MW],time,a,b\n" + "".join(rows)), slow=slow)
+    assert (facts(recording), recording.slow.channels) == ((1000, ("a", "b"), ("", "")), ("load",))
+    np.testing.assert_array_equal(samples(recording.slow)[49:52, 0], [49, np.nan, 51])
+
+
+def test_a_slow_series_spans_the_signals(tmp_path):
+    np.savez(tmp_path / "run.npz", p=noise(4000, 1), load=np.arange(8.0), fs=1000)
+    recording = open_recording(tmp_path / "run.npz", slow="load")
+    assert (recording.channels, recording.slow.sample_rate_hz) == (("p",), 2)
+    assert samples(recording.slow)[:, 0].tolist() == list(range(8))
+    assert "no channel left" in refusal(tmp_path / "run.npz", slow="p")
+
+
 def test_what_is_no_file(tmp_path):
     assert refusal(tmp_path / "absent.wav") == "No such file or directory"
     assert "not a file" in refusal(tmp_path)
@@ -64,6 +80,7 @@ def test_a_file_that_is_not_what_its_name_says(saved, suffix):
         ("tdms", "tdms", "nptdms", "npTDMS"),
         ("h5", "hdf5", "h5py", "h5py"),
         ("uff", "uff", "pyuff", "pyuff"),
+        ("parquet", "parquet", "pyarrow", "pyarrow"),
     ],
 )
 def test_a_missing_library_gives_its_command(saved, monkeypatch, suffix, reader, library, package):

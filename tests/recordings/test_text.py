@@ -89,6 +89,16 @@ def test_a_missing_value_is_nan_in_its_channel_alone(saved, cell):
     np.testing.assert_allclose(samples(open_recording(path)), expected)
 
 
+@pytest.mark.parametrize(
+    "cell", ["∞", "Infinity", "INF", "1.#INF00", "OVER", "Overload", "over range", "9.9E+37"]
+)
+def test_a_value_over_range_is_infinite_with_its_sign(saved, cell):
+    text = HEADER + f"0.000,{cell},-{cell}\n" + BODY.partition("\n")[2]
+    recording = open_recording(saved(text))
+    assert facts(recording) == (1000, ("can 1", "Düse"), ("Pa", "Pa"))
+    np.testing.assert_allclose(samples(recording), [[np.inf, -np.inf], *VALUES[1:]])
+
+
 def test_a_lone_empty_cell_from_pandas_is_a_missing_sample(saved):
     values = samples(open_recording(saved('p\n1.5\n""\n2.5\n\n3.5\n'), rate_hz=1000))
     np.testing.assert_array_equal(values[:, 0], [1.5, np.nan, 2.5, 3.5])
@@ -158,7 +168,7 @@ def test_joined_files_are_not_spliced(saved):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (in_the_middle("0.0995,overload,1"), "line 102, column 2: 'overload' is not a number"),
+        (in_the_middle("0.0995,see notes,1"), "line 102, column 2: 'see notes' is not a number"),
         (HEADER + "about " + BODY, "line 2, column 1: 'about 0.000' is not a number"),
         (HEADER + BODY.replace("\n", " Pa\n"), "line 2, column 3"),
         (in_the_middle("0.0995,1,5,2.5"), "line 102 has 4 cells, but the table has 3"),
@@ -166,7 +176,7 @@ def test_joined_files_are_not_spliced(saved):
         ("time,p\n", "holds no rows of numbers"),
         ("time,p\n0.0,1.5\n", "fewer than two rows"),
         ("", "is empty"),
-        (b"PK\x03\x04\x14\x00\x06\x00xl/workbook.xml", "is not text"),
+        (b"\x01\x02\x03 some logger", "is not text"),
         ("1.5," * 6_000_000, "only up to 20 MB"),
         (("1.5," * 1100 + "\n") * 1100, "more than 1,024 columns"),
     ],

@@ -130,13 +130,12 @@ def test_times_in_an_unknown_unit_need_the_rate_but_still_show_gaps(timed, label
     "steps",
     [
         np.random.default_rng(2).exponential(size=3000),
-        np.repeat([1, 1.25], 1500),
-        np.repeat([1, 2], 9000),
+        np.tile([0.01] * 7 + [7.93], 400),
         np.zeros(99),
     ],
-    ids=["random", "rate changes", "rate halves", "stuck"],
+    ids=["random", "in bursts", "stuck"],
 )
-def test_uneven_times_are_refused_unless_the_rate_is_given(timed, caplog, steps):
+def test_erratic_times_are_refused_unless_the_rate_is_given(timed, caplog, steps):
     path = timed(np.cumsum(steps) / 1000)
     assert "not evenly spaced" in refusal(path)
     assert len(samples(open_recording(path, rate_hz=1000))) == len(steps)

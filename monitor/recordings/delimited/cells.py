@@ -7,7 +7,11 @@ import unicodedata
 from dataclasses import dataclass
 
 _MISSING = re.compile(
-    r"|[-–—]+|\?|n/?a|null|none|#n/?[av]|#[a-z/0]+[!?]|-?1[.,]#(ind|inf|qnan)0*|-?nan\(ind\)", re.I
+    r"|[-–—]+|\?|n/?a|null|none|#n/?[av]|#[a-z/0]+[!?]|-?1[.,]#(ind|qnan)0*|-?nan\(ind\)", re.I
+)
+_OVER_RANGE = re.compile(
+    r"([+-]?) ?(∞|1[.,]#inf0*|o(ver|ut of)[ _-]?(range|load|flow)|over|ovl?d|ovf|o\.?l\.?|\+{2,})",
+    re.I,
 )
 _STAMP = re.compile(
     r"(?:[\w ./,-]*[ T_])?(?:(\d+):)?(\d\d?):(\d\d(?:[.,]\d+)?)"
@@ -35,7 +39,7 @@ class Dialect:
         return [cell.strip() for cell in cells]
 
     def number(self, cell: str) -> float | None:
-        """The value of a cell: NaN if it is marked as missing, None if it is not a number."""
+        """The value of a cell: NaN if missing, infinite if over range, None if not a number."""
         spelled = cell.replace(self.grouping, "") if self.grouping else cell
         try:
             return float(spelled)
@@ -43,6 +47,8 @@ class Dialect:
             spelled = unicodedata.normalize("NFKC", spelled.translate(_RESPELL))
         if _MISSING.fullmatch(cell):
             return math.nan
+        if over := _OVER_RANGE.fullmatch(cell.replace("−", "-")):
+            return -math.inf if over[1] == "-" else math.inf
         if mark := grouping_of(spelled):
             spelled = spelled.replace(mark, "")
         try:
@@ -53,7 +59,7 @@ class Dialect:
     def is_value(self, cell: str) -> bool:
         """Whether a cell holds a number or a time, rather than words or nothing."""
         value = self.number(cell)
-        return time_of_day(cell) is not None if value is None else not math.isnan(value)
+        return time_of_day(cell) is not None if value is None else math.isfinite(value)
 
 
 def grouping_of(cell: str) -> str:

@@ -1,15 +1,12 @@
 """A text file in pieces of whole lines."""
 
-import logging
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import TextIO
 
 from monitor.errors import InputError
+from monitor.recordings.contents import Warn
 from monitor.recordings.delimited.layout import Layout
-
-log = logging.getLogger(__name__)
 
 CHUNK_CHARACTERS = 1 << 20
 _MOST_FOOTER_LINES = 20
@@ -42,11 +39,10 @@ def read_chunks(file: TextIO, first_line: int = 1) -> Iterator[Chunk]:
 
 
 class Footer:
-    """Takes totals, closing words or a row that was cut off from the end, and says so once."""
+    """Takes totals, closing words or a row that was cut off from the end, and says so."""
 
-    def __init__(self, path: Path, layout: Layout) -> None:
-        self._path, self._layout = path, layout
-        self._reported = False
+    def __init__(self, layout: Layout, warn: Warn) -> None:
+        self._layout, self._warn = layout, warn
 
     def removed_from(self, chunks: Iterator[Chunk]) -> Iterator[Chunk]:
         last = next(chunks)
@@ -58,7 +54,6 @@ class Footer:
         whole = (end for end in ends if self._layout.is_row(lines[end - 1].rpartition("\n")[2]))
         end = next(whole, len(lines))
         footer = [line for line in lines[end:] if any(self._layout.dialect.split(line))]
-        if footer and not self._reported:
-            self._reported = True
-            log.warning("%s: left out what follows the last row: %r", self._path, footer[0][:60])
+        if footer:
+            self._warn(f"left out what follows the last row: {footer[0][:60]!r}")
         yield replace(last, text="\n".join(lines[:end]) + "\n")

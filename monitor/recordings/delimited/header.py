@@ -7,18 +7,18 @@ from itertools import islice, pairwise
 
 from monitor.errors import InputError
 from monitor.recordings.delimited.cells import Dialect
-from monitor.recordings.delimited.layout import Layout
-from monitor.recordings.labels import is_unit, names_time, seconds_per, split_unit
-from monitor.recordings.rates import RATE_NAME, STEP_NAME, rate_from_step
+from monitor.recordings.delimited.layout import Kind, Layout
+from monitor.recordings.delimited.settings import find_rates, setting_places, states_rate
+from monitor.recordings.labels import is_unit, names_time, split_unit
 
-_STATEMENT = re.compile(
-    rf"(?:^[\W_]*|[,;\t] *)(?:(?P<rate>{RATE_NAME})|{STEP_NAME})"
-    r"(?:[ _]*[\[(]?(?P<before>[a-zµμ/]{1,4})[\])]?)?[\s:=,;\"]+"
-    r"(?P<value>\d+(?:[.,]\d+)?(?:e[+-]?\d+)?)(?![\d.]|[ ,]\d)[ \t,;\"]*(?P<after>[a-zµμ/]*)",
-    re.I,
-)
 _MOST_SETTINGS = 8
-_HERTZ = {"": 1.0, "hz": 1.0, "s/s": 1.0, "samples/s": 1.0, "sps": 1.0, "khz": 1e3, "ks/s": 1e3}
+_KEYS = {
+    "names": r"(trace|channel|signal|ch)[ _]?(names?|titles?)",
+    "tags": r"names?|source|channels?|labels?|signals?",
+    "units": r"(v|y|vertical|channel|signal|eng\.?)?[ _]?units?( ?label)?|einheit(en)?",
+    "time units": r"(h|x|horizontal|time)[ _]?units?",
+}
+"""The first cell of a line that gives one value for each channel, as oscilloscopes write them."""
 
 
 @dataclass(frozen=True)
@@ -29,23 +29,42 @@ class Header:
     units: Sequence[str]
     """Both have one entry for each cell of a row, and may have more."""
     sample_rate_hz: float | None
+    hinted_rate_hz: float | None
 
 
 def find_header(lines: Sequence[str], layout: Layout) -> Header:
     count = _first_row(lines, layout)
     above = [line for line in lines[:count] if line.strip()]
-    labels = units = blank = [""] * len(layout.kinds)
+    blank, settings = [""] * len(layout.kinds), setting_places(above, layout)
+    labels = units = blank
+    keyed: dict[str, list[str]] = {}
     for line in reversed(above):
-        cells = None if _STATEMENT.search(line) else _align(line, layout)
+        cells = None if states_rate(line) else _align(line, layout)
         if cells is None:
             continue
+        cells = ["" if place in settings else cell for place, cell in enumerate(cells)]
+        key = next(
+            (key for key in _KEYS if re.fullmatch(_KEYS[key], cells[0].strip(": "), re.I)), ""
+        )
+        filled = all(cells[place] for place in layout.valued[1:])
+        if key and len(cells) > 1 and (filled or key == "units"):
+            keyed.setdefault(key, ["", *cells[1:]])
+        if labels is not blank or (key.endswith("units") and len(cells) > 1):
+            continue
         if units is blank and _are_units(cells):
-            units = [cell.strip("[]()- ") for cell in cells]
-        elif all(cells[place] for place in layout.valued[1:]) and _are_names(cells, layout.dialect):
+            units = cells
+        elif filled and _are_names(cells, layout.dialect) and not _are_dates(cells):
             labels = cells
-            break
-    rates = (rate for line in above if (rate := _stated_rate(line)))
-    return Header(count, labels, units, next(rates, None))
+    # A heading that names the time, and each channel differently, is the table's own.
+    repeats = len(set(named := list(filter(None, labels[1:])))) < len(named)
+    if "names" in keyed and (repeats or not names_time(split_unit(labels[0])[0])):
+        labels = keyed["names"]
+    elif "tags" in keyed and (repeats or labels is blank):
+        labels = [labels[0], *keyed["tags"][1:]]
+    if units is blank and "units" in keyed:
+        units = [keyed.get("time units", ["", ""])[1], *keyed["units"][1:]]
+    units = [cell.strip("[]()- ") for cell in units]
+    return Header(count, labels, units, *find_rates(above, layout))
 
 
 def _first_row(lines: Sequence[str], layout: Layout) -> int:
@@ -72,6 +91,8 @@ def _is_row(line: str, layout: Layout) -> bool:
     cells = layout.dialect.split(line)
     if layout.dialect.delimiter is None and len(cells) != len(layout.kinds):
         return False
+    if layout.kinds[0] is Kind.EMPTY and layout.valued[0] == 1 and cells[0]:
+        return False  # the first column is kept for the keys of settings
     if layout.is_row(line):
         return bool("".join(cells).strip("-")) and not _numbers_columns(cells)
     valued = [cells[place] for place in layout.valued if place < len(cells)]
@@ -92,6 +113,7 @@ def _numbers_columns(cells: Sequence[str]) -> bool:
 def _align(line: str, layout: Layout) -> list[str] | None:
     """A line's cells, one for each column, or None if it has too few or too many."""
     line = re.sub(r"^\s*(#+|%|//) *", "", line)
+    line = re.sub(r'^\s*\((\s*".*")\s*\)\s*$', r"\1", line)  # a list in Scheme, as Fluent writes it
     width, places = len(layout.kinds), layout.valued
     cells = layout.dialect.split(line)
     while len(cells) > width and not cells[-1]:
@@ -125,16 +147,5 @@ def _are_names(cells: Sequence[str], dialect: Dialect) -> bool:
     return any(re.search(r"\w", cell) for cell in filled) and not re.search(r":( |$)|=", filled[0])
 
 
-def _stated_rate(line: str) -> float | None:
-    """The rate in a line like `Sample rate: 25.6 kHz` or `dt (ms);0,1`."""
-    match = _STATEMENT.search(line)
-    if not match:
-        return None
-    unit = (match["before"] or match["after"]).lower()
-    value = float(match["value"].replace(",", "."))
-    if match["rate"]:
-        # 25,600 Hz and 25.600 Hz could each be read in two ways.
-        ambiguous = _HERTZ.get(unit) == 1 and re.fullmatch(r"\d{1,3}[.,]\d{3}", match["value"])
-        return None if ambiguous or unit not in _HERTZ else value * _HERTZ[unit]
-    step_s = value * (seconds_per(unit) or 0)
-    return rate_from_step(step_s, step_s * 1e-5) if step_s else None
+def _are_dates(cells: Sequence[str]) -> bool:
+    return any(re.fullmatch(r"\d{1,4}([-/.])\d\d?\1\d{2,4}", cell) for cell in cells)

@@ -13,6 +13,9 @@ from monitor.recordings.delimited.cells import time_of_day
 from monitor.recordings.delimited.chunks import Chunk
 from monitor.recordings.delimited.layout import Kind, Layout
 
+_SCPI_INFINITY = 9.9e37
+"""What bench instruments write for a reading beyond their range."""
+
 
 @dataclass(frozen=True)
 class RowParser:
@@ -26,10 +29,12 @@ class RowParser:
     def parse(self, chunk: Chunk, places: Sequence[int]) -> Floats:
         """The cells at these places in each row. Blank lines and comments are no rows."""
         try:
-            return self._parse_tidy(chunk.text, places)
+            block = self._parse_tidy(chunk.text, places)
         except (ValueError, TypeError, IndexError, UserWarning):
             rows = list(self._parse_cells(chunk, places))
-            return np.array(rows, dtype=float).reshape(len(rows), len(places))
+            block = np.array(rows, dtype=float).reshape(len(rows), len(places))
+        block[block == _SCPI_INFINITY], block[block == -_SCPI_INFINITY] = np.inf, -np.inf
+        return block
 
     def _parse_tidy(self, text: str, places: Sequence[int]) -> Floats:
         dialect, kinds = self.layout.dialect, self.layout.kinds

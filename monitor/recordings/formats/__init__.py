@@ -9,14 +9,15 @@ from pathlib import Path
 from monitor.arrays import Floats
 from monitor.errors import InputError
 from monitor.extras import require
-from monitor.recordings.contents import Contents
+from monitor.recordings.contents import Contents, Warn
+from monitor.recordings.formats.foreign import refuse_known
 
 
 @dataclass(frozen=True)
 class _Format:
     name: str
     module: str
-    """In this package, with a function `read(path) -> Contents`."""
+    """In this package, with a function `read(path, warn) -> Contents`."""
     start: bytes
     """A pattern for the first bytes."""
     suffixes: tuple[str, ...] = ()
@@ -25,8 +26,11 @@ class _Format:
     """What to install if the module's library is missing."""
 
 
+_OFFICE = rb"(?s)PK\x03\x04.{26}(\[Content_Types\]|_rels/|docProps/|xl/)"
 _FORMATS = (
     _Format("WAV", "wav", rb"(?s)(RIFF|RIFX|RF64)....WAVE", (".wav",), "soundfile"),
+    _Format("W64", "wav", rb"riff\x2e\x91\xcf\x11", (".w64",), "soundfile"),
+    _Format("FLAC", "flac", rb"fLaC", (".flac",), "soundfile"),
     _Format("TDMS", "tdms", rb"TDSm", (".tdms",), "npTDMS"),
     _Format("MATLAB v7.3", "hdf5", rb"(?s)MATLAB.{506}\x89HDF", (), "h5py"),
     _Format("MATLAB", "matlab", rb"MATLAB \d\.\d MAT", (".mat",), "scipy"),
@@ -34,11 +38,14 @@ _FORMATS = (
     _Format("NumPy", "npy", rb"(?s)\x93NUMPY|PK\x03\x04.{26,300}\.npy", (".npy", ".npz")),
     _Format("UFF", "uff", rb"    -1 *\r?\n +(58b?|151|164)\s", (".uff", ".unv"), "pyuff"),
     _Format("LVM", "lvm", rb"(\xef\xbb\xbf)?LabVIEW Measurement", (".lvm",)),
+    _Format("Parquet", "parquet", rb"PAR1(\x15|PAR1)", (".parquet",), "pyarrow"),
+    _Format("xlsx", "xlsx", _OFFICE, (), "openpyxl"),
+    _Format("gzip", "packed", rb"\x1f\x8b\x08"),
 )
 _TEXT = _Format("text", "text", b"")
 
 
-def read_contents(path: Path) -> Contents:
+def read_contents(path: Path, warn: Warn) -> Contents:
     """List what a file holds, whatever its format."""
     if path.is_dir():
         raise InputError("is a folder, not a file: name the files in it, as in FOLDER/*.tdms")
@@ -48,12 +55,13 @@ def read_contents(path: Path) -> Contents:
         start = file.read(1024)
     if not start:
         raise InputError("is empty")
-    by_mark = (form for form in _FORMATS if re.match(form.start, start))
-    by_suffix = (form for form in _FORMATS if path.suffix.lower() in form.suffixes)
-    form = next(by_mark, None) or next(by_suffix, _TEXT)
+    form = next((form for form in _FORMATS if re.match(form.start, start)), None)
+    if form is None:
+        refuse_known(start, path.suffix.lower())
+        form = next((form for form in _FORMATS if path.suffix.lower() in form.suffixes), _TEXT)
     reader = require(f"{__name__}.{form.module}", f"reading {form.name}", form.package)
     with _damage_reported(form):
-        contents: Contents = reader.read(path)
+        contents: Contents = reader.read(path, warn)
 
     def read(indices: Sequence[int]) -> Iterator[Floats]:
         with _damage_reported(form):

@@ -1,4 +1,4 @@
-"""HDF5, and MATLAB v7.3, which is HDF5 with every array transposed and text stored as numbers."""
+"""HDF5, netCDF-4, and MATLAB v7.3, which stores arrays transposed and text as numbers."""
 
 import math
 from collections.abc import Iterator
@@ -10,18 +10,21 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
-from monitor.recordings.contents import MOST_COLUMNS, Contents
-from monitor.recordings.variables import Facts, Variable, add_fact, gather, in_name_order, is_fact
+from monitor.recordings.contents import MOST_COLUMNS, Contents, Warn
+from monitor.recordings.facts import Facts, add_fact, is_fact
+from monitor.recordings.formats.mended import end_of_writing
+from monitor.recordings.variables import Variable, gather, in_name_order
 
 _MOST_CACHE_BYTES = 128 << 20
 _MATLAB_NUMBERS = (b"double", b"single", b"int", b"uint")
 
 
-def read(path: Path) -> Contents:
+def read(path: Path, warn: Warn) -> Contents:
     variables, facts = [], Facts()
 
     def visit(name: str, node: h5py.HLObject) -> None:
-        if name.startswith("#"):  # MATLAB's own bookkeeping
+        # MATLAB's own bookkeeping, and netCDF's stand-in for an axis that has no values
+        if name.startswith("#") or "not a netCDF variable" in str(node.attrs.get("NAME")):
             return
         for key in node.attrs:
             with suppress(OSError, TypeError):  # a type that NumPy lacks
@@ -41,7 +44,24 @@ def read(path: Path) -> Contents:
     with _open(path) as file:
         visit("", file)
         file.visititems(visit)
-    return gather(in_name_order(variables), facts)
+        unlisted = _unlisted_bytes(path, file.userblock_size)
+    if unlisted > 0:
+        warn(
+            f"its header leaves out the last {unlisted:,} bytes, as when a recorder dies between "
+            "flushes; the samples there cannot be placed, and are not read"
+        )
+    return gather(in_name_order(variables), facts, warn)
+
+
+def _unlisted_bytes(path: Path, superblock: int) -> int:
+    """How much was written past the end that the superblock states. No library looks there."""
+    with path.open("rb") as file:
+        file.seek(superblock)
+        head = file.read(128)
+        first, width = {0: (24, head[13]), 1: (28, head[13])}.get(head[8], (12, head[9]))
+        stated_end = int.from_bytes(head[first + 2 * width :][:width], "little")
+        base = int.from_bytes(head[first:][:width], "little")
+        return end_of_writing(file, path.stat().st_size) - (stated_end + superblock - base)
 
 
 def _open(path: Path, cache_bytes: int | None = None) -> h5py.File:

@@ -14,7 +14,7 @@ import numpy as np
 
 from monitor.arrays import Floats
 from monitor.errors import InputError
-from monitor.recordings.contents import Column, Contents, Role
+from monitor.recordings.contents import Column, Contents, Role, Warn
 from monitor.recordings.delimited.cells import Dialect, time_of_day
 from monitor.recordings.delimited.chunks import Chunk, Footer, read_chunks
 from monitor.recordings.delimited.layout import Kind, Layout
@@ -30,7 +30,7 @@ _FIXED = ("X_Value", "Delta_X", "Y_Unit_Label")
 _Fields = dict[str, list[str]]
 
 
-def read(path: Path) -> Contents:
+def read(path: Path, warn: Warn) -> Contents:
     first = next(_rows(path), None)
     separator = first and re.search(r"^Separator([\t,])", first.header, re.M)
     dialect = Dialect(separator[1] if separator else "\t")
@@ -53,15 +53,18 @@ def read(path: Path) -> Contents:
         clock = Column(unit=unit if timed and seconds_per(unit) else "s", role=Role.TIME)
         columns = {0: clock} | {p: replace(c, sample_rate_hz=rate) for p, c in columns.items()}
     places = list(columns)
-    footer = Footer(path, parser.layout)
+    footer = Footer(parser.layout, warn)
 
     def chunks() -> Iterator[Chunk]:
         for chunk in footer.removed_from(_rows(path)):
             later = _fields(chunk.header, dialect)
-            if any(later.get(key) not in (None, fields.get(key)) for key in _FIXED):
-                raise InputError(
-                    f"changes its channels or rate at line {chunk.first_line:,}. Split it there"
-                )
+            for key in _FIXED:
+                if later.get(key) not in (None, fields.get(key)):
+                    was, now = (_setting(key, one) for one in (fields, later))
+                    raise InputError(
+                        f"changes its channels or rate at line {chunk.first_line:,}, from {was} to "
+                        f"{now}. Split it there"
+                    )
             yield chunk
 
     def blocks(indices: Sequence[int]) -> Iterator[Floats]:
@@ -102,6 +105,13 @@ def _fields(header: str, dialect: Dialect) -> _Fields:
     """Each header line's cells by its key. A segment's line overrides the file's."""
     lines = (line.split(dialect.delimiter) for line in header.split("\n"))
     return {key: [_unescape(cell.strip()) for cell in cells] for key, *cells in lines if cells}
+
+
+def _setting(key: str, fields: _Fields) -> str:
+    """A header line for a message, with a step as its rate."""
+    cells = list(filter(None, fields.get(key, [])))
+    rate = key == "Delta_X" and cells and rate_from_printed_step(cells[0].replace(",", "."))
+    return f"{rate:g} Hz" if rate else repr(", ".join(cells)[:60])
 
 
 def _unescape(cell: str) -> str:

@@ -11,13 +11,14 @@ from scipy.io import loadmat, whosmat
 from scipy.io.matlab import MatlabOpaque
 
 from monitor.errors import InputError
-from monitor.recordings.contents import Contents
+from monitor.recordings.contents import Contents, Warn
+from monitor.recordings.facts import Facts, add_fact, is_fact
 from monitor.recordings.formats.matlab_elements import long_arrays
-from monitor.recordings.variables import Facts, add_fact, gather, in_memory, in_name_order, is_fact
+from monitor.recordings.variables import gather, in_memory, in_name_order
 
 
-def read(path: Path) -> Contents:
-    variables, facts = long_arrays(path), Facts()
+def read(path: Path, warn: Warn) -> Contents:
+    variables, facts = long_arrays(path, warn), Facts()
     rest = None
     with warnings.catch_warnings(action="ignore"):
         if variables:
@@ -32,7 +33,7 @@ def read(path: Path) -> Contents:
                 variables.append(in_memory(inner, array))
     if not variables and any(isinstance(value, MatlabOpaque) for value in workspace.values()):
         raise InputError("holds a MATLAB object, such as a table. Save its columns as plain arrays")
-    return gather(in_name_order(variables), facts)
+    return gather(in_name_order(variables), facts, warn)
 
 
 def _arrays(path: str, value: object) -> Iterator[tuple[str, NDArray[Any]]]:

@@ -18,9 +18,10 @@ from typing import IO, Any
 import numpy as np
 
 from monitor.errors import InputError
-from monitor.recordings.variables import Variable, on_disk
+from monitor.recordings.contents import Warn
+from monitor.recordings.variables import Variable, on_disk, shape_held
 
-_LONG_VALUES = 100_000
+LONG_VALUES = 100_000
 
 _HEADER_BYTES = 128
 _MATRIX, _COMPRESSED = 14, 15
@@ -30,7 +31,7 @@ _NUMERIC_CLASSES = range(6, 16)
 _COMPLEX_OR_LOGICAL = 0x0800 | 0x0200
 
 
-def long_arrays(path: Path) -> list[Variable]:
+def long_arrays(path: Path, warn: Warn = lambda _: None) -> list[Variable]:
     """The file's own long real arrays; not those inside structures or cells."""
     variables, size = [], path.stat().st_size
     with path.open("rb") as file:
@@ -42,7 +43,7 @@ def long_arrays(path: Path) -> list[Variable]:
                 raise InputError("cannot be read as MATLAB: it is cut short")
             if kind == _MATRIX:
                 _check_types(file, order, end)
-            if variable := _long_array(path, position, order, compressed=kind == _COMPRESSED):
+            if variable := _long_array(path, position, order, warn, compressed=kind == _COMPRESSED):
                 variables.append(variable)
             file.seek(end)
     return variables
@@ -66,7 +67,9 @@ def _check_types(file: IO[bytes], order: str, end: int) -> None:
             raise InputError(f"cannot be read as MATLAB: it is damaged near byte {file.tell():,}")
 
 
-def _long_array(path: Path, position: int, order: str, *, compressed: bool) -> Variable | None:
+def _long_array(
+    path: Path, position: int, order: str, warn: Warn, *, compressed: bool
+) -> Variable | None:
     opener = partial(_open, path, position, compressed)
     with opener() as file:
         start = io.BytesIO(file.read(512))
@@ -76,16 +79,19 @@ def _long_array(path: Path, position: int, order: str, *, compressed: bool) -> V
         start.seek(-start.tell() % 8, io.SEEK_CUR)
         return data
 
-    if _tag(start, order)[1] < _LONG_VALUES:
+    if not _tag(start, order)[1]:
         return None
     (flags,) = struct.unpack_from(f"{order}I", content())
     if flags & 0xFF not in _NUMERIC_CLASSES or flags & _COMPLEX_OR_LOGICAL:
         return None
     shape = tuple(np.frombuffer(content(), f"{order}i4").tolist())
     name = content().decode("latin-1")
-    if not name or math.prod(shape) < _LONG_VALUES:  # what has no name is MATLAB's own
+    kind, length = _tag(start, order)
+    dtype = np.dtype(order + _NUMBERS[kind])
+    values = length // dtype.itemsize
+    if not name or math.prod(shape) == values < LONG_VALUES:  # what has no name is MATLAB's own
         return None
-    dtype = np.dtype(order + _NUMBERS[_tag(start, order)[0]])
+    shape = shape_held(shape, values, warn, fortran=True)
     offset = start.tell() + (0 if compressed else position)
     return on_disk(name, shape, dtype, opener, offset, fortran=True)
 

@@ -1,10 +1,10 @@
 """National Instruments TDMS, with the channels' own scaling applied."""
 
 import logging
-import struct
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from io import FileIO
+from dataclasses import replace
+from io import BufferedReader
 from pathlib import Path
 from typing import Any
 
@@ -12,28 +12,24 @@ import numpy as np
 from nptdms import TdmsChannel, TdmsFile
 
 from monitor.arrays import Floats
-from monitor.errors import InputError
-from monitor.recordings.contents import Column, Contents, Role, as_floats, block_rows
+from monitor.recordings.contents import Column, Contents, Role, Warn, as_floats, block_rows
+from monitor.recordings.formats.mended import Mended
+from monitor.recordings.formats.tdms_segments import Segments, walk
 from monitor.recordings.labels import seconds_per
-from monitor.recordings.rates import stated_rate
-
-log = logging.getLogger(__name__)
-
-_LEAD_IN_BYTES = 28
-_BIG_ENDIAN = 1 << 6
+from monitor.recordings.rates import UnknownUnitError, stated_rate
 
 # npTDMS prints its own account of a cut file at every opening. One warning from here replaces it.
 for _module in ("reader", "tdms_segment", "base_segment"):
     logging.getLogger(f"nptdms.{_module}").setLevel(logging.ERROR)
 
 
-def read(path: Path) -> Contents:
-    end, cut_short = _end_of_data(path)
-    if cut_short:
-        log.warning("%s: cut short, as by a power failure; reading the part that is whole", path)
-    with _open(path, end) as file:
+def read(path: Path, warn: Warn) -> Contents:
+    segments = walk(path, warn)
+    with _open(path, segments) as file:
         columns = {
-            (group.name, channel.name): _column(channel, [group.properties, file.properties])
+            (group.name, channel.name): _column(
+                channel, [group.properties, file.properties], segments
+            )
             for group in file.groups()
             for channel in group.channels()
             if channel.dtype.kind in "fiuM"
@@ -42,79 +38,47 @@ def read(path: Path) -> Contents:
 
     def blocks(indices: Sequence[int]) -> Iterator[Floats]:
         wanted = [keys[index] for index in indices]
-        with _open(path, end) as file:
+        with _open(path, segments) as file:
             pieces = (
                 [chunk[group][name][:] for group, name in wanted] for chunk in file.data_chunks()
             )
             yield from _side_by_side(pieces, len(wanted))
 
-    return Contents(list(columns.values()), blocks, cut_short=cut_short)
-
-
-def _end_of_data(path: Path) -> tuple[int, bool]:
-    """Where the segments end, and whether the writer was interrupted.
-
-    After a power failure a file may end inside a segment, or in zeros that the file system had
-    set aside. npTDMS copes with the first, but not with the second.
-    """
-    size, position = path.stat().st_size, 0
-    with path.open("rb") as file:
-        while position < size:
-            file.seek(position)
-            lead_in = file.read(_LEAD_IN_BYTES)
-            if len(lead_in) < _LEAD_IN_BYTES or not lead_in.startswith(b"TDSm"):
-                break
-            (length,) = struct.unpack_from(">Q" if lead_in[4] & _BIG_ENDIAN else "<Q", lead_in, 12)
-            position += _LEAD_IN_BYTES + length
-        if position == 0:
-            raise InputError("cannot be read as TDMS: it does not begin with a segment")
-        if position == size:
-            return size, False
-        end = min(position, size)
-        while end > 0:
-            start = file.seek(max(0, end - (1 << 16)))
-            tail = file.read(end - start)
-            written = len(tail.rstrip(b"\0"))
-            if written and len(tail) - written < 8 and end == min(position, size):
-                break  # a few zero bytes are part of a value
-            end = start + written
-            if written:
-                break
-    return end, True
-
-
-class _Start(FileIO):
-    """A file that seems to end early."""
-
-    def __init__(self, path: Path, end: int) -> None:
-        super().__init__(path)
-        self._end = end
-
-    def seek(self, offset: int, whence: int = 0, /) -> int:
-        return super().seek(self._end + offset) if whence == 2 else super().seek(offset, whence)
-
-    def read(self, size: int | None = -1, /) -> bytes:
-        left = max(0, self._end - self.tell())
-        return super().read(left if size is None or size < 0 else min(size, left))
+    return Contents(list(columns.values()), blocks, cut_short=segments.interrupted)
 
 
 @contextmanager
-def _open(path: Path, end: int) -> Iterator[TdmsFile]:
+def _open(path: Path, segments: Segments) -> Iterator[TdmsFile]:
     # Given a file rather than a path, npTDMS also leaves a stale .tdms_index beside it alone.
-    with _Start(path, end) as stream, TdmsFile.open(stream) as file:
+    with (
+        BufferedReader(Mended(path, 0, segments.end, segments.patches)) as stream,
+        TdmsFile.open(stream) as file,
+    ):
         yield file
 
 
-def _column(channel: TdmsChannel, inherited: Sequence[dict[str, Any]]) -> Column:
+def _column(
+    channel: TdmsChannel, inherited: Sequence[dict[str, Any]], segments: Segments
+) -> Column:
     own, rows = channel.properties, len(channel)
     if channel.dtype.kind == "M":
         return Column(channel.name, "s", channel.group_name, rows, role=Role.TIME)
     unit = own.get("unit_string") or own.get("NI_UnitDescription") or ""
-    rate = next((rate for facts in [own, *inherited] if (rate := stated_rate(facts))), None)
-    if rate and "wf_increment" in own:
-        seconds = seconds_per(str(own.get("wf_xunit_string") or "s"))
-        rate = rate / seconds if seconds else None  # a spectrum steps in hertz
-    return Column(channel.name, str(unit), channel.group_name, rows, rate)
+    column = Column(channel.name, str(unit), channel.group_name, rows)
+    seconds = seconds_per(str(own.get("wf_xunit_string") or "s"))
+    if seconds and len(steps := segments.steps.get(channel.path, [])) > 1:
+        first_hz, second_hz = (1 / (step * seconds) for step in steps[:2])
+        refusal = f"changes the rate of {channel.name!r} from {first_hz:g} Hz to {second_hz:g} Hz"
+        return replace(column, unreadable_because=f"{refusal}. Save each rate to a file of its own")
+    if "wf_increment" in own and not seconds:  # a spectrum steps in hertz
+        return replace(column, no_rate_because=f"steps in {own['wf_xunit_string']!r}, not in time")
+    own = own | {"wf_increment_unit": own.get("wf_xunit_string")}
+    try:
+        return replace(
+            column, sample_rate_hz=next(filter(None, map(stated_rate, [own, *inherited])), None)
+        )
+    except UnknownUnitError as error:
+        return replace(column, no_rate_because=str(error))
 
 
 def _side_by_side(chunks: Iterator[list[Any]], channels: int) -> Iterator[Floats]:

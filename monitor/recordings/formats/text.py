@@ -10,7 +10,7 @@ from typing import TextIO
 
 from monitor.arrays import Floats
 from monitor.errors import InputError
-from monitor.recordings.contents import MOST_COLUMNS, Column, Contents, Role
+from monitor.recordings.contents import MOST_COLUMNS, Column, Contents, Role, Warn
 from monitor.recordings.delimited.cells import Dialect
 from monitor.recordings.delimited.chunks import CHUNK_CHARACTERS, Chunk, Footer, read_chunks
 from monitor.recordings.delimited.header import Header, find_header
@@ -21,12 +21,18 @@ from monitor.recordings.labels import TIME_OF_DAY
 from monitor.text import open_text
 
 _MOST_SIDEWAYS_CHARACTERS = 20_000_000
-_COUNTER = re.compile(r"|#|[in]|n[or]\.?|index|row|(sample|scan)([ _]?(number|index|no))?", re.I)
+_COUNTER = re.compile(
+    r"|#|[in]|n[or]\.?|index|row|(sample|scan|step|iteration)([ _]?(number|index|no))?", re.I
+)
 _REMARKS = re.compile(r"comments?|notes?|remarks?|events?|markers?", re.I)
 
 
-def read(path: Path) -> Contents:
-    opener = _upright(path)
+def read(path: Path, warn: Warn) -> Contents:
+    return read_table(_upright(path), warn)
+
+
+def read_table(opener: Callable[[], TextIO], warn: Warn) -> Contents:
+    """The table in a text with one sample a line, under whatever header."""
     with opener() as file:
         lines = "".join(chunk.text for chunk in islice(read_chunks(file), 2)).split("\n")
     layout = find_layout(lines)
@@ -38,7 +44,7 @@ def read(path: Path) -> Contents:
     places = list(columns)
     worded = (line for line in lines[: header.lines] if re.search(r"[^\W\d]{2}|[^\W\deE]", line))
     parser = RowParser(layout, frozenset(list(worded)[-3:]))
-    footer = Footer(path, layout)
+    footer = Footer(layout, warn)
 
     def chunks() -> Iterator[Chunk]:
         with opener() as file:
@@ -61,7 +67,8 @@ def _upright(path: Path) -> Callable[[], TextIO]:
         text = file.read(CHUNK_CHARACTERS)
         if re.search(r"[\x00-\x08]", text[:4096].rstrip("\x00")):
             raise InputError(
-                "is not text, WAV, LVM, TDMS, MATLAB, HDF5, NumPy or UFF. Export it as one of these"
+                "is not text, nor a binary format that is known here. Export it as CSV, WAV, "
+                "MATLAB, HDF5, TDMS or UFF"
             )
         longest = max(text.split("\n"), key=len)
         dialect = Dialect(find_delimiter([longest[:4096]]))
@@ -93,6 +100,12 @@ def _columns(layout: Layout, header: Header) -> dict[int, Column]:
             columns[place] = Column(label, TIME_OF_DAY, role=Role.TIME)
         elif kind is Kind.NUMBER or (kind is Kind.EMPTY and label and not _REMARKS.match(label)):
             role = Role.EITHER if leading or not label else Role.SIGNAL
-            columns[place] = Column(label, unit, sample_rate_hz=header.sample_rate_hz, role=role)
+            columns[place] = Column(
+                label,
+                unit,
+                role=role,
+                sample_rate_hz=header.sample_rate_hz,
+                hinted_rate_hz=header.hinted_rate_hz,
+            )
             leading = leading and bool(_COUNTER.fullmatch(label))
     return columns

@@ -1,6 +1,5 @@
 """Time histories in Universal File Format data set 58, which pyuff can only load whole."""
 
-import logging
 import re
 import tempfile
 from collections.abc import Iterator
@@ -13,18 +12,18 @@ import pyuff
 
 from monitor.arrays import Floats
 from monitor.errors import InputError
-from monitor.recordings.contents import Column, Contents, Role, from_memory
+from monitor.recordings.contents import Column, Contents, Role, Warn, from_memory, understated
 from monitor.recordings.labels import seconds_per
 from monitor.recordings.rates import rate_from_printed_step
 from monitor.text import decode_text
 
-log = logging.getLogger(__name__)
-
 _FUNCTION, _TIME_RESPONSE, _TIME_AXIS = 58, 1, 17
+_VALUES_A_LINE = 6
+"""Some writers fill the last line with zeros."""
 
 
-def read(path: Path) -> Contents:
-    with _as_pyuff_needs_it(path) as tidy:
+def read(path: Path, warn: Warn) -> Contents:
+    with _as_pyuff_needs_it(path, warn) as tidy:
         file = pyuff.UFF(str(tidy))
         types = file.get_set_types()
         if not len(types):
@@ -33,7 +32,7 @@ def read(path: Path) -> Contents:
     series = [
         pair
         for number, function in enumerate(filter(_is_time_history, functions), 1)
-        for pair in _series(function, number)
+        for pair in _series(function, number, warn)
     ]
     if not series:
         held = ", ".join(map(str, sorted(set(types))))
@@ -42,14 +41,14 @@ def read(path: Path) -> Contents:
 
 
 @contextmanager
-def _as_pyuff_needs_it(path: Path) -> Iterator[Path]:
+def _as_pyuff_needs_it(path: Path, warn: Warn) -> Iterator[Path]:
     """The file in UTF-8 with its last line ended. One with binary data sets is left as it is."""
     data = path.read_bytes()
     binary = re.search(rb"-1 *\r?\n +58b", data, re.I)
     if not binary:
         data = decode_text(data).encode()
     if not data[-200:].rstrip().endswith(b"-1"):
-        log.warning("%s: cut short; its last data set is left out", path)
+        warn("cut short; its last data set is left out")
     if binary:
         yield path
         return
@@ -64,14 +63,18 @@ def _is_time_history(function: dict[str, Any]) -> bool:
     return (function["func_type"] == _TIME_RESPONSE or general) and np.isrealobj(function["data"])
 
 
-def _series(function: dict[str, Any], number: int) -> Iterator[tuple[Column, Floats]]:
+def _series(function: dict[str, Any], number: int, warn: Warn) -> Iterator[tuple[Column, Floats]]:
     """A function's values, and its times where they are listed rather than given by a step."""
 
     def text(key: str) -> str:
         value = str(function.get(key) or "").strip()
         return "" if value.upper() == "NONE" else value
 
-    values = function["data"][: function["num_pts"]]
+    values, stated_rows = function["data"], function["num_pts"]
+    if len(values) < stated_rows + _VALUES_A_LINE:
+        values = values[:stated_rows]
+    else:
+        warn(understated(stated_rows, len(values)))
     name, unit = text("id1") or text("rsp_ent_name"), text("ordinate_axis_units_lab")
     seconds = seconds_per(text("abscissa_axis_units_lab")) or 1.0
     if function["abscissa_spacing"]:
