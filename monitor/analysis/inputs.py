@@ -44,20 +44,9 @@ class Reading:
                 "for a sensor of 217.5 mV/kPa recorded in volts, give 4598"
             )
 
-    def open(self, path: Path) -> Recording:
-        """The file in its own units."""
-        return open_recording(path, rate_hz=self.rate_hz, channels=self.channels)
-
-    def open_beside(self, path: Path, slow: str | None) -> tuple[Recording, Recording | None]:
-        """The file without its column `slow`, and that column."""
-        recording = self.open(path)
-        if slow is None:
-            return recording, None
-        column = open_recording(path, rate_hz=self.rate_hz, channels=[slow])
-        others = tuple(name for name in recording.channels if name not in column.channels)
-        if not others:
-            raise InputError(f"{path}: has no pressure beside {slow!r}")
-        return replace(self, channels=others).open(path), column
+    def open(self, path: Path, slow: str | None = None) -> Recording:
+        """The file in its own units, with its column `slow` set apart from the pressure."""
+        return open_recording(path, rate_hz=self.rate_hz, channels=self.channels, slow=slow)
 
     def calibration(self, unit: str) -> float | None:
         """Pascals per unit, as given or as the name of the unit implies."""

@@ -22,7 +22,6 @@ def track_recording(
     window_seconds: float,
     update_seconds: float,
     file: str = "",
-    slow: Recording | None = None,
 ) -> Iterator[Moment]:
     """Each estimate as it is made. Bad settings raise before the first."""
     if not request.bands:
@@ -38,7 +37,7 @@ def track_recording(
             f"the time between updates must be from {limits.SHORTEST_UPDATE_SECONDS:g} s to the "
             f"length of the recording, {seconds_of(recording):.3g} s, not {update_seconds:g}"
         )
-    against = SlowChannel(slow, window_seconds, update_seconds) if slow else None
+    against = recording.slow and SlowChannel(recording.slow, window_seconds, update_seconds)
     units, first_bands = units_of(recording), {mode.name: mode.band for mode in plan.modes}
 
     def moments() -> Iterator[Moment]:

@@ -71,19 +71,18 @@ def track(
         options.check_output(plot, "--plot", (".png", ".svg", ".pdf"))
         require("matplotlib", "--plot", "matplotlib")
     with progress.opening():
-        recording, slow = reading.open_beside(file, against)
-    recording = reading.calibrated(recording)
+        recording = reading.calibrated(reading.open(file, against))
     if not sys.stdout.isatty():  # On a terminal, the rows themselves show the progress.
         recording = progress.watched(recording, printable(file.name))
     with blaming(file):
-        moments = track_recording(recording, request, window, update, str(file), slow)
-    slow_name = slow.channels[0] if slow else None
+        moments = track_recording(recording, request, window, update, str(file))
+    slow_name = recording.slow.channels[0] if recording.slow else None
     if not plot:
         write_csv(moments, sys.stdout, slow_name)
         return
     from monitor.analysis.figures.history import History
     from monitor.analysis.figures.style import save
 
-    history = History(request.thresholds, slow)
+    history = History(request.thresholds, recording.slow)
     write_csv(history.noting(moments), sys.stdout, slow_name)
     save(history.draw(f"{file.name}, {window:g} s window"), plot)

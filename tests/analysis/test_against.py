@@ -31,6 +31,12 @@ def test_the_last_column_is_the_mean_over_the_window_and_is_not_taken_for_pressu
     assert len(imread(tmp_path / "map.png")) > 1.3 * len(imread(tmp_path / "plain.png"))
 
 
+def test_a_series_at_a_rate_of_its_own_keeps_time_with_the_pressure(tmp_path, cans):
+    np.savez(tmp_path / "rig.npz", p=cans[: len(TIMES), 0], load=np.repeat([1.0, 3.0], 8))
+    rows = afp_monitor("track", tmp_path / "rig.npz", "--rate", RATE, *FLAGS, "--against", "load")
+    assert [row["load"] for row in rows.csv()] == ["1.0", "1.0", "2.0", "3.0"]
+
+
 def test_a_window_without_a_reading_has_an_empty_cell(rig):
     sparse = np.where((TIMES % 1 == 0) & (TIMES < 4), 7.5, np.nan)
     rows = afp_monitor("track", rig(sparse), *FLAGS, "--against", "load").csv()
