@@ -9,7 +9,7 @@ import struct
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
-from monitor.pipeline.estimate import ENGINE, Alarm, Estimate, Regime, Status, Update
+from monitor.pipeline.estimate import ENGINE, Alarm, Doubt, Estimate, Regime, Status, Update
 
 RECORD_REGISTERS = 20
 """The length of every record. What its quantities leave over is 0, and kept for later ones."""
@@ -28,6 +28,8 @@ REGIMES = (Regime.UNKNOWN, Regime.STABLE, Regime.MARGINAL, Regime.UNSTABLE)
 """The position of a status or a regime is its code."""
 ALARMS = (Alarm.ERODING, Alarm.UNSTABLE, Alarm.OVER_LIMIT)
 """The position of each is its bit in `alarms`, and in the upper byte of `valid`."""
+WARNINGS = (Doubt.MODE_LOST, Doubt.RATE_MISMATCH, Doubt.CLIPPING)
+"""Those under which a calm record cannot be trusted. The position of each is its bit."""
 
 _FORMATS = {"float32": "f", "uint16": "H"}
 _LARGEST_FLOAT32 = 3.4e38
@@ -55,7 +57,7 @@ DAEMON = Layout({"heartbeat": "uint16"})
 SOURCE = Layout({"up": "uint16", "running": "uint16"})
 ESTIMATE = Layout(
     dict.fromkeys(NUMBERS, "float32")
-    | dict.fromkeys(("status", "regime", "alarms", "valid"), "uint16")
+    | dict.fromkeys(("status", "regime", "alarms", "valid", "warnings"), "uint16")
 )
 WORST = Layout({f"worst_{name}": kind for name, kind in ESTIMATE.types.items()})
 
@@ -73,6 +75,7 @@ def pack_estimate(estimate: Estimate) -> bytes:
         REGIMES.index(estimate.regime),
         _bits(alarm in estimate.alarms for alarm in ALARMS),
         _bits(known) | _bits(alarm in judged for alarm in ALARMS) << 8,
+        _bits(doubt in estimate.warnings for doubt in WARNINGS),
     )
 
 
@@ -92,6 +95,7 @@ def worst_of(update: Update) -> Estimate:
         rms=_highest(each.rms for each in estimates),
         recent_rms=_highest(each.recent_rms for each in estimates),
         peak_rms=_highest(each.peak_rms for each in estimates),
+        warnings=tuple({doubt for each in estimates for doubt in each.warnings}),
         alarms=tuple(raised),
         alarms_clear=tuple({alarm for each in estimates for alarm in each.alarms_clear} - raised),
     )

@@ -19,8 +19,8 @@ from monitor.modbus.registers import Registers
 
 UNIT = 1
 MOST_CONNECTIONS = 16
-PAUSE_SECONDS = 0.005
-"""After each answer, so that a client that polls flat out takes little time from the fits."""
+ANSWERS_PER_SECOND = 200
+"""To all clients together, so that those that poll flat out take little time from the fits."""
 
 _STEP_SECONDS = 0.1
 _PREFIX = struct.Struct(">HHH")
@@ -37,6 +37,7 @@ class Server:
         self._registers = registers
         self._framer = FramerSocket(DecodePDU(True))
         self._last_requests: dict[asyncio.StreamWriter, float] = {}
+        self._last_turn = 0.0
         self._loop = asyncio.new_event_loop()
         self._server = self._loop.run_until_complete(
             asyncio.start_server(self._serve, sock=listener, limit=_LENGTHS.stop)
@@ -51,7 +52,7 @@ class Server:
         while tasks := asyncio.all_tasks(self._loop):
             for writer in self._last_requests:
                 writer.transport.abort()
-            self._loop.run_until_complete(asyncio.wait(tasks, timeout=PAUSE_SECONDS))
+            self._loop.run_until_complete(asyncio.wait(tasks, timeout=_STEP_SECONDS))
         self._loop.run_until_complete(asyncio.sleep(0))
         self._loop.close()
 
@@ -67,8 +68,13 @@ class Server:
                 if writer in self._last_requests:
                     self._last_requests[writer] = time.monotonic()
                 await writer.drain()
-                await asyncio.sleep(PAUSE_SECONDS)
+                await self._next_turn()
         self._hang_up(writer)
+
+    async def _next_turn(self) -> None:
+        now = time.monotonic()
+        self._last_turn = max(self._last_turn, now) + 1 / ANSWERS_PER_SECOND
+        await asyncio.sleep(self._last_turn - now)
 
     def _admit(self, writer: asyncio.StreamWriter) -> None:
         """Past the limit the longest idle client goes, and first any that has never asked.

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 import yaml
 
-from monitor.modbus.records import ALARMS, NUMBERS, REGIMES, STATUSES
+from monitor.modbus.records import ALARMS, NUMBERS, REGIMES, STATUSES, WARNINGS
 from monitor.simulation.oscillator import Oscillator, Simulator
 from monitor.streams.publisher import Publisher
 from monitor.web.mode_metrics import MEASURED
@@ -87,6 +87,10 @@ class Rig:
         return {key: as_registers(scrape, *key) for key in keys}
 
 
+def as_bits(flags):
+    return sum(2**bit for bit, flag in enumerate(flags) if flag)
+
+
 def as_registers(scrape, channel, mode):
     def metric(name, **labels):
         if channel == "engine":
@@ -99,8 +103,9 @@ def as_registers(scrape, channel, mode):
     return {name: math.nan if value is None else value for name, value in numbers.items()} | {
         "status": [metric("estimate_status", status=each) for each in STATUSES].index(1),
         "regime": [metric("regime", regime=each) for each in REGIMES].index(1),
-        "alarms": sum(2**bit for bit, raised in enumerate(alarms) if raised),
-        "valid": sum(2**bit for bit, value in enumerate(evidence) if value is not None),
+        "alarms": as_bits(alarms),
+        "valid": as_bits(value is not None for value in evidence),
+        "warnings": as_bits(metric("warning", warning=each) for each in WARNINGS),
     }
 
 

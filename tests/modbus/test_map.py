@@ -15,7 +15,7 @@ from monitor.errors import InputError
 from monitor.modbus import records
 from monitor.modbus.addresses import RegisterMap
 from monitor.pipeline.broadband import Broadband
-from monitor.pipeline.estimate import Alarm, Estimate, Regime, Status
+from monitor.pipeline.estimate import Alarm, Doubt, Estimate, Regime, Status
 from tests.support.commands import afp_monitor
 
 CALM = Estimate("a", "low", Status.OK, Regime.STABLE, nu=-12, peak_rms=3, alarms_clear=(*Alarm,))
@@ -116,7 +116,7 @@ def test_the_command_prints_the_map_with_names_as_text(tmp_path):
 
 
 def unpacked(estimate):
-    values = struct.unpack_from(">7f4H", records.pack_estimate(estimate))
+    values = struct.unpack_from(">7f5H", records.pack_estimate(estimate))
     return dict(zip(records.ESTIMATE.types, values, strict=True))
 
 
@@ -137,9 +137,10 @@ def test_the_worst_of_a_source_is_never_calmer_than_a_part_of_it():
         update = SimpleNamespace(engine=(), estimates=(CALM, *others), broadband=broadband)
         return unpacked(records.worst_of(update))
 
-    quiet = Estimate("a", "high", Status.NO_PEAK, peak_rms=9)
+    quiet = Estimate("a", "high", Status.NO_PEAK, warnings=(Doubt.MODE_LOST,), peak_rms=9)
     read = worst(quiet, replace(CALM, nu=-8))
     assert (read["nu"], read["peak_rms"], read["regime"], read["alarms"]) == (-8, 9, 1, 0)
+    assert read["warnings"] == 0b001
     read = worst(Estimate("b", "low", Status.UNRESOLVED, Regime.UNSTABLE, alarms=(Alarm.UNSTABLE,)))
     assert (math.isnan(read["nu"]), read["regime"], read["alarms"]) == (True, 3, 0b010)
     assert worst(broadband=[Broadband("a", over_limit=True, breakout=True)])["alarms"] == 0b110
