@@ -41,14 +41,15 @@ def burst(rows, at_seconds, rms, seconds=0.5, hz=150):
 
 
 @contextmanager
-def sender(settings_of_source, speed=0):
-    """Gives a function that pushes samples to a `source`, in messages of a tenth of a second."""
+def sender(settings_of_source, speed=0, message_rows=None):
+    """Gives a function that pushes samples to a `source`, by default 0.1 s in each message."""
     rate_hz = settings_of_source["sample_rate_hz"]
+    rows = message_rows or rate_hz // 10
     with Publisher(settings_of_source["bind"], rate_hz, push=True, bind=False, speed=speed) as out:
 
         def send(samples):
-            for first in range(0, len(samples), rate_hz // 10):
-                out.send(samples[first : first + rate_hz // 10])
+            for first in range(0, len(samples), rows):
+                out.send(samples[first : first + rows])
 
         send.skip = out.skip
         yield send

@@ -54,6 +54,35 @@ def test_check_lists_what_is_watched_and_changes_nothing(tmp_path, capsys):
     assert [path.name for path in tmp_path.iterdir()] == ["monitor.yaml"]
 
 
+def test_check_and_run_warn_of_a_mode_without_an_amplitude_limit(tmp_path, caplog):
+    guarded = LOW | {"name": "guarded", "amplitude_limit_pascals": 100}
+    values = settings(source(), modes=[LOW, guarded])
+    check(written(tmp_path, values))
+    with running(values):
+        warnings = [line.split(",")[0] for line in caplog.messages if "limit" in line]
+    assert warnings == ["mode low has no amplitude limit"] * 2
+
+
+def test_an_edit_takes_effect_without_a_signal_and_keeps_the_connection(tmp_path):
+    gt1 = source()
+    eager = patched("from monitor.daemon.control import edits; edits.LOOK_SECONDS = 0.1")
+    with Daemon(tmp_path, settings(gt1), command=eager) as daemon, sender(gt1) as send:
+        send(quiet(5))
+        daemon.once_processed(10_000)
+        # Kubernetes edits a file by pointing a link elsewhere.
+        daemon.config = tmp_path / "new.yaml"
+        gt1 |= {"amplitude_limit_pascals": 9, "channels": [{"name": "a", "angle_degrees": 10}]}
+        daemon.configure(settings(gt1, modes=[LOW | {"amplitude_limit_pascals": 0.1}]))
+        (tmp_path / "link").symlink_to(daemon.config)
+        (tmp_path / "link").replace(tmp_path / "monitor.yaml")
+        wait_for(lambda: daemon.metric("thermoacoustic_overall_limit_pascals") == 9)
+        send(quiet(1))
+        estimate = daemon.once_processed(12_000)["a"]
+    assert "over_limit" in estimate["alarms"]
+    assert estimate["data_seconds"] > 5
+    assert (daemon.log.count("listening on"), daemon.log.count("reloaded")) == (1, 1)
+
+
 def test_check_names_the_setting_that_cannot_work(tmp_path, taken):
     (tmp_path / "file").write_text("two words")
     for values, message in (
@@ -61,6 +90,10 @@ def test_check_names_the_setting_that_cannot_work(tmp_path, taken):
         (settings(source(bind=f"tcp://{taken}")), r"sources\[0\].bind: .* in use"),
         (settings(source(), state_dir="file/state"), "state_dir: .* not a folder"),
         (settings(source(), events={"directory": "file"}), "events.directory: .* not a folder"),
+        (
+            settings(source(), events={"directory": "events", "quota_megabytes": 0.1}),
+            "events.quota_megabytes: ",
+        ),
         (settings(source(), http={"bearer_token_file": "file"}), "bearer_token_file: .* alone"),
         (
             settings(source(), http={"certificate_file": "file", "key_file": "file"}),

@@ -142,7 +142,7 @@ def test_a_day_in_the_life(plant, tmp_path):
         for flame in (False, True, False, True):  # a start, a normal stop, and another start
             scene(engine.run(20, flame=flame))
 
-        # So sharp a burst is a break-out too. Both alarms have come and gone before Prometheus looks again.
+        # So sharp a burst is a break-out too. Both alarms come and go between two scrapes.
         loud = engine.run(40)
         loud[:, :1] += burst(len(loud), at_seconds=3.2, rms=50)
         scene(loud, {over_limit, unstable}, set())

@@ -1,13 +1,18 @@
 """Event files and their quota."""
 
 import json
+import shutil
 import subprocess
+from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from monitor.config import EventSettings
 from monitor.errors import InputError
+from monitor.recordings import open_recording
+from monitor.storage.catalogue import find_event, list_events, read_estimates
 from monitor.storage.events import Event, write_event
 from tests.daemon.rig import config, quiet, settings, source
 from tests.support.daemon import COMMAND
@@ -41,3 +46,45 @@ def test_the_quota_deletes_the_oldest_events_and_nothing_else(tmp_path):
     with pytest.raises(InputError, match="quota_megabytes"):
         write_event(event(tmp_path, [], 200_000))
     assert len(list(tmp_path.iterdir())) == 3
+
+
+def test_recording_goes_on_when_the_disk_is_smaller_than_the_quota(tmp_path, monkeypatch):
+    def usage(_folder):
+        used = sum(path.stat().st_size for path in tmp_path.iterdir())
+        return SimpleNamespace(free=disk_bytes - used)
+
+    monkeypatch.setattr(shutil, "disk_usage", usage)
+    disk_bytes = 900_000
+    written = [write_event(event(tmp_path, [], 45_000, quota_megabytes=5)) for _ in range(5)]
+    assert set(tmp_path.iterdir()) == set(written[-2:])
+    # Others have filled the disk, so deleting the old events would gain nothing.
+    disk_bytes = 100_000
+    write_event(event(tmp_path, [], 45_000, quota_megabytes=5))
+    assert all(path.exists() for path in written[-2:])
+
+
+def test_a_version_1_event_still_opens(tmp_path):
+    # The first release recorded it, as a mode at 150 Hz grew thirty times louder.
+    path = tmp_path / "event-20261221T100117.948233Z-gt1.npz"
+    shutil.copy(Path(__file__).with_name("event-v1.npz"), path)
+    (entry,) = list_events(tmp_path)
+    assert (entry.name, entry.crossings) == (path.name, (("can01", "low", "over_limit"),))
+    first, *_, last = read_estimates(find_event(tmp_path, entry.name), "can01", "low")
+    assert last["time"] == entry.time
+    assert last["recent_rms"] > 10 * first["recent_rms"]
+    assert read_estimates(path, None, "low") == []
+    recording = open_recording(path)
+    assert (recording.sample_rate_hz, tuple(recording.channels)) == (500, ("can01",))
+    assert np.vstack(list(recording.blocks())).shape == (2000, 1)
+
+
+def test_only_events_can_be_listed_and_fetched(tmp_path):
+    folder, name = tmp_path / "events", "event-20200101T000000.000000Z-{}.npz".format
+    folder.mkdir()
+    for path in (tmp_path / name("outside"), folder / "notes.npz", folder / name("damaged")):
+        path.write_text("text")
+    (folder / name("link")).symlink_to(tmp_path / name("outside"))
+    assert list_events(folder) == list_events(tmp_path / "absent") == []
+    for wanted in ("notes.npz", name("link"), f"../{name('outside')}", str(tmp_path), "", "\0"):
+        with pytest.raises(KeyError):
+            find_event(folder, wanted)

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from monitor.pipeline.estimate import Alarm, Memory
 from monitor.pipeline.pipeline import Pipeline
 from monitor.storage import state as state_module
 from monitor.storage.files import file_stem
@@ -43,9 +44,10 @@ def assert_set_aside(file, caplog, fault):
 def test_what_is_written_is_read(tmp_path, windows):
     file = state_file(tmp_path)
     assert file.read() is None
-    file.write(State(windows, now := time.time()))
+    memories = [Memory("a", "low", (Alarm.ERODING,), {"kappa": [1.5, 2]}), Memory(None, "low")]
+    file.write(State(windows, now := time.time(), memories))
     state = file.read()
-    assert state.time == now
+    assert (state.time, state.memories) == (now, memories)
     np.testing.assert_array_equal(state.windows[0].envelope, windows[0].envelope)
 
 
