@@ -58,6 +58,8 @@ class Window:
         self._tuning_sum = np.zeros(channels, np.int64)
         self.segments = np.zeros(channels, np.int64)
         """How many segments without a gap the window holds."""
+        self.rewrites = 0
+        """How often the past has been rewritten. What was gathered from it before is stale."""
 
     @property
     def end(self) -> int:
@@ -100,9 +102,9 @@ class Window:
             self._count(self._oldest_hop, oldest, ALL, -1)
             self._oldest_hop = oldest
 
-    def read(self, rows: Rows = ALL) -> Complexes:
-        """The window's envelope, relative to the band's centre."""
-        return self._envelope.read(self.start, self.end, rows)
+    def read(self, rows: Rows = ALL, start: int | None = None) -> Complexes:
+        """The window's envelope, or its part from `start` on, relative to the band's centre."""
+        return self._envelope.read(self.start if start is None else start, self.end, rows)
 
     def tuned(self, start: int, rows: Rows = ALL) -> Complexes:
         """The envelope from `start` on, turned so that the mode stands still."""
@@ -123,14 +125,17 @@ class Window:
         self.recount(rows)
 
     def rewrite(self, rows: Integers, envelope: Complexes) -> None:
-        """Put this in the place of `read(rows)`, and track and sum its spectrum anew."""
-        self._envelope.write(self.start, envelope, rows)
-        first, stop = self._oldest_hop, self._whole.end
+        """Put this in the place of `read(rows)`, or of its end, and track its spectrum anew."""
+        start = self.end - envelope.shape[1]
+        self._envelope.write(start, envelope, rows)
+        self.rewrites += 1
+        first, stop = max(self._oldest_hop, start // HOP - 1), self._whole.end
         if stop > first:
             # A first pass over the oldest segments gives the tracker a past to start from.
             self._tracker[rows] = 0
             primed = self._analyse(first, min(first + _TRACKER_HOPS, stop), rows)[1]
-            self._tunings.write(first - 3, np.repeat(primed[:, -1:], 3, axis=1), rows)
+            if first == self._oldest_hop:
+                self._tunings.write(first - 3, np.repeat(primed[:, -1:], 3, axis=1), rows)
             for ring, items in zip(self._by_hop, self._analyse(first, stop, rows), strict=True):
                 ring.write(first, items, rows)
         self.recount(rows)

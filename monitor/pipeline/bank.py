@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from monitor.arrays import Complexes, Floats
+from monitor.arrays import Complexes, Flags, Floats
 from monitor.dsp.amplitude import AmplitudeMeter
 from monitor.dsp.baseband import Baseband
 from monitor.dsp.sensor import Faults
@@ -24,6 +24,9 @@ class Bank:
         self.envelope_counts = np.zeros((count, len(ENVELOPE_BOUNDS) + 1), np.int64)
         self.envelope_sums = np.zeros(count)
         self._meter = AmplitudeMeter(count, self.fitter.half_band, self.baseband.rate_hz)
+        names = ("tone_removed", "tone_suspected", "tone_unproven", "repeating")
+        self.tone_facts: dict[str, Flags] = {name: np.zeros(count, bool) for name in names}
+        """The fields of `Evidence` on tones, for each channel, as of the last estimates."""
 
     def push(self, samples: Floats, faults: Faults, *, may_restart: bool) -> None:
         envelope = self.baseband.push(samples)
@@ -41,7 +44,7 @@ class Bank:
     def estimates(self, *, final: bool) -> list[Estimate]:
         """`final` judges the window as a whole, and pays no heed to a silence at its end."""
         measured = {"recent_rms": self._meter.recent_rms, "peak_rms": self._meter.take_peak_rms()}
-        return self.fitter.estimates(measured, {}, final=final)
+        return self.fitter.estimates(measured, {**self.tone_facts}, final=final)
 
     def _count(self, amplitudes: Floats) -> None:
         known = np.isfinite(amplitudes)
