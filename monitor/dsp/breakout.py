@@ -15,7 +15,7 @@ from enum import Enum, auto
 import numpy as np
 
 from monitor.arrays import Floats
-from monitor.dsp.rise import LAG, LOUDER, Rise
+from monitor.dsp.rise import LAG, LOUDER, Rise, residual
 from monitor.dsp.zoom import NARROW_SECONDS, SECOND, Zoom
 
 _EVIDENCE = 28.0
@@ -32,7 +32,7 @@ _DIFFUSING_SECONDS = LAG / SECOND - 2 * NARROW_SECONDS / np.sqrt(np.pi)
 _DYING = -0.7
 """In 1/s. A line that falls faster is the echo of a bang."""
 
-_FORCED = 5.0
+_FORCED = 4.0
 """Forcing that rose by this factor explains a rise: a light-off, or a change of load or gain."""
 
 _UNFORCED_DECAY, _UNFORCED_SECONDS = 0.08, 0.75
@@ -47,26 +47,20 @@ class Verdict(Enum):
     UNDECIDED = auto()
 
 
-def examine(zoom: Zoom, frequency_hz: float, usual_power: float, flank_factor: float) -> Verdict:
-    """Judge a line, given its mean square in quiet times and how its flanks have risen since."""
+def examine(zoom: Zoom, frequency_hz: float, usual_power: float) -> Verdict:
+    """Judge a line, given its usual mean square under the forcing of a moment ago."""
     rise = Rise(zoom, frequency_hz)
+    tone = Verdict.HARMLESS if rise.is_steady else Verdict.UNDECIDED
     if rise.is_step():
-        return Verdict.HARMLESS
-    if rise.is_sudden:
-        # The flanks of a loud line hold its leakage, so here the envelope shows the forcing.
-        forcing_before = float(np.var(rise.early[LAG:] - rise.early[:-LAG]))
-    else:
-        forcing_before, usual_power = np.inf, usual_power * max(flank_factor, 1)
-    span = _self_sustained_span(rise.amplitude, 2 * usual_power, forcing_before)
+        return tone
+    span = _self_sustained_span(rise.amplitude, 2 * usual_power, rise.shaking_before)
     if span is None or (rise.swept_in() if rise.is_sudden else rise.sweeps()):
         return Verdict.UNDECIDED
-    if rise.is_shaken(span) or rise.may_be_exponential():
-        return Verdict.BREAKOUT
-    return Verdict.HARMLESS if rise.is_over else Verdict.UNDECIDED
+    return Verdict.BREAKOUT if rise.is_forced(span) or rise.may_be_exponential() else tone
 
 
 def _self_sustained_span(
-    amplitude: Floats, usual_square: float, forcing_before: float
+    amplitude: Floats, usual_square: float, shaking_before: float
 ) -> int | None:
     """The fewest last samples that no stable mode can explain, if there are such."""
     lag = LAG // _THINNING
@@ -74,17 +68,20 @@ def _self_sustained_span(
         if (count := round(seconds * SECOND)) > len(amplitude):
             break
         span = amplitude[-count::_THINNING]
-        steps, square = np.log(span[lag:] / span[:-lag]), np.mean(span**2)
-        law = np.vander(span[lag:] * span[:-lag] / square, 2)
-        scatter = np.var(steps - law @ np.linalg.lstsq(law, steps)[0])
+        steps, squares = np.log(span[lag:] / span[:-lag]), span[lag:] * span[:-lag]
+        square = float(squares.mean())
+        # Steps of ln A are smaller where A is high. But a silence must not pass for calm.
+        weights = np.sqrt(np.maximum(squares, square / 2))
         # The lag and the law's two terms each use up about a lag of the span.
-        decay = scatter / _DIFFUSING_SECONDS / (1 - 3 * LAG / count) + 1e-9
-        factor = min(square / usual_square, _STABLE_DECAY / decay)
-        evidence = factor * (1 + factor * decay * seconds / 2) * (1 - 1 / factor) ** 2
-        is_forced = scatter * square > _FORCED * forcing_before
-        if is_forced and (decay > _UNFORCED_DECAY or seconds < _UNFORCED_SECONDS):
-            continue
-        is_loud = factor > 1 and square > LOUDER * usual_square
-        if is_loud and evidence > _EVIDENCE and steps.mean() > _DYING * LAG / SECOND:
+        shaking = residual(squares / square, steps, weights) / (1 - 3 * LAG / count)
+        decay = shaking / square / _DIFFUSING_SECONDS + 1e-9
+        forcing_factor = shaking / shaking_before
+        if decay < _UNFORCED_DECAY and seconds >= _UNFORCED_SECONDS:
+            forcing_factor = 1
+        louder = square / usual_square / max(forcing_factor, 1)
+        factor = min(louder, _STABLE_DECAY / decay)
+        evidence = factor * (1 + factor * decay * seconds / 2) * (1 - 1 / max(factor, 1)) ** 2
+        is_unexplained = louder > LOUDER and forcing_factor < _FORCED and evidence > _EVIDENCE
+        if is_unexplained and steps.mean() > _DYING * LAG / SECOND:
             return count
     return None

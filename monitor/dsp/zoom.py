@@ -21,7 +21,9 @@ class Zoom:
     def __init__(self, samples: Floats, sample_rate_hz: float) -> None:
         self.sample_rate_hz = sample_rate_hz
         self.seconds = len(samples) / sample_rate_hz
-        self._transform = fft.rfft(samples - samples.mean(), norm="forward")
+        ends = round(_EDGE / SECOND * sample_rate_hz)
+        drift = np.linspace(samples[:ends].mean(), samples[-ends:].mean(), len(samples), dtype="f4")
+        self._transform = fft.rfft(samples - drift, norm="forward")
 
     def envelope(self, frequency_hz: float, smoothing_seconds: float = NARROW_SECONDS) -> Complexes:
         """The complex amplitude, turned back at the given frequency."""
@@ -31,6 +33,9 @@ class Zoom:
             max(int(centre - reach), 1), min(int(centre + reach), len(self._transform))
         )
         weights = np.exp(-2 * (np.pi * smoothing_seconds * (bins - centre) / self.seconds) ** 2)
+        # Cut off at 0 Hz or at the Nyquist frequency, the weights would ring for seconds.
+        for end in (0, len(self._transform)):
+            weights *= np.expm1(-np.square(2.5 * (bins - end) / max(abs(centre - end), 1))) ** 2
         shifted = np.zeros(count, complex)
         shifted[bins - round(centre)] = 2 * weights * self._transform[bins]
         turns = (centre - round(centre)) * np.arange(count) / count

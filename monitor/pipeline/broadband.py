@@ -1,9 +1,12 @@
 """What the pipeline says of a channel's whole spectrum."""
 
+import math
 from dataclasses import dataclass
 
 from monitor.arrays import Floats
 from monitor.dsp.band import Band
+from monitor.errors import InputError
+from monitor.pipeline.plan import WARM_UP_CYCLES, Plan
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,3 +34,17 @@ class Spectrum:
     frequencies_hz: Floats
     spectrum: Floats
     """The one-sided density of the pressure, in Pa²/Hz."""
+
+
+def suggest_band(frequency_hz: float, plan: Plan) -> Band | None:
+    """A band of the usual width about a frequency, in round numbers, if the plan can take one."""
+    room_hz = plan.sample_rate_hz / 2 - frequency_hz
+    half_hz = min(max(30.0, 0.075 * frequency_hz), 0.2 * frequency_hz, 0.75 * room_hz)
+    half_hz = max(half_hz, 0.6 * WARM_UP_CYCLES / plan.window_seconds)
+    digits = 1 - math.floor(math.log10(half_hz))
+    try:
+        band = Band(round(frequency_hz - half_hz, digits), round(frequency_hz + half_hz, digits))
+        band.check_rate(plan.sample_rate_hz)
+    except InputError:
+        return None
+    return band

@@ -7,13 +7,14 @@ import numpy as np
 
 from monitor.arrays import Flags, Floats
 from monitor.dsp.band import Band
+from monitor.dsp.spectral_lines import strongest_peaks
 from monitor.dsp.spectrogram import RECENT, Spectrogram
 from monitor.pipeline.alarms import TIMINGS, against_limit
-from monitor.pipeline.broadband import Broadband, Spectrum
+from monitor.pipeline.broadband import Broadband, Spectrum, suggest_band
 from monitor.pipeline.estimate import Alarm, Memory, Onset
 from monitor.pipeline.latch import Finding, Latch, Timing
 from monitor.pipeline.plan import Plan
-from monitor.pipeline.unwatched import NOW, Breakout, Unwatched, suggest_band
+from monitor.pipeline.unwatched import NOW, Breakout, Unwatched
 
 _TIMINGS = {
     # The test for a break-out is stricter than any delay.
@@ -30,13 +31,13 @@ class SpectrumWatch:
         """Those that no update has reported yet."""
         self._plan = plan
         self._spectrogram = Spectrogram(plan.sample_rate_hz, len(plan.channels))
-        self._unwatched = Unwatched(self._spectrogram)
         self._latches = [{a: Latch(t) for a, t in _TIMINGS.items()} for _ in plan.channels]
         self._rms: Floats = np.full(len(plan.channels), np.nan)
         self._peak_rms = self._rms
         self._reviewed = 0
         self._bands: dict[str, Band] | None = None
         self._outside: Flags = np.ones(self._spectrogram.past.shape, bool)
+        self._unwatched = Unwatched(self._spectrogram, self._outside)
 
     def push(self, samples: Floats, plan: Plan, bands: dict[str, Band]) -> None:
         """Take (rows, channels) of screened pressure."""
@@ -49,37 +50,21 @@ class SpectrumWatch:
             self._observe(Alarm.OVER_LIMIT, findings, len(levels))
         if (frames := self._spectrogram.frames - self._reviewed) >= NOW:
             self._reviewed += frames
-            self._unwatched.review(frames, self._outside)
+            self._unwatched.review(frames)
             self._observe(Alarm.UNSTABLE, self._breakout_findings(), frames)
 
     def report(self) -> tuple[tuple[Broadband, ...], tuple[Onset, ...]]:
         """Each channel's record and the onsets, since the last report."""
-        peak_rms = np.fmax(self._peak_rms, self._rms).tolist()
-        onsets, self.onsets, self._peak_rms = self.onsets, [], np.full(len(peak_rms), np.nan)
-        peaks, records = self._unwatched.strongest(self._outside), []
-        for row, (channel, latches) in enumerate(
-            zip(self._plan.channels, self._latches, strict=True)
-        ):
-            if self._plan.limit_pascals is None:
-                latches[Alarm.OVER_LIMIT].reset()
-            breakout, is_raised = (
-                self._unwatched.breakouts.get(row),
-                _state(latches[Alarm.UNSTABLE]),
-            )
-            peak = peaks.get(row) if np.isfinite(self._rms[row]) else None
-            records.append(
-                Broadband(
-                    channel,
-                    _known(peak_rms[row]),
-                    _state(latches[Alarm.OVER_LIMIT]) if self._plan.limit_pascals else None,
-                    *peak or (None, None),
-                    is_raised,
-                    suggest_band(breakout.frequency_hz, self._plan)
-                    if is_raised and breakout
-                    else None,
-                )
-            )
-        return tuple(records), tuple(onsets)
+        recent, known = self._spectrogram.mean(RECENT), self._unwatched.tracker.lines
+        centre, rms = np.where(
+            np.isnan(self._rms), np.nan, strongest_peaks(recent, known, self._outside)
+        )
+        numbers = np.c_[np.fmax(self._peak_rms, self._rms), centre * self._spectrogram.bin_hz, rms]
+        records = tuple(
+            self._record(row, *map(_known, each)) for row, each in enumerate(numbers.tolist())
+        )
+        onsets, self.onsets, self._peak_rms = self.onsets, [], np.full(len(records), np.nan)
+        return records, tuple(onsets)
 
     def spectrum(self, channel: str) -> Spectrum | None:
         if channel not in self._plan.channels:
@@ -118,6 +103,19 @@ class SpectrumWatch:
                     self._unwatched.breakouts[row] = Breakout(
                         frequency_hz, usual_power, highest_power
                     )
+
+    def _record(
+        self, row: int, peak_rms: float | None, frequency_hz: float | None, rms: float | None
+    ) -> Broadband:
+        breakout, limit = self._latches[row].values()
+        line, over_limit = self._unwatched.breakouts.get(row), None
+        if self._plan.limit_pascals is None:
+            limit.reset()
+        else:
+            over_limit = _state(limit)
+        band = suggest_band(line.frequency_hz, self._plan) if line and breakout.is_raised else None
+        channel = self._plan.channels[row]
+        return Broadband(channel, peak_rms, over_limit, frequency_hz, rms, _state(breakout), band)
 
     def _breakout_findings(self) -> list[Finding]:
         findings = [Finding.BLIND if np.isnan(rms) else Finding.GONE for rms in self._rms.tolist()]
