@@ -19,16 +19,20 @@ import numpy as np
 
 from monitor.errors import InputError
 from monitor.recordings.contents import Warn
+from monitor.recordings.formats.matlab_check import (
+    COMPLEX,
+    COMPRESSED,
+    NUMBERS,
+    NUMERIC_CLASSES,
+    check_matrix,
+    tag,
+)
 from monitor.recordings.variables import Variable, on_disk, shape_held
 
 LONG_VALUES = 100_000
 
 _HEADER_BYTES = 128
-_MATRIX, _COMPRESSED = 14, 15
-_NUMBERS = dict(zip((1, 2, 3, 4, 5, 6, 7, 9, 12, 13), "bBhHiIfdqQ", strict=True))
-_TEXT = (16, 17, 18)
-_NUMERIC_CLASSES = range(6, 16)
-_COMPLEX_OR_LOGICAL = 0x0800 | 0x0200
+_LOGICAL = 0x0200
 
 
 def long_arrays(path: Path, warn: Warn = lambda _: None) -> list[Variable]:
@@ -37,34 +41,18 @@ def long_arrays(path: Path, warn: Warn = lambda _: None) -> list[Variable]:
     with path.open("rb") as file:
         order = {b"IM": "<", b"MI": ">"}.get(file.read(_HEADER_BYTES)[-2:])
         while order and (position := file.tell()) < size:
-            kind, length = _tag(file, order)
+            kind, length = tag(file, order)
             end = position + 8 + length
             if end > size:
                 raise InputError("cannot be read as MATLAB: it is cut short")
-            if kind == _MATRIX:
-                _check_types(file, order, end)
-            if variable := _long_array(path, position, order, warn, compressed=kind == _COMPRESSED):
+            compressed = kind == COMPRESSED
+            if variable := _long_array(path, position, order, warn, compressed=compressed):
                 variables.append(variable)
+            else:
+                with _open(path, position, compressed) as element:
+                    check_matrix(element, order)
             file.seek(end)
     return variables
-
-
-def _tag(file: IO[bytes], order: str) -> tuple[int, int]:
-    """An element's type and size. A small element packs both into one word."""
-    (word,) = struct.unpack(f"{order}I", file.read(4))
-    if word >> 16:
-        return word & 0xFFFF, word >> 16
-    return word, struct.unpack(f"{order}I", file.read(4))[0]
-
-
-def _check_types(file: IO[bytes], order: str, end: int) -> None:
-    """SciPy looks types up unchecked, so that a damaged one would crash the interpreter."""
-    while file.tell() < end:
-        kind, length = _tag(file, order)
-        if kind in _NUMBERS or kind in _TEXT:
-            file.seek(-(-(file.tell() + length) // 8) * 8)
-        elif kind != _MATRIX:
-            raise InputError(f"cannot be read as MATLAB: it is damaged near byte {file.tell():,}")
 
 
 def _long_array(
@@ -75,19 +63,21 @@ def _long_array(
         start = io.BytesIO(file.read(512))
 
     def content() -> bytes:
-        data = start.read(_tag(start, order)[1])
+        data = start.read(tag(start, order)[1])
         start.seek(-start.tell() % 8, io.SEEK_CUR)
         return data
 
-    if not _tag(start, order)[1]:
+    if not tag(start, order)[1]:
         return None
     (flags,) = struct.unpack_from(f"{order}I", content())
-    if flags & 0xFF not in _NUMERIC_CLASSES or flags & _COMPLEX_OR_LOGICAL:
+    if flags & 0xFF not in NUMERIC_CLASSES or flags & (COMPLEX | _LOGICAL):
         return None
     shape = tuple(np.frombuffer(content(), f"{order}i4").tolist())
     name = content().decode("latin-1")
-    kind, length = _tag(start, order)
-    dtype = np.dtype(order + _NUMBERS[kind])
+    kind, length = tag(start, order)
+    if kind not in NUMBERS:
+        return None
+    dtype = np.dtype(order + NUMBERS[kind])
     values = length // dtype.itemsize
     if not name or math.prod(shape) == values < LONG_VALUES:  # what has no name is MATLAB's own
         return None
