@@ -26,13 +26,18 @@ class Faults:
 
 
 def screen(block: Floats) -> Faults:
-    """Find the faults of a (rows, channels) block, and turn the unusable samples into NaN."""
+    """Find the faults of a (rows, channels) block, and turn the unusable samples into NaN.
+
+    An infinity is a sample beyond the converter's range, and counts as clipped.
+    """
     high, low = _extremes(block)
+    over_range = np.zeros(len(high))
     for channel in np.flatnonzero(~((high < _LARGEST) & (low > -_LARGEST))):
         column = block[:, channel]
+        over_range[channel] = np.isinf(column).mean()
         column[~(np.abs(column) < _LARGEST)] = np.nan
         high[channel], low[channel] = np.fmax.reduce(column), np.fmin.reduce(column)
-    faults = Faults(np.isnan(high), np.zeros(len(high), bool), np.zeros(len(high)))
+    faults = Faults(np.isnan(high), np.zeros(len(high), bool), over_range)
     if len(block) < _FEWEST_ROWS:
         return faults
     faults.dead[high == low] = True
@@ -42,8 +47,8 @@ def screen(block: Floats) -> Faults:
     probe = block[:: len(block) // _PROBED_ROWS | 1]
     at_limit = np.maximum((probe == high).sum(axis=0), (probe == low).sum(axis=0))
     for channel in np.flatnonzero(at_limit >= 3):
-        faults.clipped_share[channel] = _clipped_share(block[:, channel])
-    mean = probe.mean(axis=0)
+        faults.clipped_share[channel] += _clipped_share(block[:, channel])
+    mean = probe[0] + (probe - probe[0]).mean(axis=0)  # A plain sum would drown in 20 bar.
     limit = _SPIKE_DEVIATIONS * np.abs(probe - mean).mean(axis=0)
     for channel in np.flatnonzero(~(np.maximum(high - mean, mean - low) <= limit) & ~faults.dead):
         faults.spiky[channel] = _cut_spikes(block[:, channel])
