@@ -33,7 +33,7 @@ groups:
           or label_replace(thermoacoustic_unwatched_breakout, "alarm", "breakout", "", "")
           or label_replace(thermoacoustic_overall_over_limit, "alarm", "overall_limit", "", "")
 
-      # Raised until the daemon says that it is clear.
+      # Raised until the daemon says that it is clear, or drops a growth-rate alarm of a stopped engine.
       - record: alarm:thermoacoustic_raised:present
         expr: |
           alarm:thermoacoustic_reported:bool == 1
@@ -41,6 +41,10 @@ groups:
           or (
             alarm:thermoacoustic_raised:present and alarm:thermoacoustic_onsets:total
             unless alarm:thermoacoustic_reported:bool == 0
+            unless (
+              alarm:thermoacoustic_onsets:total{alarm=~"eroding|unstable"}
+              and on (job, instance, source) afp_monitor_source_running == 0
+            )
           )
 
       # Cans that ring together, remembered while their engine is in alarm.

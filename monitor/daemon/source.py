@@ -125,15 +125,17 @@ class MonitoredSource:
             elif work:
                 link = self.link
                 self.tracker.process(work, rate_error=link.rate_error if link else 0.0)
-            self._announce()
+            self._mind_silence()
 
-    def _announce(self) -> None:
+    def _mind_silence(self) -> None:
         up = time.monotonic() - self.tracker.fed < STALE_SECONDS
         if up and not self._announced_up:
             self.log.info("samples are arriving")
         elif self._announced_up and not up:
             self.log.warn("down", f"no samples for {STALE_SECONDS:g} s: its estimates are stale")
             self.tracker.conclude()
+        elif not up:
+            self.tracker.heed_stop()
         self._announced_up = up
 
 

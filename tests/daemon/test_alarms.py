@@ -170,7 +170,7 @@ def holds_the_burst(event):
         (1, False, [120, 180]),
         (10, False, [50, 350]),
         (0.1, True, [120, 180]),
-        (30, False, [120, 180]),
+        (3600, False, [120, 180]),
     ],
 )
 def test_a_burst_is_raised_and_recorded_whatever_the_updates(update_seconds, hurried, band_hz):
@@ -180,6 +180,13 @@ def test_a_burst_is_raised_and_recorded_whatever_the_updates(update_seconds, hur
         bench.feed(part, hurried)
     bench.tracker.conclude()
     assert Alarm.OVER_LIMIT in bench.alarms
+    assert holds_the_burst(bench.events()[0])
+
+
+def test_a_burst_just_before_a_break_is_in_its_event():
+    bench = Bench()
+    for item in (quiet(4.8) + burst(9600, at_seconds=4.1, rms=25), Restart(), quiet(3)):
+        bench.feed(item)
     assert holds_the_burst(bench.events()[0])
 
 
@@ -195,7 +202,7 @@ def test_each_run_over_the_limit_has_its_onset_and_its_event(silence_seconds):
 
 
 def test_a_counter_that_jumps_by_years_empties_the_window_and_makes_no_endless_event():
-    bench = Bench(window_seconds=60)
+    bench = Bench(window_seconds=3600)
     bench.feed(quiet(5)[:-500] + burst(5 * RATE_HZ - 500, at_seconds=4.2, rms=25))
     bench.feed(Gap(10**12))
     bench.feed(quiet(5))
@@ -258,6 +265,28 @@ def test_a_stopped_engine_has_no_growth_rate_alarm_but_keeps_its_limit():
     assert bench.tracker.history.of("a", "low")["operating_point"]["load_mw"][0] == 40
     bench.feed(samples[: 5 * RATE_HZ], operating_point={"load_mw": math.nan})
     assert set(bench.alarms) == set(Alarm)
+    # The stream ends, and only the plant's gateway can say why.
+    bench.tracker.operating.report({"load_mw": 0}, time.monotonic())
+    bench.tracker.heed_stop()
+    assert bench.alarms == (Alarm.OVER_LIMIT,)
+
+
+def test_a_band_that_has_moved_stays_there_through_a_restart_and_a_reload(tmp_path):
+    gt1, mode = source(channels=["a", "b"]), LOW | {"range_hz": [100, 260]}
+    walking = Oscillator(lambda times: np.interp(times, (5, 25), (150, 185)), nu=-12.0)
+    samples = Simulator([walking], RATE_HZ, channels=2, seed=1).read(36 * RATE_HZ)
+    values = settings(gt1, modes=[mode], state_dir=tmp_path)
+    with running(values) as daemon:
+        push(gt1, samples[: 35 * RATE_HZ])
+        daemon.once_processed(35 * RATE_HZ)
+    with running(values) as daemon:
+        gt1["channels"] = ["a", {"name": "b", "pascals_per_unit": 2}]
+        daemon.daemon.apply(config(values))
+        push(gt1, samples[35 * RATE_HZ :])
+        estimate = daemon.once_processed(RATE_HZ)["a"]
+        assert daemon.metric("thermoacoustic_band_high_hertz") > 200
+    assert estimate["frequency_hz"] == pytest.approx(185, abs=3)
+    assert estimate["data_seconds"] > 5
 
 
 def test_a_break_out_outside_every_band_is_exported_recorded_and_logged(tmp_path, caplog):

@@ -64,6 +64,18 @@ tests:
               runbook: docs/runbook.md#thermoacousticamplitudeoverlimit
       - {eval_time: 20s, alertname: ThermoacousticAmplitudeOverLimit, exp_alerts: []}
 
+  - name: a trip ends the stream, and the plant says that the engine has stopped
+    interval: 1s
+    input_series:
+      - series: thermoacoustic_alarm{source="gt1",channel="can01",mode="low",alarm="unstable"}
+        values: 1x9 stale
+      - series: thermoacoustic_alarm_onsets_total{source="gt1",channel="can01",mode="low",alarm="unstable"}
+        values: 1x30
+      - series: afp_monitor_source_running{source="gt1"}
+        values: 1x9 0x20
+    alert_rule_test:
+      - {eval_time: 16s, alertname: ThermoacousticUnstable, exp_alerts: []}
+
   - name: a second onset of an alarm that was held, and a third just after it has cleared
     interval: 1s
     input_series:

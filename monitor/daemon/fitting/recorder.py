@@ -101,7 +101,7 @@ class Recorder:
             self._open.onsets += [(row, onset) for onset in update.onsets]
         self._judged = row
 
-    def settle(self, item: Item) -> None:
+    def settle(self, item: Item | None) -> None:
         """Once an item's updates are in: end a full event, and forget what no event can need."""
         if not (settings := self._config.events):
             return

@@ -64,10 +64,14 @@ class Tracker:
 
     def conclude(self) -> None:
         """The stream has stopped. A trip often stops it, so its last samples matter most."""
-        if rows := -self._rows % self.current.plan.update_rows:
-            for update in self._advance(Gap(rows), hurried=False):
-                self.current = self.current.stale.holding(raised_in(update))
+        self._take_alarms(self._advance(None))
         self.recorder.finish()
+
+    def heed_stop(self) -> None:
+        """While no samples come, the plant can still say that the engine has stopped."""
+        has_stopped = self.pipeline.running and not self.operating.at(time.monotonic()).running
+        if has_stopped and raised_in(self.current.update):
+            self._take_alarms(self._advance(Gap(self.current.plan.update_rows)))
 
     def save(self) -> State | None:
         if self._arrived is None:
@@ -115,12 +119,11 @@ class Tracker:
         self.recorder.interrupt()
         self.pipeline, self._rows = succession.emptied(self.pipeline), 0
 
-    def _advance(self, item: Item, *, hurried: bool) -> list[Update]:
-        """Give an item to the pipeline, and its updates to all that must see every one."""
+    def _advance(self, item: Item | None, *, hurried: bool = False) -> list[Update]:
+        """Give the pipeline an item, or None to flush it, and pass on each of its updates."""
         point = self.operating.at(time.monotonic())
         self.pipeline.running = point.running
         try:
-            self.recorder.add_item(item)
             updates = self._feed(item, hurried=hurried)
             for update in updates:
                 rows_ago = self._rows - round(update.time_s * self.source.sample_rate_hz)
@@ -138,11 +141,17 @@ class Tracker:
             return []
         return updates
 
-    def _feed(self, item: Item, *, hurried: bool) -> list[Update]:
+    def _feed(self, item: Item | None, *, hurried: bool) -> list[Update]:
+        if item is None:
+            return self.pipeline.flush()
+        self.recorder.add_item(item)
         if isinstance(item, Block):
             updates = self.pipeline.push(item.samples, latest_only=hurried)
+        elif isinstance(item, Gap):
+            updates = self.pipeline.skip(item.rows)
         else:
-            updates = self.pipeline.skip(item.rows if isinstance(item, Gap) else None)
+            # No event spans a break, so what came before it must be judged before it.
+            updates = self.pipeline.flush() + self.pipeline.skip(None)
         began, update_rows = self._rows, self.current.plan.update_rows
         self._rows += rows_of(item)
         skipped = self._rows // update_rows - began // update_rows - len(updates)
@@ -150,6 +159,11 @@ class Tracker:
             self._counters.fits_skipped += skipped * len(self.current.update.estimates)
             self._log.warn("late", "fitting is behind the stream, so stale fits are skipped")
         return updates
+
+    def _take_alarms(self, updates: list[Update]) -> None:
+        """The source stays stale, since these updates have no fresh samples behind them."""
+        for update in updates:
+            self.current = self.current.stale.holding(raised_in(update))
 
     def _publish(self, update: Update) -> None:
         now = time.monotonic()

@@ -45,7 +45,7 @@ class Disk:
         """Write all that a source still holds, once it has stopped."""
         with monitored.between_fits(patience_seconds) as tracker:
             if tracker:
-                tracker.recorder.finish()
+                tracker.conclude()
         self._save(monitored, patience_seconds=patience_seconds, even_if_idle=True)
         self._write_events(monitored)
 
@@ -75,9 +75,8 @@ class Disk:
                 file.write(state)
             except OSError as error:
                 monitored.counters.state_write_failures += 1
-                monitored.log.warn(
-                    "state", f"cannot save the state to {file.path}: {error.strerror}"
-                )
+                fault = f"cannot save the state to {file.path}: {error.strerror}"
+                monitored.log.warn("state", fault)
             else:
                 self._saved_samples[name] = samples
 
@@ -102,7 +101,5 @@ class Disk:
 
 
 def _state_file(monitored: MonitoredSource) -> StateFile | None:
-    config = monitored.tracker.config
-    return (
-        StateFile(config.state_dir, config, monitored.tracker.source) if config.state_dir else None
-    )
+    config, source = monitored.tracker.config, monitored.tracker.source
+    return StateFile(config.state_dir, config, source) if config.state_dir else None
