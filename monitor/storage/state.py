@@ -136,6 +136,8 @@ class StateFile:
         ends = np.cumsum([0, *(length for *_, length in entries)])
         if envelopes.shape != (ends[-1],) or envelopes.dtype.kind != "c":
             raise ValueError("the envelopes do not match the header")
+        if not all(isinstance(channel, str) for channel, *_ in entries):
+            raise ValueError("a name is not text")
         bands = {mode: Band(*edges) for mode, edges in header["bands"].items()}
         return [
             SavedWindow(channel, mode, bands[mode], self._plan.sample_rate_hz, envelopes[start:end])

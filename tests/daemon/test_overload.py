@@ -164,3 +164,15 @@ def test_a_flood_of_faults_makes_few_lines(caplog, monkeypatch):
         "source gt1: bad",
         "source gt1: bad (99 more since the last such line)",
     ]
+
+
+def test_a_huge_jump_of_the_counter_does_not_hold_up_an_engine_with_a_long_window():
+    gt1 = source(channels=["a", "b"], sample_rate_hz=51_200)
+    noise = np.random.default_rng(0).standard_normal((51_200, 2))
+    with running(settings(gt1, window_seconds=3600)) as daemon, sender(gt1) as send:
+        send(noise)
+        send.skip(10**12)
+        send(noise)
+        daemon.once_processed(2 * len(noise))
+        assert daemon.metric("afp_monitor_samples_lost_total") == 10**12
+        assert daemon.metric("afp_monitor_pipeline_failures_total") == 0

@@ -3,6 +3,7 @@
 import os
 import shutil
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -99,6 +100,12 @@ def test_damaged_state(tmp_path, windows, caplog):
     for content in (file.path.read_bytes(), b"", b"text", whole[:-100], flipped):
         file.path.write_bytes(content)
         assert_set_aside(file, caplog, "damaged")
+
+
+def test_a_window_whose_name_is_not_text(tmp_path, windows, caplog):
+    file = state_file(tmp_path)
+    file.write(State([replace(windows[0], channel=["a"])], time.time()))
+    assert_set_aside(file, caplog, "a name is not text")
 
 
 def test_a_failed_write_leaves_the_last_state(tmp_path, windows, monkeypatch):
