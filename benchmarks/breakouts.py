@@ -81,7 +81,7 @@ Cases = Iterator[tuple[str, Callable[[], Floats]]]
 
 def onsets(s: Scenes) -> Cases:
     for before, after in ((-10, 3), (-10, 6), (-3, 6), (-10, 15), (-30, 50)):
-        yield f"ν steps from {before} to +{after}", partial(s.mode, s.change(before, after))
+        yield f"ν steps from −{-before} to +{after}", partial(s.mode, s.change(before, after))
     yield "−30 to +10, out of 2 Pa of noise", lambda: s.mode(s.change(-30, 10), noise=2)
     yield "−15 to +7, hardly forced", lambda: s.mode(s.change(-15, 7), diffusion=0.002)
     yield "−15 to +6 in 21 s", lambda: s.mode(s.change(-15, 6, 21), 45)
@@ -112,10 +112,10 @@ def look_alikes(s: Scenes) -> Cases:
             ("Ten times the load", 0.5, 1e-9),
         ):
             yield (
-                f"{name}, ν = {nu}",
+                f"{name}, ν = −{-nu}",
                 partial(s.mode, nu, 35, diffusion=s.change(before, 5, seconds), kappa=0),
             )
-        yield f"A bang, ν = {nu}", lambda nu=nu: s.with_bang(s.mode(nu), -nu)
+        yield f"A bang, ν = −{-nu}", lambda nu=nu: s.with_bang(s.mode(nu), -nu)
     for seconds in (1e-9, 2):
         gain = s.change(1, 10, seconds)
         yield (

@@ -14,6 +14,7 @@ import numpy as np
 from monitor.arrays import Flags
 from monitor.dsp.band import Band
 from monitor.dsp.baseband import Baseband
+from monitor.dsp.skirts import stands_on_skirts
 from monitor.dsp.window import Window
 from monitor.pipeline.plan import Mode
 
@@ -116,6 +117,10 @@ class Follower:
         self._distrusted = np.maximum(self._distrusted - time, 0)
         self._distrusted[np.abs(steps) > _SCATTER + _FASTEST_MODE * time] = _DISTRUST_TIME
         trusted = np.isfinite(steps) & (self._distrusted == 0)
+        if trusted.any() and (
+            self._is_moving or np.abs(self._window.tuning).max() > _START * self._width
+        ):
+            trusted &= stands_on_skirts(self._window, self._width / 2)
         speed = float(np.median(steps[trusted])) / time if trusted.any() else 0.0
         self._speed += _share(time, _SPEED_TIME) * (speed - self._speed)
         return float(np.median(readings[trusted])) - self._lagged_centre if trusted.any() else None

@@ -42,3 +42,14 @@ def test_what_would_alias_into_the_band_is_stopped(frequency_hz):
 def test_an_impossible_band_is_refused(ends, cause):
     with pytest.raises(InputError, match=cause):
         Band(*ends).check_rate(2000)
+
+
+def test_a_band_that_glides_with_a_sweep_sees_it_stand_still():
+    baseband = Baseband(Band(120, 180), 2000, 1, (Band(100, 160), Band(300, 360)))
+    baseband.glide = 4 / baseband.rate_hz**2
+    times = np.arange(40 * 2000) / 2000
+    sweep = np.cos(2 * np.pi * (150 + 2 * times) * times)
+    z = np.concatenate([baseband.push(piece[:, None])[0] for piece in np.array_split(sweep, 40)])
+    assert baseband.centre * baseband.rate_hz == pytest.approx(310, abs=0.5)
+    assert np.abs(z) == pytest.approx(1, rel=2e-3)
+    assert np.ptp(np.angle(z[1:] / z[:-1])) < 2e-3

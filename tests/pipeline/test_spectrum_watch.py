@@ -1,0 +1,144 @@
+"""The watch on the whole spectrum: break-outs, the strongest peak, and the overall limit."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from benchmarks import breakouts
+from monitor.pipeline.broadband import suggest_band
+from monitor.pipeline.estimate import Alarm, Onset
+from monitor.pipeline.pipeline import Pipeline
+from monitor.pipeline.plan import Mode, Plan
+from monitor.simulation.oscillator import Oscillator
+from tests.support.signals import BAND, RATE, pressure, step, tone
+
+SCENES = breakouts.Scenes(3)
+ONSETS, LOOK_ALIKES = dict(breakouts.onsets(SCENES)), dict(breakouts.look_alikes(SCENES))
+PLAN = Plan(RATE, ("a",), (), broadband=True)
+
+
+def onset(seconds=16, at=10, hz=411, **settings):
+    return pressure(seconds, frequency_hz=hz, nu=step(at, -15, 15), noise=0.1, **settings)
+
+
+def onset_times(updates):
+    return [update.time_s for update in updates for each in update.onsets if each.mode is None]
+
+
+@pytest.mark.parametrize(
+    ("case", "earliest", "latest"),
+    [
+        ("ν steps from −10 to +15", 0, 2),
+        ("ν steps from −30 to +50", 0, 2),
+        ("−30 to +10, out of 2 Pa of noise", 0, 3),
+        ("−15 to +7, hardly forced", 0, 3),
+        ("−15 to +6 in 21 s", 10, 24),
+    ],
+)
+def test_a_mode_that_goes_unstable_outside_every_band_is_raised(case, earliest, latest):
+    delays = breakouts.raised_at(ONSETS[case]()) - SCENES.at
+    assert ((delays > earliest) & (delays < latest)).all()
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        "A tone of 30 Pa switched on over noise",
+        "A tone of 4 Pa switched on over a stable mode",
+        "A sweep of 2 Hz/s over a stable mode",
+        "A sweep of 10 Hz/s over noise",
+        "A tone faded in for 1 s",
+        "Light-off, ν = −10",
+        "Ten times the load, ν = −10",
+        "A bang, ν = −3",
+        "Ten times the gain within 2 s",
+        "Harmonics of a watched limit cycle",
+    ],
+)
+def test_what_only_looks_like_a_break_out_is_not_raised(case):
+    assert np.isnan(breakouts.raised_at(LOOK_ALIKES[case]())).all()
+
+
+def test_a_mode_near_a_harmonic_of_a_watched_limit_cycle_is_still_raised():
+    signal = onset(hz=451.5) + pressure(16, nu=30, seed=2)
+    assert 10 < breakouts.raised_at(signal)[0] <= 12
+
+
+@pytest.mark.parametrize(
+    ("rate", "update", "static"), [(RATE, 60, 0), (RATE, 0.1, 2e6), (11_025, 7, 0)]
+)
+def test_a_break_out_does_not_wait_for_the_next_update(rate, update, static):
+    plan = replace(PLAN, sample_rate_hz=rate, update_seconds=update)
+    updates = Pipeline(plan).push(onset(13, rate=rate) + static, latest_only=True)
+    (first,) = (each for each in updates if each.onsets)
+    assert first.onsets == (Onset("a", None, Alarm.UNSTABLE),)
+    assert 10 < first.time_s <= 12
+    assert first.broadband[0].breakout
+    assert first.broadband[0].suggested_band.centre_hz == pytest.approx(411, abs=3)
+
+
+def test_a_break_out_stands_through_a_restart_and_a_gap_and_ends_with_its_cause():
+    signal = pressure(36, frequency_hz=411, nu=lambda t: np.where((t > 8) & (t < 26), 15, -15))
+    first, second = Pipeline(PLAN), Pipeline(PLAN)
+    first.push(signal[: 14 * RATE])
+    second.recall(first.memories())
+    updates = second.push(signal[14 * RATE : 22 * RATE])
+    assert not onset_times(updates)
+    updates += second.skip(2 * RATE) + second.push(signal[24 * RATE : 26 * RATE])
+    assert all(update.broadband[0].breakout for update in updates)
+    last = second.push(signal[26 * RATE :])[-1].broadband[0]
+    assert (last.breakout, last.suggested_band) == (False, None)
+
+
+def test_any_chunking_gives_the_same_records():
+    signal, pieces = onset().astype(np.float32), Pipeline(PLAN)
+    updates = [each for piece in np.array_split(signal, 37) for each in pieces.push(piece)]
+    whole = Pipeline(PLAN).push(signal)
+    assert [each.broadband for each in updates] == [each.broadband for each in whole]
+
+
+def test_the_strongest_peak_is_outside_the_bands_of_its_own_channel():
+    signal = pressure(8, nu=10, channels=4, noise=0.3) + tone(8, 613, 2)
+    signal[:, 2], signal[:, 3] = np.random.default_rng(0).normal(size=len(signal)), np.nan
+    plan = Plan(RATE, tuple("abcd"), (Mode("m", BAND, ("a",)),), broadband=True)
+    watched, unwatched, noise, dead = Pipeline(plan).push(signal)[-1].broadband
+    assert watched.unwatched_frequency_hz == pytest.approx(613, abs=0.2)
+    assert watched.unwatched_rms == pytest.approx(2 / np.sqrt(2), rel=0.03)
+    assert unwatched.unwatched_frequency_hz == pytest.approx(150, abs=1)
+    assert (noise.unwatched_rms, noise.breakout) == (None, False)
+    assert (dead.unwatched_rms, dead.breakout, dead.peak_rms) == (None, None, None)
+
+
+def test_a_broad_peak_is_found_too():
+    signal = pressure(6, Oscillator(700, -60, 0, 100), diffusion=0, noise=0.1)
+    found = Pipeline(PLAN).push(signal)[-1].broadband[0]
+    assert found.unwatched_frequency_hz == pytest.approx(700, abs=8)
+    assert found.unwatched_rms == pytest.approx(signal.std(), rel=0.3)
+
+
+def test_the_spectrum_is_a_density_up_to_the_nyquist_frequency():
+    watch = Pipeline(PLAN)
+    assert watch.spectrum("a") is None
+    watch.push(np.random.default_rng(0).normal(2e6, 3, (4 * RATE, 1)))
+    found = watch.spectrum("a")
+    assert found.frequencies_hz[-1] == RATE / 2
+    assert found.spectrum.mean() == pytest.approx(9 / (RATE / 2), rel=0.1)
+    assert watch.spectrum("b") is None
+
+
+def test_a_burst_between_updates_passes_the_overall_limit():
+    signal = pressure(20, nu=-15) + 2e6
+    signal[3 * RATE : 7 * RATE // 2] += tone(1, 700, 20)[: RATE // 2]
+    updates = Pipeline(replace(PLAN, update_seconds=10, limit_pascals=10)).push(signal)
+    assert [update.time_s for update in updates] == [4, 10, 20]
+    assert updates[0].onsets == (Onset("a", None, Alarm.OVER_LIMIT),)
+    assert updates[0].broadband[0].peak_rms == pytest.approx(20 / np.sqrt(2), rel=0.02)
+    assert [update.broadband[0].over_limit for update in updates] == [True, True, False]
+
+
+@pytest.mark.parametrize("frequency_hz", [17, 195, 950, 990])
+def test_a_suggested_band_can_be_configured(frequency_hz):
+    band = suggest_band(frequency_hz, PLAN)
+    Plan(RATE, ("a",), (Mode("m", band, ("a",)),))
+    assert band.low_hz < frequency_hz < band.high_hz
