@@ -66,6 +66,17 @@ class RollingHistograms:
     def longest_lag(self) -> int:
         return min(self._length // 4, 2**14)
 
+    @property
+    def span(self) -> tuple[int, int]:
+        """The first position that is counted, and the one after the last."""
+        return max(self._cells.end - self._length, 0), self._cells.end
+
+    def binned(self, start: int, stop: int, rows: Rows, stride: int) -> Floats:
+        """Every `stride`th amplitude, as the centre of its bin; NaN in gaps."""
+        cells, edges = self._cells.read(start, stop, rows)[:, ::stride], self.edges[rows]
+        centres = edges[:, :1] + (cells + 0.5) * (edges[:, 1:2] - edges[:, :1])
+        return np.where(cells < CELLS, centres, np.nan)
+
     def amplitudes(self, rows: Integers, taps: Complexes) -> Floats:
         """The whole window's amplitudes through some filters; NaN in and near gaps."""
         return _shape(self._window.tuned(self._window.start, rows), taps)
@@ -134,13 +145,13 @@ def _shape(envelope: Complexes, taps: Complexes) -> Floats:
         envelope[gaps] = 0
     size = min(fft.next_fast_len(length), _LONGEST_TRANSFORM)
     stride = size - overlap
-    padded = np.zeros((len(envelope), length + stride - 1), complex)
+    padded = np.zeros((len(envelope), length + stride - 1), np.complex64)
     padded[:, :length] = envelope
     blocks = np.lib.stride_tricks.sliding_window_view(padded, size, axis=1)[:, ::stride]
     product = fft.fft(blocks)
-    product *= fft.fft(taps, size)[:, None]
+    product *= fft.fft(taps.astype(np.complex64), size)[:, None]
     shaped = fft.ifft(product, overwrite_x=True)[..., overlap:]
-    amplitudes = np.abs(shaped).reshape(len(envelope), -1)[:, : length - overlap]
+    amplitudes = np.abs(shaped).astype(float).reshape(len(envelope), -1)[:, : length - overlap]
     if has_gaps:
         seen = np.pad(np.cumsum(gaps, axis=1), ((0, 0), (1, 0)))
         amplitudes[seen[:, overlap + 1 :] > seen[:, : -overlap - 1]] = np.nan

@@ -2,7 +2,7 @@
 
 Each update takes one scoring step of both likelihoods, the spectrum's and the joint histogram's,
 from an anchor: the point where the models were last solved. The error of such a step is of second
-order in its length. A channel whose step grows past about a standard deviation gets a new anchor,
+order in its length. A channel whose step grows long enough for that to tell gets a new anchor,
 with a new equaliser, bins and lag.
 """
 
@@ -14,10 +14,19 @@ from monitor.dsp.histograms import CELLS, RollingHistograms
 from monitor.dsp.ring import ALL, Rows
 from monitor.dsp.window import OFFSETS, Window
 from monitor.identification.anchor import Anchor, make_anchor
-from monitor.identification.fits import Fits, combine
+from monitor.identification.blocks import RollingBlocks
+from monitor.identification.fits import Fits, describe, drift_of
+from monitor.identification.history import KappaHistory
+from monitor.identification.lines import LOG_DIFFUSION, LOG_POWER
 from monitor.identification.model import Model
+from monitor.identification.saturation import SATURATIONS
 from monitor.identification.scoring import Step
 from monitor.identification.spectra import Spectra
+from monitor.identification.trend import Trend
+
+_LONG_HISTOGRAM_STEP = 1.5
+_LONG_SPECTRUM_STEP = 2.5
+"""In standard deviations. The spectrum has more parameters, and is nearly linear in them."""
 
 _BATCH_SAMPLES = 2**17
 """Anchors are made for about this many samples at a time, to bound memory."""
@@ -29,9 +38,12 @@ class AfpIdentifier:
         self.anchors: Anchor | None = None
         self.anchored = np.zeros(window.channels, bool)
         """Clear a channel's flag to have it start cold."""
+        self.history = KappaHistory(window, model)
+        self.trend = Trend(window)
         self._window = window
         self._baseband = baseband
-        self._terms = 3 if model is Model.QUINTIC else 2
+        self._model = model
+        self._blocks = RollingBlocks(self.histograms, window)
         self._due_at = np.zeros(window.channels)
         # Staggered, so that the channels do not all come due in the same update.
         self._lifetime = np.linspace(0.35, 0.5, window.channels)
@@ -48,8 +60,12 @@ class AfpIdentifier:
         )
 
     def fit(self, spectra: Spectra, wanted: Flags, *, anew: bool) -> Fits | None:
-        """The fits of the `wanted` channels, in order. `anew` renews every anchor first."""
+        """The fits of the `wanted` channels, in order.
+
+        `anew` judges the window as a whole: it renews every anchor first, and follows no trend.
+        """
         self.anchored &= wanted
+        self.history.advance(spectra.carrier)
         if not wanted.any():
             return None
         due = wanted & (anew | ~self.anchored | (self._window.end >= self._due_at))
@@ -57,19 +73,34 @@ class AfpIdentifier:
         assert self.anchors is not None
         # For all channels: picking out the wanted ones would cost more than it saves.
         line, pairs = self._steps(self.anchors, spectra, ALL)
-        fits = combine(self.anchors, line, pairs)
-        # The spectrum has more parameters, and is nearly linear in them.
-        moved = wanted & ~due & (line.exceeds(2.5) | pairs.exceeds(1.5) | self._resized(spectra))
+        is_long = line.is_long(_LONG_SPECTRUM_STEP, slice(LOG_DIFFUSION, LOG_POWER + 1))
+        is_long |= pairs.is_long(_LONG_HISTOGRAM_STEP, slice(None))
+        moved = wanted & ~due & (is_long | self._resized(spectra))
         if moved.any():
             self._renew(moved, spectra)
             rows = np.flatnonzero(moved)
-            anchors = self.anchors[rows]
-            fits[rows] = combine(anchors, *self._steps(anchors, spectra[rows], rows))
+            line[rows], pairs[rows] = self._steps(self.anchors[rows], spectra[rows], rows)
+        blocks = self._blocks.read()
+        drift = drift_of(self.anchors, line, pairs, blocks.swing(), self._model)
+        fits = describe(self.anchors, line, self.history.inform(drift), self._model)
+        self.trend.note(fits)
+        if not anew:
+            self.trend.follow(fits, blocks, self.anchors.power_gain)
         return fits if wanted.all() else fits[wanted]
+
+    def learn(self, trusted: Flags) -> None:
+        """Add the latest fits of the `trusted` channels to what is known of their past."""
+        self.history.learn(trusted)
+        self.trend.learn(trusted)
+
+    def unlearn(self, rows: Integers) -> None:
+        self.history.forget(rows)
+        self.trend.forget(rows)
 
     def _steps(self, anchors: Anchor, spectra: Spectra, rows: Rows) -> tuple[Step, Step]:
         counts = self.histograms.joint[rows, 0].astype(np.float32)
-        return anchors.spectrum.step(spectra), anchors.histogram.step(counts)
+        saturation = SATURATIONS[self._model]
+        return anchors.spectrum.step(spectra), anchors.histogram.step(counts, saturation)
 
     def _resized(self, spectra: Spectra) -> Flags:
         assert self.anchors is not None
@@ -89,11 +120,13 @@ class AfpIdentifier:
         if before:
             # Start from the latest estimate, which is one step on from the anchor.
             line, pairs = self._steps(before, spectra[rows], rows)
+            before.ratios = before.ratios_at(pairs.values)
             before.spectrum.values, before.histogram.values = line.values, pairs.values
-        anchor = make_anchor(self.histograms, rows, spectra[rows], self._terms, before)
+        anchor = make_anchor(self.histograms, rows, spectra[rows], self._model, before)
         if self.anchors is None:
             self.anchors = anchor.repeated(window.channels)
         self.anchors[rows] = anchor
         self.anchored[rows] = True
         self._due_at[rows] = window.end + self._lifetime[rows] * (window.end - window.start)
         window.recount(rows)
+        self._blocks.recount(rows)

@@ -1,6 +1,6 @@
 """The full solution for some channels: spectrum, equaliser, histograms and their likelihood."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,12 +11,17 @@ from monitor.dsp.window import IN_BAND
 from monitor.identification.batch import Batch
 from monitor.identification.envelope import Envelope
 from monitor.identification.equaliser import equalising_gains, plain_gains, power_gain
+from monitor.identification.flicker import Flicker, find_flicker
 from monitor.identification.likelihood import HistogramFit, Pairs, fit_histogram
 from monitor.identification.lines import FLOOR, model_error
-from monitor.identification.peaks import Company, company
+from monitor.identification.model import Model
+from monitor.identification.moments import moments_of
+from monitor.identification.peaks import OtherPeaks, other_peaks
+from monitor.identification.saturation import SATURATIONS, Saturation, Scale
+from monitor.identification.scoring import times
 from monitor.identification.spectra import Spectra
 from monitor.identification.stationary import shape_of
-from monitor.identification.whittle import SpectrumFit, fit_spectrum, refit_spectrum
+from monitor.identification.whittle import FAIR_MISFIT, SpectrumFit, fit_spectrum, refit_spectrum
 
 _LEAST_ROUGHNESS = 0.25
 """The lag is lengthened until the amplitude crosses a few bins within it."""
@@ -29,9 +34,14 @@ class Anchor(Batch):
     spectrum: SpectrumFit
     histogram: HistogramFit
     envelope: Envelope
-    company: Company
+    other_peaks: OtherPeaks
+    flicker: Flicker
+    ratios: Floats
+    """(ν, κ, μ)/D of the equalised envelope, shaped (fits, terms)."""
     to_ratios: Floats
-    """Turns the histogram's parameters into (ν, κ, μ)/D of the equalised envelope."""
+    """Their derivatives by the histogram's parameters, shaped (fits, terms, parameters)."""
+    moments: Floats
+    """E[A²], E[A⁴] and so on, shaped (fits, `MOMENTS`), in units of the first."""
     log_diffusion_unit: Floats
     """ln(h²/τ), which turns its last parameter into ln D."""
     power_gain: Floats
@@ -39,22 +49,26 @@ class Anchor(Batch):
     histogram_misfit: Floats
     spectrum_error: Floats
     floor_share: Floats
-    """Of the equalised amplitude's variance."""
+    """The sensor noise's share of the equalised amplitude's variance."""
+
+    def ratios_at(self, values: Floats) -> Floats:
+        """(ν, κ, μ)/D, for parameters of the histogram that lie near the anchor's."""
+        return self.ratios + times(self.to_ratios, values - self.histogram.values)
 
 
 def count_plainly(histograms: RollingHistograms, rows: Integers) -> Envelope:
     """Rebuild some channels' histograms through an ordinary band-pass."""
-    return _recount(histograms, rows, taps_for(plain_gains(np.zeros(len(rows)))))
+    return _recount(histograms, rows, taps_for(plain_gains(np.zeros(len(rows)))))[0]
 
 
 def make_anchor(
     histograms: RollingHistograms,
     rows: Integers,
     spectra: Spectra,
-    terms: int,
+    model: Model,
     before: Anchor | None,
 ) -> Anchor:
-    """Solve from the last anchor, or cold. `terms` is 2 for the cubic model, 3 for the quintic."""
+    """Solve from the last anchor, or cold."""
     # The line's shape needs the kurtosis, which needs the equaliser, which needs the line. The
     # dependence is weak: a cold start goes round twice, and a warm one has been round before.
     if before is None:
@@ -65,67 +79,87 @@ def make_anchor(
         _recount(histograms, rows, taps)
     else:
         spectrum, gain = before.spectrum, before.power_gain
-    kurtosis = _kurtosis(histograms.counts[rows], histograms.edges[rows])
+    kurtosis = moments_of(histograms.counts[rows], histograms.edges[rows])[:, 1]
     spectrum = refit_spectrum(spectra, shape_of(1 + (kurtosis - 1) * gain), spectrum)
     taps = taps_for(equalising_gains(spectrum, spectra.carrier))
-    envelope = _recount(histograms, rows, taps)
+    envelope, amplitudes = _recount(histograms, rows, taps)
 
     pairs = Pairs(
         counts=histograms.joint[rows, 0].astype(float),
         overlap=histograms.lags[rows, 0].astype(float),
         edges=histograms.edges[rows],
-        power=envelope.power,
-        power_deviation=envelope.power * np.sqrt(envelope.kurtosis - 1),
+        scale=Scale(envelope.power, envelope.power * np.sqrt(envelope.kurtosis - 1)),
     )
-    histogram = _fit_pairs(pairs, envelope, terms, before)
+    saturation = SATURATIONS[model]
+    histogram = _fit_pairs(pairs, envelope, saturation, before)
+    ratios, to_ratios = saturation.ratios(histogram.values[:, :-1], pairs.scale)
+    flickered = before.flicker.found if before else np.zeros(len(rows), bool)
+    misfit = histogram.misfit(pairs)
+    # In a mode that is this quick, a flicker that matters is brief, and would spoil the fit.
+    plain = envelope.is_noise_driven & (misfit < FAIR_MISFIT) & ~flickered
+    flicker = find_flicker(amplitudes, model, flickered, ~plain)
+    # Flicker swells the line's skirts. Where lines were fitted to them, the equaliser has cut them
+    # out; and the smoothness that it leaves after cutting out true lines can pass for flicker.
+    if (cut := flicker.found & spectrum.present.any(axis=1)).any():
+        alone = replace(spectrum[cut], neighbours=0 * spectrum.neighbours[cut])
+        uncut = taps_for(equalising_gains(alone, spectra.carrier[cut]))
+        flicker[cut] = find_flicker(
+            histograms.amplitudes(rows[cut], uncut), model, flickered[cut], cut[cut]
+        )
+    # A forcing that comes in bursts can pass for flicker too. So it may not make a mode look safer.
+    steady_nu = ratios[:, 0] * np.exp(histogram.values[:, -1] + pairs.log_diffusion_unit)
+    flicker.found &= flicker.ratios[:, 0] * np.exp(flicker.log_diffusion) > steady_nu
     floor = spectrum.values[:, FLOOR] * spectrum.unit
     return Anchor(
         spectrum=spectrum,
         histogram=histogram,
         envelope=envelope,
-        company=company(spectrum),
-        to_ratios=pairs.to_ratios(terms),
+        other_peaks=other_peaks(spectrum),
+        flicker=flicker,
+        ratios=ratios,
+        to_ratios=np.pad(to_ratios, ((0, 0), (0, 0), (0, 1))),
+        moments=moments_of(histograms.counts[rows], histograms.edges[rows]),
         log_diffusion_unit=pairs.log_diffusion_unit,
         power_gain=power_gain(spectrum, taps),
         spectrum_misfit=spectrum.misfit(spectra, IN_BAND),
         floor_share=floor * np.vecdot(taps, taps).real / (2 * envelope.deviation**2),
         spectrum_error=model_error(spectrum.values, spectra.carrier),
-        histogram_misfit=histogram.misfit(pairs),
+        histogram_misfit=misfit,
     )
 
 
-def _recount(histograms: RollingHistograms, rows: Integers, taps: Complexes) -> Envelope:
+def _recount(
+    histograms: RollingHistograms, rows: Integers, taps: Complexes
+) -> tuple[Envelope, Floats]:
     amplitudes = histograms.amplitudes(rows, taps)
     envelope = Envelope.of(amplitudes)
     longest = np.clip(envelope.lags // 16, 1, histograms.longest_lag // LAG)
     lags = LAG * np.minimum(np.ceil(_LEAST_ROUGHNESS / envelope.roughness), longest).astype(int)
     edges = edges_for(envelope.mean, envelope.deviation)
     histograms.rebuild(rows, taps, amplitudes, edges, lags[:, None])
-    return envelope
+    return envelope, amplitudes
 
 
-def _kurtosis(counts: Integers, edges: Floats) -> Floats:
-    intensity = ((edges[:, 1:] + edges[:, :-1]) / 2) ** 2
-    power = np.vecdot(counts, intensity)
-    return np.asarray(counts.sum(axis=1) * np.vecdot(counts, intensity**2) / (power**2 + 1e-300))
-
-
-def _fit_pairs(pairs: Pairs, envelope: Envelope, terms: int, before: Anchor | None) -> HistogramFit:
+def _fit_pairs(
+    pairs: Pairs, envelope: Envelope, saturation: Saturation, before: Anchor | None
+) -> HistogramFit:
     """From the last estimate; the cold start takes over wherever that one fails to settle."""
     if before is None:
-        return fit_histogram(pairs, _cold_start(pairs, envelope, terms))
-    ratios = np.vecdot(before.to_ratios, before.histogram.values[:, None])
-    log_diffusion = before.histogram.values[:, -1] + before.log_diffusion_unit
-    fit = fit_histogram(pairs, pairs.values_for(ratios, log_diffusion))
-    lost = ~fit.settled
-    if lost.any():
-        fit[lost] = fit_histogram(pairs[lost], _cold_start(pairs[lost], envelope[lost], terms))
+        return fit_histogram(pairs, _cold_start(pairs, envelope, saturation), saturation)
+    last = before.histogram.values
+    shape = saturation.shape_for(before.ratios, pairs.scale, last[:, :-1])
+    log_spread = last[:, -1] + before.log_diffusion_unit - pairs.log_diffusion_unit
+    fit = fit_histogram(pairs, np.column_stack([shape, log_spread]), saturation)
+    if (lost := ~fit.settled).any():
+        fit[lost] = _fit_pairs(pairs[lost], envelope[lost], saturation, None)
     return fit
 
 
-def _cold_start(pairs: Pairs, envelope: Envelope, terms: int) -> Floats:
+def _cold_start(pairs: Pairs, envelope: Envelope, saturation: Saturation) -> Floats:
     """The shape from the kurtosis, and D from the mean square change over a lag."""
     shape, power = shape_of(envelope.kurtosis), envelope.power
     ratios = np.column_stack([shape.nu / power, shape.kappa / power**2, 0 * power])
-    forgotten = -np.log1p(-np.minimum(envelope.roughness / 2, 0.9))
-    return pairs.values_for(ratios[:, :terms], np.log(forgotten * envelope.deviation**2 / LAG))
+    log_diffusion = np.log(envelope.relaxation * envelope.deviation**2 / LAG)
+    return np.column_stack(
+        [saturation.shape_for(ratios, pairs.scale, None), log_diffusion - pairs.log_diffusion_unit]
+    )

@@ -13,6 +13,9 @@ from monitor.identification.stationary import ONSET_KURTOSIS
 _KURTOSIS_SCATTER = 0.84
 """The standard deviation of the kurtosis at onset, times the root of the independent samples."""
 
+_MOST_FORGOTTEN = 0.9
+"""Beyond this share, what is forgotten in a lag cannot be told from all."""
+
 
 @dataclass
 class Envelope(Batch):
@@ -60,6 +63,11 @@ class Envelope(Batch):
         )
 
     @property
+    def relaxation(self) -> Floats:
+        """How much of itself the amplitude forgets in one lag, as an exponent."""
+        return relaxation_of(self.roughness)
+
+    @property
     def independent(self) -> Floats:
         """How many independent amplitudes the window is worth."""
         forgetting = np.minimum(self.roughness / 2, 1)
@@ -92,6 +100,11 @@ class Envelope(Batch):
         scatter = 2 * np.sqrt((self.kurtosis - 1) / self.independent)
         change = np.abs(np.log(self.power_ratio))
         return np.asarray(change > np.maximum(3.5 * scatter, 0.1))
+
+
+def relaxation_of(roughness: Floats) -> Floats:
+    """From the mean square change over a lag, 2(1 − exp(−relaxation)) times the variance."""
+    return np.asarray(-np.log1p(-np.minimum(roughness / 2, _MOST_FORGOTTEN)))
 
 
 def _trough(changes: Floats) -> Floats:

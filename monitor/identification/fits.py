@@ -17,9 +17,50 @@ from monitor.identification.anchor import Anchor
 from monitor.identification.batch import Batch
 from monitor.identification.envelope import Envelope
 from monitor.identification.lines import CENTRE, FLOOR, LOG_DIFFUSION, LOG_POWER, WANDER
-from monitor.identification.peaks import Company
+from monitor.identification.model import Model
+from monitor.identification.moments import rejects, swing_response
+from monitor.identification.peaks import OtherPeaks
+from monitor.identification.saturation import SATURATIONS
 from monitor.identification.scoring import Step
 from monitor.identification.whittle import FAIR_MISFIT, FARTHEST_CENTRE
+
+_HIDDEN_SKIRT_BINS = 1.0
+_THIN_SKIRT_BINS = 3.5
+_NOISY_SHARE = 0.55
+"""A line is skirtless if its skirts meet the floor within the first number of bins, or within the
+second while the floor makes this share of the amplitude's variance."""
+
+_DIFFUSION_TOLERANCE = 0.02
+"""Relative gap between the two values of D that is no discord, however long the window."""
+
+_CHANCE_GAP = 6.0
+"""Chance explains a squared gap of this many variances."""
+
+_WIDEST_LOG_VARIANCE = 4.0
+"""Cap on the variance of ln D, which keeps intervals finite."""
+
+
+@dataclass
+class Drift(Batch):
+    """What is known of the envelope equation: the ratios, free of their bound, and D."""
+
+    ratios: Floats
+    """(ν, κ, μ)/D, shaped (fits, terms). The last of them is truly not negative."""
+    covariance: Floats
+    diffusion: Floats
+    log_variance: Floats
+    """The variance of ln D."""
+    discord: Floats
+    """How badly the two values of D disagree: 1 at two deviations."""
+
+    def intervals(self) -> tuple[Floats, Floats, Floats]:
+        """The best, lowest and highest values, each with the columns of `Fits`."""
+        count, terms = self.ratios.shape
+        same = np.broadcast_to(np.eye(terms), (count, terms, terms))
+        best, low, high = scoring.intervals(same, self.ratios, self.covariance, bounded=terms - 1)
+        # Tails too heavy for the model press κ against its bound, and so lift ν.
+        low[:, 0] = np.minimum(low[:, 0], self.ratios[:, 0])
+        return _times_diffusion(best, low, high, self.diffusion, self.log_variance)
 
 
 @dataclass
@@ -31,51 +72,78 @@ class Fits(Batch):
     high: Floats
     """Columns: D, ν, κ and, for the quintic model, μ."""
     centre: Floats
-    """Of the line, from the tracked frequency."""
+    """The line's offset from the tracked frequency."""
     misfit: Floats
     relaxation: Floats
     """How much of itself the amplitude forgets in one lag, as an exponent."""
-    buried: Flags
+    under_floor: Flags
     """The noise floor hides the amplitude's fluctuations."""
-    bare: Flags
+    skirtless: Flags
     """The line shows no skirts above the floor, or so little that the amplitude is as a tone's."""
-    blurring: Floats
+    decoherence: Floats
     """2Dτ/E[A²]: how much of its coherence the oscillation loses to the forcing in one lag."""
     signal_to_noise: Floats
     settled: Flags
+    flickering: Flags
+    wrong_saturation: Flags
     envelope: Envelope
-    company: Company
+    other_peaks: OtherPeaks
 
 
-def combine(anchor: Anchor, line: Step, pairs: Step) -> Fits:
-    pairs_covariance = pairs.covariance * _widening(anchor.histogram_misfit)[:, None, None]
-    log_diffusion, variance, discord = _blend(anchor, line, pairs)
-    diffusion = np.exp(np.clip(log_diffusion, -150, 150))
-    terms = anchor.to_ratios.shape[1]
-    to_ratios = anchor.to_ratios * anchor.power_gain[:, None, None] ** np.arange(terms)[:, None]
-    ratios = scoring.intervals(to_ratios, pairs.free, pairs_covariance, bounded=terms - 1)
-    best, low, high = _times_diffusion(*ratios, diffusion, variance)
+def drift_of(anchor: Anchor, line: Step, pairs: Step, swing: Floats, model: Model) -> Drift:
+    """From one window alone. `swing` is the relative covariance of the forcing with A²."""
+    free = scoring.project(pairs.free, pairs.covariance, SATURATIONS[model].bounded[:-1])
+    ratios = anchor.ratios_at(free)
+    ratios += swing[:, None] * swing_response(anchor.moments, anchor.envelope.power, model.terms)
+    covariance = anchor.to_ratios @ pairs.covariance @ anchor.to_ratios.mT
+    covariance *= _widening(anchor.histogram_misfit)[:, None, None]
+    log_diffusion, log_variance, discord = _blend(anchor, line, pairs)
+    if (found := anchor.flicker.found).any():
+        flicker = anchor.flicker[found]
+        ratios[found], covariance[found] = flicker.ratios, flicker.covariance
+        log_diffusion[found] = flicker.log_diffusion
+        log_variance[found] = flicker.log_diffusion_variance
+    unequalised = anchor.power_gain[:, None] ** np.arange(model.terms)
+    return Drift(
+        ratios * unequalised,
+        covariance * unequalised[:, None] * unequalised[:, :, None],
+        np.exp(np.clip(log_diffusion, -150, 150)),
+        log_variance,
+        discord,
+    )
 
+
+def describe(anchor: Anchor, line: Step, drift: Drift, model: Model) -> Fits:
+    """The intervals, and what the rules need to know beside them."""
+    best, low, high = drift.intervals()
+    diffusion = drift.diffusion
     power = np.exp(anchor.spectrum.values[:, LOG_POWER]) * anchor.spectrum.unit
     floor = (line.values[:, FLOOR] + 1e-30) * anchor.spectrum.unit
     relaxation = anchor.spectrum.shape.relaxation * diffusion / power
     floor_variance = line.variance_through(LOG_DIFFUSION, FLOOR)
     faintest = diffusion * np.exp(-2 * np.sqrt(np.minimum(floor_variance, 9)))
+    # The skirts, 4D/ω², meet the floor this far from the line.
     skirt_bins = np.sqrt(4 * faintest / floor) * SEGMENT / (2 * np.pi)
+    thin = (skirt_bins < _THIN_SKIRT_BINS) & (anchor.floor_share > _NOISY_SHARE)
+    misfit = np.maximum(np.maximum(anchor.spectrum_misfit, anchor.histogram_misfit), drift.discord)
+    flickering = anchor.flicker.found
+    rejected = rejects(model, anchor.moments, anchor.envelope, diffusion) & (low[:, 1] > 0)
     return Fits(
         best=best,
         low=low,
         high=high,
         centre=np.clip(line.values[:, CENTRE], -FARTHEST_CENTRE, FARTHEST_CENTRE),
-        misfit=np.maximum(np.maximum(anchor.spectrum_misfit, anchor.histogram_misfit), discord),
+        misfit=misfit,
         relaxation=relaxation * LAG,
-        buried=floor * relaxation**2 > 4 * faintest,
-        bare=(skirt_bins < 1) | (skirt_bins < 3.5) & (anchor.floor_share > 0.55),
-        blurring=2 * diffusion * LAG / power,
+        under_floor=floor * relaxation**2 > 4 * faintest,
+        skirtless=(skirt_bins < _HIDDEN_SKIRT_BINS) | thin,
+        decoherence=2 * diffusion * LAG / power,
         signal_to_noise=power * LAG / floor,
         settled=anchor.histogram.settled,
+        flickering=flickering,
+        wrong_saturation=rejected & ~flickering,
         envelope=anchor.envelope,
-        company=anchor.company,
+        other_peaks=anchor.other_peaks,
     )
 
 
@@ -100,8 +168,8 @@ def _blend(anchor: Anchor, line: Step, pairs: Step) -> tuple[Floats, Floats, Flo
     shared = line_widening * line.variance(LOG_DIFFUSION, known=WANDER, bounded=FLOOR)
     wander = line_widening * line.variance_through(LOG_DIFFUSION, WANDER)
     from_pairs = pairs.covariance[:, -1, -1]
-    chance = shared + wander + from_pairs + 0.02**2
-    unexplained = np.maximum(gap**2 - 6 * chance, 0)
+    chance = shared + wander + from_pairs + _DIFFUSION_TOLERANCE**2
+    unexplained = np.maximum(gap**2 - _CHANCE_GAP * chance, 0)
     doubt = wander + unexplained + (pairs_widening - 1) * from_pairs
     weight = doubt / (doubt + from_pairs)
     variance = (
@@ -115,7 +183,7 @@ def _times_diffusion(
 ) -> tuple[Floats, Floats, Floats]:
     """D itself, then the ratios times D, with both uncertainties in their intervals."""
     best, low, high = (np.column_stack([np.ones(len(best)), part]) for part in (best, low, high))
-    factor = np.exp(scoring.Z95 * np.sqrt(np.minimum(log_variance, 4)))[:, None]
+    factor = np.exp(scoring.Z95 * np.sqrt(np.minimum(log_variance, _WIDEST_LOG_VARIANCE)))[:, None]
     down, up = np.sort([best * factor, best / factor], axis=0) - best
     low, high = best - np.hypot(best - low, down), best + np.hypot(high - best, up)
     low[:, -1] = np.maximum(low[:, -1], 0)

@@ -1,12 +1,9 @@
 """The likelihood of a joint histogram under the adjoint propagator, and its maximum.
 
-With s = (A² − E[A²]) / std(A²), the stationary density is written
-
-    ln P = ln A − c1·s − c2·s² − c3·s³
-
-(c3 for the quintic model only). The coefficients are of order one in any unit and regime, are
-linear in ν/D, κ/D and μ/D, and the last is not negative. One more parameter, ln(Dτ/h²) for the lag
-τ and the bin width h, sets the time scale.
+The probability of a pair of bins (i, j), given i, is entry (i, j) of exp(τL†). The parameters are
+those of the stationary density's shape (see `saturation`), then ln(Dτ/h²) for the lag τ and the bin
+width h, which sets the time scale. Boujo & Noiray (2017, section 4) compare two moments of these
+probabilities with the data; the likelihood weighs all of them.
 """
 
 from dataclasses import dataclass
@@ -17,13 +14,24 @@ from monitor.arrays import Flags, Floats
 from monitor.dsp.histograms import CELLS
 from monitor.identification import propagator, scoring
 from monitor.identification.batch import Batch
+from monitor.identification.saturation import Saturation, Scale
 from monitor.identification.scoring import Step
 
 _OUTLIERS = 1e-3
 """The share of pairs that may land anywhere, so that no single one can ruin a fit."""
 
 _NUDGE = 1e-4
+"""The step of the finite differences."""
+
 _WIDEST = 3.0
+"""The parameters are of order one, so no standard deviation need be larger than this."""
+
+_LOG_SPREADS = (-4, 6)
+"""The range of ln(Dτ/h²): from an amplitude that stays in its bin to one that crosses them all."""
+
+_TOLERANCE = 0.02
+"""Relative error of a model that is no misfit, however long the window."""
+
 _MOST_STEPS = 12
 _SETTLED = 0.6
 """A step is small enough when its squared length, in standard deviations, is under this."""
@@ -40,36 +48,16 @@ class Pairs(Batch):
     """Joint histograms, and the scales of their amplitudes."""
 
     counts: Floats
+    """Shaped (fits, earlier bin, later bin)."""
     overlap: Floats
     """The lag in samples: that many pairs overlap, and count as one."""
     edges: Floats
-    power: Floats
-    power_deviation: Floats
-    """The mean and the standard deviation of A²."""
+    scale: Scale
 
     @property
     def log_diffusion_unit(self) -> Floats:
         """ln(h²/τ), with the lag in samples."""
         return np.asarray(np.log((self.edges[:, 1] - self.edges[:, 0]) ** 2 / self.overlap))
-
-    def values_for(self, ratios: Floats, log_diffusion: Floats) -> Floats:
-        """The parameters that stand for (ν, κ, μ)/D and ln D."""
-        shape = np.linalg.solve(self.to_ratios(ratios.shape[1])[..., :-1], ratios[..., None])
-        return np.column_stack([shape[..., 0], log_diffusion - self.log_diffusion_unit])
-
-    def to_ratios(self, terms: int) -> Floats:
-        """The matrices that turn the parameters into (ν, κ, μ) / D."""
-        mean, deviation, zero = self.power, self.power_deviation, 0 * self.power
-        # Entry (i, j): the coefficient of A^(2i+2) in s^(j+1).
-        expansion = np.array(
-            [
-                [1 / deviation, -2 * mean / deviation**2, 3 * mean**2 / deviation**3],
-                [zero, 1 / deviation**2, -3 * mean / deviation**3],
-                [zero, zero, 1 / deviation**3],
-            ]
-        ).transpose(2, 0, 1)
-        matrices = expansion[:, :terms, :terms] * np.array([-2, 32, 96])[:terms, None]
-        return np.concatenate([matrices, np.zeros((len(mean), terms, 1))], axis=2)
 
 
 @dataclass
@@ -77,21 +65,26 @@ class HistogramFit(Batch):
     """The model near its optimum."""
 
     values: Floats
+    """Shaped (fits, parameters)."""
+    log_density: Floats
+    """Of the stationary amplitude in each bin, up to a constant."""
     transitions: Floats
+    """Shaped like the counts."""
     scores: Floats
     """What one pair in each cell adds to the score, shaped (fits, parameters, cells²)."""
+    prior_score: Floats
     covariance: Floats
     pairs: Floats
     log_likelihood: Floats
     settled: Flags
 
-    def step(self, counts: Floats) -> Step:
-        """Toward newer histograms."""
+    def step(self, counts: Floats, saturation: Saturation) -> Step:
+        """One scoring step toward newer histograms."""
         flat = counts.reshape(len(counts), -1)
         shrinking = np.maximum(self.pairs, 1) / np.maximum(flat.sum(axis=1), 1)
         covariance = self.covariance * shrinking[:, None, None]
-        move = scoring.times(covariance, scoring.times(self.scores, flat))
-        return Step.take(self.values, move, covariance, (self.values.shape[1] - 2,))
+        move = scoring.times(covariance, scoring.times(self.scores, flat) + self.prior_score)
+        return Step.take(self.values, move, covariance, saturation.bounded)
 
     def misfit(self, pairs: Pairs) -> Floats:
         """Pearson's chi-squared of the pooled bins, over its degrees of freedom."""
@@ -100,20 +93,20 @@ class HistogramFit(Batch):
         expected = expected.reshape(shape).sum(axis=(2, 4))
         observed = pairs.counts.reshape(shape).sum(axis=(2, 4))
         variance = (expected + pairs.overlap[:, None, None]) * pairs.overlap[:, None, None] / 2
-        variance += (0.02 * expected) ** 2
+        variance += (_TOLERANCE * expected) ** 2
         freedom = (expected / (expected + pairs.overlap[:, None, None])).sum(axis=(1, 2))
         return np.asarray(
             ((observed - expected) ** 2 / variance).sum(axis=(1, 2)) / (freedom + 1e-9)
         )
 
 
-def fit_histogram(pairs: Pairs, start: Floats) -> HistogramFit:
+def fit_histogram(pairs: Pairs, start: Floats, saturation: Saturation) -> HistogramFit:
     """Fisher scoring with step halving."""
-    fit = _linearise(pairs, start)
+    fit = _linearise(pairs, start, saturation)
     counts = pairs.counts.astype(np.float32)
     rows, reach = np.arange(len(start)), np.ones(len(start))
     for _ in range(_MOST_STEPS):
-        step = fit.step(counts)
+        step = fit.step(counts, saturation)
         moves = (step.values - step.start)[rows]
         lengths = np.vecdot(np.linalg.solve(step.covariance[rows], moves[..., None])[..., 0], moves)
         fit.settled[rows] = lengths * reach[rows] < _SETTLED
@@ -122,21 +115,20 @@ def fit_histogram(pairs: Pairs, start: Floats) -> HistogramFit:
             break
         rows, moves = rows[moving], moves[moving]
         moves *= (reach[rows] / np.maximum(np.abs(moves).max(axis=1), 1))[:, None]
-        trial = _linearise(pairs[rows], fit.values[rows] + moves)
+        trial = _linearise(pairs[rows], fit.values[rows] + moves, saturation)
         better = trial.log_likelihood >= fit.log_likelihood[rows]
         fit[rows[better]] = trial[better]
         reach[rows] = np.where(better, np.minimum(2 * reach[rows], 1), reach[rows] / 2)
     return fit
 
 
-def _linearise(pairs: Pairs, values: Floats) -> HistogramFit:
+def _linearise(pairs: Pairs, values: Floats, saturation: Saturation) -> HistogramFit:
     count, parameters = values.shape
-    values[:, -1] = np.clip(values[:, -1], -4, 6)
+    values[:, -1] = np.clip(values[:, -1], *_LOG_SPREADS)
     nudged = values[:, None] + _NUDGE * np.eye(parameters + 1, parameters, -1)
     points = propagator.half_points(pairs.edges)
-    scaled = (points**2 - pairs.power[:, None]) / pairs.power_deviation[:, None]
-    powers = np.cumprod(np.repeat(scaled[:, None], parameters - 1, axis=1), axis=1)
-    log_density = np.log(points)[:, None] - nudged[..., :-1] @ powers
+    potential = saturation.potential(nudged[..., :-1], points**2, pairs.scale)
+    log_density = np.log(points)[:, None] - potential
     solutions = propagator.propagate(log_density, np.exp(nudged[..., -1]) + _BINNING_SPREAD)
 
     transitions = (1 - _OUTLIERS) * solutions[:, 0] + _OUTLIERS / CELLS
@@ -144,12 +136,19 @@ def _linearise(pairs: Pairs, values: Floats) -> HistogramFit:
     scores = changes / (transitions * pairs.overlap[:, None, None]).reshape(count, 1, -1)
     starts = pairs.counts.sum(axis=2)
     information = (scores * np.repeat(starts, CELLS, axis=1)[:, None]) @ changes.transpose(0, 2, 1)
+    likeliest, precision = saturation.prior
+    prior_score = precision * (likeliest - values)
+    log_likelihood = (pairs.counts * np.log(transitions)).sum(axis=(1, 2)) / pairs.overlap
     return HistogramFit(
         values=values,
+        log_density=log_density[:, 0, ::2],
         transitions=transitions.astype(np.float32),
         scores=scores.astype(np.float32),
-        covariance=scoring.covariance(information, np.full(values.shape, _WIDEST)),
+        prior_score=prior_score,
+        covariance=scoring.covariance(
+            information + np.diag(precision), np.full(values.shape, _WIDEST)
+        ),
         pairs=starts.sum(axis=1),
-        log_likelihood=(pairs.counts * np.log(transitions)).sum(axis=(1, 2)),
+        log_likelihood=log_likelihood - np.vecdot(prior_score, likeliest - values) / 2,
         settled=np.zeros(count, bool),
     )

@@ -43,8 +43,8 @@ def _valley(smooth: Floats, usable: Flags, bins: Integers) -> Floats:
 
 
 @dataclass
-class Company(Batch):
-    """What else is in the band."""
+class OtherPeaks(Batch):
+    """What the band holds beside the mode's own line."""
 
     second_peak: Flags
     mirrored: Flags
@@ -52,7 +52,7 @@ class Company(Batch):
     beating: Flags
 
 
-def company(fit: SpectrumFit) -> Company:
+def other_peaks(fit: SpectrumFit) -> OtherPeaks:
     """Judge the fitted neighbours."""
     log_power, log_rate, offset = np.stack(
         [fit.values[:, side] for side in NEIGHBOURS], axis=2
@@ -65,4 +65,4 @@ def company(fit: SpectrumFit) -> Company:
     mirrored &= real.all(axis=1) & inside.any(axis=1)
     # A beat needs two tones that stay coherent for longer than its period.
     beats = inside & (share > 0.05) & (np.exp(log_rate) < np.abs(offset))
-    return Company(inside.any(axis=1), mirrored, beats.any(axis=1))
+    return OtherPeaks(inside.any(axis=1), mirrored, beats.any(axis=1))

@@ -5,12 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from monitor.arrays import Flags, Floats
+from monitor.identification.batch import Batch
 
 Z95 = 1.96
 
+_NOTICEABLE = 0.25
+"""An error of this share of a deviation adds 3 % to the rms error."""
 
-@dataclass(frozen=True)
-class Step:
+
+@dataclass
+class Step(Batch):
     """One scoring step from `start`: where it leads `free` of the bounds, and within them."""
 
     start: Floats
@@ -24,9 +28,17 @@ class Step:
     ) -> "Step":
         return cls(start, start + move, project(start + move, covariance, bounded), covariance)
 
-    def exceeds(self, deviations: float) -> Flags:
-        variances = self.covariance.diagonal(axis1=1, axis2=2)
-        return np.asarray(((self.values - self.start) ** 2 > deviations**2 * variances).any(axis=1))
+    def is_long(self, deviations: float, smooth: slice) -> Flags:
+        """Whether any parameter has moved by so many deviations that the step may be in error.
+
+        The `smooth` parameters bend the model on a scale of one, so a step δ errs by about δ²/2.
+        They may go on until that is a noticeable share of their deviation.
+        """
+        deviation = np.sqrt(self.covariance.diagonal(axis1=1, axis2=2))
+        longest = deviations * deviation
+        harmless = np.sqrt(2 * _NOTICEABLE * deviation[:, smooth])
+        longest[:, smooth] = np.maximum(longest[:, smooth], harmless)
+        return np.asarray((np.abs(self.values - self.start) > longest).any(axis=1))
 
     def variance(self, index: int, *, known: int, bounded: int) -> Floats:
         """Of one parameter, were another one known, and given that a third is not negative."""

@@ -61,14 +61,15 @@ class Alarms:
     def observe(self, estimate: Estimate, thresholds: Thresholds, moment: Moment) -> list[Alarm]:
         """Take the next estimate. Returns the alarms that have their onset in it."""
         eroding, unstable, over_limit = self._latches.values()
-        # A whole file's window is as full as it will ever be.
-        filled = (estimate.data_seconds or 0) / moment.window_seconds
-        filled = 1.0 if moment.is_final else min(filled, 1.0)
         findings = {
-            Alarm.ERODING: _erosion(estimate, thresholds.margin_per_second, filled),
+            Alarm.ERODING: _erosion(estimate, thresholds.margin_per_second, moment),
             Alarm.UNSTABLE: self._instability(estimate),
             Alarm.OVER_LIMIT: against_limit(estimate.peak_rms, thresholds.limit_pascals),
         }
+        if Doubt.STEADY_TONE in estimate.warnings:
+            for alarm in (Alarm.ERODING, Alarm.UNSTABLE):
+                if findings[alarm] is Finding.PAST:
+                    findings[alarm] = Finding.BLIND
         breaks_out = estimate.regime is Regime.UNSTABLE and Doubt.BREAKOUT in estimate.warnings
         if _is_gone(estimate, thresholds.floor_pascals):
             findings[Alarm.ERODING] = findings[Alarm.UNSTABLE] = Finding.GONE
@@ -119,14 +120,26 @@ def against_limit(rms: float | None, limit: float | None) -> Finding:
     return Finding.CLEAR if rms < _CLEAR_SHARE_OF_LIMIT * limit else Finding.BETWEEN
 
 
-def _erosion(estimate: Estimate, margin: float, filled: float) -> Finding:
-    low, high = estimate.nu_low, estimate.nu_high
-    if low is None or high is None:
+def judged_growth_rate(estimate: Estimate, window_seconds: float) -> float | None:
+    """The value that is held against the margin: the upper end of ν, once the window is full.
+
+    The interval of a young window is wide for want of data alone. So the value slides from its
+    lower end to its upper end as the window fills, slowly at first.
+    """
+    if estimate.nu_low is None or estimate.nu_high is None:
+        return None
+    filled = min((estimate.data_seconds or 0) / window_seconds, 1.0)
+    return estimate.nu_low + (estimate.nu_high - estimate.nu_low) * filled**2
+
+
+def _erosion(estimate: Estimate, margin: float, moment: Moment) -> Finding:
+    # A whole file's window is as full as it will ever be.
+    high = estimate.nu_high
+    judged = high if moment.is_final else judged_growth_rate(estimate, moment.window_seconds)
+    if judged is None or high is None:
         too_damped = estimate.regime is Regime.STABLE and estimate.status_rule == "too_fast"
         return Finding.CLEAR if too_damped else Finding.BLIND
-    # The interval of a young window is wide for want of data alone. So the value that is judged
-    # slides from its lower end to its upper end as the window fills, slowly at first.
-    if low + (high - low) * filled**2 > -margin:
+    if judged > -margin:
         return Finding.PAST
     return Finding.CLEAR if high < -_CLEAR_MARGINS * margin else Finding.BETWEEN
 

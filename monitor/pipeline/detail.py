@@ -4,9 +4,7 @@ import numpy as np
 
 from monitor.dsp.histograms import CELLS
 from monitor.dsp.window import OFFSETS
-from monitor.identification import propagator
 from monitor.identification.anchor import count_plainly
-from monitor.identification.model import log_density
 from monitor.pipeline.estimate import Detail
 from monitor.pipeline.fitting import Fitter
 
@@ -24,11 +22,9 @@ def detail_of(fitter: Fitter, row: int) -> Detail | None:
             anchors.spectrum.total[row, usable] * anchors.spectrum.unit[row] * to_one_sided
         )
         transitions = anchors.histogram.transitions[row].astype(float)
-        nu, kappa, mu = np.append(anchors.to_ratios[row] @ anchors.histogram.values[row], 0)[:3]
-        centres = propagator.half_points(histograms.edges[row])[::2]
-        exponent = log_density(centres, nu, kappa, mu, 1.0)
+        exponent = anchors.histogram.log_density[row]
         fitted_density = np.exp(exponent - exponent.max())
-        fitted_density /= fitted_density.sum() * (centres[1] - centres[0])
+        fitted_density /= fitted_density.sum() * np.ptp(histograms.edges[row]) / CELLS
     else:
         usable = identifier.spectra().usable[row]
         count_plainly(histograms, np.array([row]))

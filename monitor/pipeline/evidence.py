@@ -35,6 +35,8 @@ class Evidence:
     """The band holds a line, or the remains of one, that may be a tone."""
     tone_unproven: bool = False
     """A line has been taken out that may yet prove to be a limit cycle."""
+    tone_possible: bool = False
+    """A line is too young to be sure that it is no tone, though the odds are for a mode."""
     repeating: bool = False
     """The samples repeat earlier ones exactly."""
 

@@ -1,13 +1,14 @@
 """From rolling envelopes to judged estimates. A row is a channel, or a modal coordinate."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from monitor.arrays import Complexes, Flags, Integers
-from monitor.dsp.baseband import Baseband
+from monitor.dsp.baseband import LAG, Baseband
 from monitor.dsp.sensor import Faults
 from monitor.dsp.window import HOP, IN_BAND, SEGMENT, Window
 from monitor.identification.afp import AfpIdentifier
@@ -39,6 +40,8 @@ class Fitter:
         self._warm_up = round(shortest_seconds(mode.band) * rate_hz)
         self.disturbances = Disturbances(self.window, self.half_band, self._warm_up, mode.model)
         self._was_unstable = np.zeros(len(mode.channels), bool)
+        self.amend: Callable[[int, dict[str, float]], dict[str, float]] | None = None
+        """Corrects a row's fitted numbers, per second, before the rules see them."""
         self._paper = None
         if plan.method is not Method.AFP:
             self._paper = PaperMethod(plan.method, mode, self.window, baseband)
@@ -53,7 +56,10 @@ class Fitter:
 
     def review(self, faults: Faults, *, may_restart: bool) -> None:
         """Note the faults of what was just appended, and restart where it changed abruptly."""
-        self._unanchor(self.disturbances.review(faults, may_restart=may_restart))
+        restarted = self.disturbances.review(faults, may_restart=may_restart)
+        self._unanchor(restarted)
+        if restarted.any():
+            self.identifier.unlearn(np.flatnonzero(restarted))
 
     def rewrite(self, rows: Integers, envelope: Complexes) -> None:
         """Put another view of the same mode in the place of `window.read(rows)`."""
@@ -68,13 +74,17 @@ class Fitter:
     def unlearn(self, rows: Integers) -> None:
         """Drop what the fits of these rows have shown so far."""
         self._was_unstable[rows] = False
+        self.identifier.unlearn(rows)
 
     def memory(self, row: int) -> dict[str, list[float]]:
         """What one row knows beyond its window."""
-        return {"was_unstable": [1.0]} if self._was_unstable[row] else {}
+        numbers = {"was_unstable": [1.0]} if self._was_unstable[row] else {}
+        history = self.identifier.history.save(row)
+        return numbers | ({"kappa_history": history} if history else {})
 
     def recall(self, row: int, numbers: dict[str, list[float]]) -> None:
         self._was_unstable[row] = "was_unstable" in numbers
+        self.identifier.history.load(row, numbers.get("kappa_history", []))
 
     def estimates(self, measured: Columns, facts: Columns, *, final: bool) -> list[Estimate]:
         """One for each row, given further fields of `Estimate` and of `Evidence`.
@@ -109,6 +119,7 @@ class Fitter:
             "frequency_hz": heard * (self.baseband.centre + offset) * rate_hz,
             "rms": heard * np.sqrt(spectra.density[:, IN_BAND].sum(axis=1) / SEGMENT / 2),
             "data_seconds": heard * (spectra.segments + 1) * HOP / rate_hz,
+            "history_seconds": heard * self.identifier.history.samples / rate_hz,
         }
         facts = self.disturbances.evidence(final=final) | {
             "silent": silent,
@@ -119,12 +130,13 @@ class Fitter:
             "was_unstable": self._was_unstable,
             **facts,
         }
-        estimates = []
+        estimates, trusted = [], np.zeros(window.channels, bool)
         for row, (numbers, known) in enumerate(zip(rows_of(measured), rows_of(facts), strict=True)):
             fit, shown = fitted.get(row, ({}, {}))
-            estimates.append(
-                self._judged(row, numbers, fit, Evidence(**known, **shown), final=final)
-            )
+            evidence = Evidence(**known, **shown)
+            estimates.append(self._judged(row, numbers, fit, evidence, final=final))
+            trusted[row] = estimates[-1].status is Status.OK and not _misleads(evidence)
+        self.identifier.learn(trusted)
         return estimates
 
     def _judged(
@@ -136,6 +148,11 @@ class Fitter:
         *,
         final: bool,
     ) -> Estimate:
+        if fit and self.amend:
+            fit, per_lag = self.amend(row, fit), LAG / self.baseband.rate_hz
+            evidence.nu, evidence.nu_low, evidence.nu_high = (
+                fit[name] * per_lag for name in ("nu", "nu_low", "nu_high")
+            )
         evidence.trigger_amplitude = trigger_of(fit)
         verdict = judge(evidence)
         if self._paper and (final or verdict.status is not Status.OK):
@@ -151,3 +168,8 @@ class Fitter:
         self.identifier.anchored &= ~rows
         if self._paper:
             self._paper.forget(rows)
+
+
+def _misleads(evidence: Evidence) -> bool:
+    """Whether the window may hold something that would leave a wrong κ behind it."""
+    return evidence.tone_suspected or evidence.repeating or evidence.clipped

@@ -31,7 +31,7 @@ def fitted_columns(fits: Fits, rate_hz: float, frequency_hz: Floats) -> dict[str
 
 def fit_evidence(fits: Fits) -> dict[str, NDArray[Any]]:
     """The fields of `Evidence` that a fit gives."""
-    envelope, neighbours = fits.envelope, fits.company
+    envelope, neighbours = fits.envelope, fits.other_peaks
     return {
         "steady": envelope.is_limit_cycle,
         "swinging": envelope.is_beating,
@@ -41,9 +41,9 @@ def fit_evidence(fits: Fits) -> dict[str, NDArray[Any]]:
         "second_peak": neighbours.second_peak,
         "mirrored_peaks": neighbours.mirrored,
         "beating_peak": neighbours.beating,
-        "under_floor": fits.buried,
-        "skirtless": fits.bare,
-        "decoherence": fits.blurring,
+        "under_floor": fits.under_floor,
+        "skirtless": fits.skirtless,
+        "decoherence": fits.decoherence,
         "signal_to_noise": fits.signal_to_noise,
         "converged": fits.settled,
         "nu": fits.best[:, 1] * LAG,
@@ -52,6 +52,8 @@ def fit_evidence(fits: Fits) -> dict[str, NDArray[Any]]:
         "relaxation": fits.relaxation,
         "kappa_high": fits.high[:, 2] * LAG,
         "misfit": fits.misfit,
+        "flickering": fits.flickering,
+        "wrong_saturation": fits.wrong_saturation,
     }
 
 

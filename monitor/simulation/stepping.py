@@ -103,6 +103,3 @@ def _flame_steps(
         velocity = (turned * (1 + growth) + force) / (1 - growth)
         responses[kept + n] = levelling * (turned + velocity) / 2
     return pressure, velocity, flicker
-
-
-_stepper = stepper
