@@ -3,7 +3,6 @@
 import numpy as np
 
 from monitor.dsp.band import Band
-from monitor.identification.model import Model
 from monitor.pipeline.pipeline import Pipeline
 from monitor.pipeline.plan import Mode, Plan
 from monitor.simulation.oscillator import Oscillator, Simulator
@@ -32,9 +31,10 @@ def step(at, before, after):
     return lambda time: np.where(time < at, before, after)
 
 
-def pipeline(channels=1, *, window=30, update=1, band=BAND, rate=RATE, model=Model.CUBIC):
+def pipeline(channels=1, *, window=30, update=1, band=BAND, rate=RATE, angles=(), **mode):
     names = tuple(map(str, range(channels)))
-    return Pipeline(Plan(rate, names, (Mode("mode", band, names, model),), window, update))
+    modes = (Mode("mode", band, names, **mode),)
+    return Pipeline(Plan(rate, names, modes, window, update, angles_degrees=tuple(angles)))
 
 
 def identify(samples, *, rate=RATE, **settings):

@@ -1,0 +1,130 @@
+"""Each rule, on evidence that it alone decides: without it, the verdict would be another."""
+
+import math
+from dataclasses import replace
+
+import pytest
+
+from monitor.pipeline import rules
+from monitor.pipeline.evidence import Evidence
+
+STABLE = Evidence(
+    ready=True,
+    peaked=True,
+    noise_driven=True,
+    kurtosis=2.0,
+    decoherence=0.2,
+    signal_to_noise=1e3,
+    converged=True,
+    nu=-0.2,
+    nu_low=-0.25,
+    nu_high=-0.15,
+    relaxation=0.2,
+    kappa_high=1.0,
+    misfit=1.0,
+    recent_amplitude=1.0,
+)
+MARGINAL = replace(STABLE, noise_driven=False, nu=0.0, nu_low=-0.02, nu_high=0.02, kurtosis=1.6)
+CYCLE = replace(MARGINAL, steady=True, nu=0.1, nu_low=0.08, nu_high=0.12, decoherence=0.01)
+BISTABLE = replace(STABLE, kappa_high=-1.0, trigger_amplitude=2.0)
+UNFITTED = Evidence(ready=True)
+
+WITHHELD = {
+    "no_signal": (Evidence(silent=True), "unknown"),
+    "warming_up": (Evidence(), "unknown"),
+    "no_peak": (UNFITTED, "unknown"),
+    "repeating": (replace(CYCLE, repeating=True), "unknown"),
+    "may_be_tone": (replace(CYCLE, tone_suspected=True), "unknown"),
+    "may_be_limit_cycle": (replace(STABLE, tone_unproven=True), "unknown"),
+    "under_noise": (replace(STABLE, under_floor=True), "unknown"),
+    "side_bands": (replace(CYCLE, mirrored_peaks=True), "unstable"),
+    "beating": (replace(CYCLE, beating_peak=True), "unstable"),
+    "too_fast": (replace(STABLE, relaxation=2.0), "stable"),
+    "not_converged": (replace(MARGINAL, converged=False), "unknown"),
+    "too_coherent": (replace(MARGINAL, nu=0.01, decoherence=1e-4), "unstable"),
+    "contradicted": (replace(STABLE, steady=True), "unstable"),
+    "clipped": (replace(STABLE, heavily_clipped=True), "unknown"),
+    "still_growing": (replace(CYCLE, steady=False, kurtosis=6.0), "unstable"),
+    "before_breakout": (replace(STABLE, broken_out=True), "unstable"),
+    "quiet_and_loud": (replace(MARGINAL, changed=True), "unknown"),
+    "quiet_start": (replace(STABLE, lost_damping=True), "unknown"),
+    "method_unsuited": (replace(MARGINAL, method_nu=math.nan), "marginal"),
+}
+REGIMES = {
+    "breakout": (replace(STABLE, broken_out=True), "unstable"),
+    "tone_in_doubt": (replace(CYCLE, tone_suspected=True), "unknown"),
+    "clipped_while_unstable": (replace(CYCLE, heavily_clipped=True, was_unstable=True), "unstable"),
+    "clipping_hides_regime": (replace(CYCLE, heavily_clipped=True), "unknown"),
+    "faint_tone": (replace(CYCLE, skirtless=True), "unknown"),
+    "growing": (replace(CYCLE, steady=False), "unstable"),
+    "past_trigger": (replace(BISTABLE, recent_amplitude=3.0), "unstable"),
+    "limit_cycle": (replace(STABLE, steady=True, kappa_high=-1.0), "unstable"),
+    "ends_less_damped": (replace(STABLE, lost_damping=True), "unknown"),
+    "decaying": (replace(STABLE, noise_driven=False), "stable"),
+    "noise_driven": (replace(STABLE, converged=False), "stable"),
+    "near_zero": (MARGINAL, "marginal"),
+}
+
+
+def without(monkeypatch, name):
+    for group in ("NO_FIT", "UNSOUND_FIT", "WITHHOLDING", "REGIMES"):
+        kept = tuple(rule for rule in getattr(rules, group) if rule.name != name)
+        monkeypatch.setattr(rules, group, kept)
+
+
+def test_every_rule_has_a_case_and_a_name_of_its_own():
+    assert list(WITHHELD) == [rule.name for rule in rules.WITHHOLDING]
+    assert list(REGIMES) == [rule.name for rule in rules.REGIMES]
+    assert not WITHHELD.keys() & REGIMES.keys()
+
+
+@pytest.mark.parametrize("name", WITHHELD)
+def test_a_rule_withholds_nu(monkeypatch, name):
+    evidence, regime = WITHHELD[name]
+    verdict = rules.judge(evidence)
+    assert (verdict.status_rule, verdict.regime) == (name, regime)
+    without(monkeypatch, name)
+    assert rules.judge(evidence).status != verdict.status
+
+
+@pytest.mark.parametrize("name", REGIMES)
+def test_a_rule_sets_the_regime(monkeypatch, name):
+    evidence, regime = REGIMES[name]
+    verdict = rules.judge(evidence)
+    assert (verdict.regime_rule, verdict.regime) == (name, regime)
+    without(monkeypatch, name)
+    assert rules.judge(evidence).regime != regime
+
+
+@pytest.mark.parametrize(
+    "evidence",
+    [
+        STABLE,
+        CYCLE,
+        replace(CYCLE, broken_out=True),
+        replace(STABLE, changed=True),
+        replace(STABLE, mirrored_peaks=True, beating_peak=True),
+        replace(MARGINAL, method_nu=-0.05),
+        replace(BISTABLE, steady=True, method_nu=-0.1),
+    ],
+)
+def test_nu_is_given_where_nothing_speaks_against_it(evidence):
+    assert rules.judge(evidence).status == "ok"
+
+
+@pytest.mark.parametrize(
+    ("evidence", "method_nu"),
+    [(STABLE, 0.1), (STABLE, -4.0), (CYCLE, -0.1), (replace(MARGINAL, steady=True, nu=0.01), -0.1)],
+)
+def test_a_method_may_not_contradict_the_regime_or_the_band(evidence, method_nu):
+    verdict = rules.judge(replace(evidence, method_nu=method_nu))
+    assert (verdict.status_rule, verdict.warnings) == ("method_unsuited", ("method_unsuited",))
+
+
+def test_a_loud_line_without_skirts_is_a_limit_cycle():
+    assert rules.judge(replace(CYCLE, skirtless=True, signal_to_noise=1e6)).regime == "unstable"
+
+
+def test_a_dead_channel_is_not_unstable_for_its_last_break_out():
+    evidence = Evidence(silent=True, broken_out=True, heavily_clipped=True, was_unstable=True)
+    assert rules.judge(evidence).regime == "unknown"
