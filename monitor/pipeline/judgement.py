@@ -28,14 +28,14 @@ class Judgement:
         self.mode = bank.mode
         self._fitter = bank.fitter
         self._alarms = {channel: Alarms() for channel in self.mode.channels}
-        self._engine = Engine(bank.fitter, plan) if len(self._alarms) > 1 else None
+        self._engine = Engine(bank, plan) if len(self._alarms) > 1 else None
         self._modal_alarms = Alarms()
         self._all_alarms = (*self._alarms.values(), self._modal_alarms)
 
     def catch_up(self, *, may_restart: bool) -> None:
         """Follow the channels' windows, after each of their appends."""
         if self._engine:
-            self._engine.catch_up(may_restart=may_restart)
+            self._engine.modal.catch_up()
 
     def judge(self, estimates: list[Estimate], plan: Plan, moment: Moment) -> Outcome:
         """Take the next estimate of each channel."""
@@ -81,7 +81,7 @@ class Judgement:
             for row, (channel, alarms) in enumerate(self._alarms.items())
         ]
         if self._engine:
-            numbers = self._engine.memory()
+            numbers = self._engine.modal.memory()
             memories.append(Memory(None, self.mode.name, self._modal_alarms.raised, numbers))
         return memories
 
@@ -91,7 +91,7 @@ class Judgement:
             self._fitter.recall(self.mode.channels.index(memory.channel), memory.numbers)
         elif memory.channel is None and self._engine:
             self._modal_alarms.hold(memory.alarms)
-            self._engine.recall(memory.numbers)
+            self._engine.modal.recall(memory.numbers)
 
 
 def _in_order(alarms: set[Alarm]) -> tuple[Alarm, ...]:

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
+from monitor.pipeline import coupled
 from monitor.pipeline.estimate import Doubt, Regime, Status
 from monitor.pipeline.evidence import Evidence
 
@@ -316,7 +317,7 @@ REGIMES = (
         "noise_driven",
         Regime.STABLE,
         "The amplitude is as unsteady as a stable mode's, and too quick to be bursts.",
-        _reads_stable,
+        lambda e: _reads_stable(e) and not _sound(e),
     ),
     Rule("near_zero", Regime.MARGINAL, "The interval of ν holds zero.", _measured),
 )
@@ -352,6 +353,7 @@ WARNINGS: dict[Doubt, Callable[[Evidence], bool]] = {
 }
 
 REASONS = {rule.name: rule.why for rules in (WITHHOLDING, REGIMES) for rule in rules}
+REASONS |= coupled.REASONS
 """The sentence of each rule that a record can name."""
 
 

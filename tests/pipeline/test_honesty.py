@@ -106,7 +106,7 @@ def test_spikes_are_cut_out():
     clean = pressure(30, nu=-10)
     spiky = clean.copy()
     spiky[1234 :: 7 * RATE] = 500
-    expected, estimate = identify(np.hstack([clean, spiky]))
+    expected, estimate = identify(clean) + identify(spiky)
     assert estimate.warnings == ("spikes",)
     assert expected.nu_low < estimate.nu < expected.nu_high
 

@@ -12,7 +12,7 @@ from tests.support.signals import RATE, identify, pipeline, pressure, track
 
 @pytest.fixture(scope="module")
 def samples():
-    return np.hstack([pressure(20, nu=-10, noise=0.2), pressure(20, nu=6, noise=0.2)])
+    return np.hstack([pressure(20, nu=-10, noise=0.2), pressure(20, nu=6, noise=0.2, seed=2)])
 
 
 @settings(max_examples=12)

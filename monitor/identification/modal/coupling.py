@@ -1,0 +1,68 @@
+"""Which sensors hear the same modes.
+
+Take from each sensor what its own past predicts. What is left, e_i, is unrelated to an independent
+sensor j, however long either of them rings. So two correlations show coupling: that of e_i with
+e_j, when both sensors hear one mode, and that of e_i with z_j, when one can drives another.
+"""
+
+import numpy as np
+from scipy import fft
+
+from monitor.arrays import Complexes, Flags, Floats
+
+MOST_SENSORS = 64
+"""So many are unmixed at most, and so many probe all others, so that cost grows as the channels."""
+
+_LONGEST = 2**13
+"""Samples enough to show any coupling that matters."""
+
+_OVERLAP = 1.15
+"""Neighbouring innovations share a little, through the band filter."""
+
+_CERTAIN = 14.0
+"""Independent sensors pass for coupled with a chance of exp(−14) a look, however many they are."""
+
+_LIKELY = 7.0
+"""Once some are coupled, less is asked of the others: to miss one would hide a mode."""
+
+
+def coupled_sensors(envelopes: Complexes) -> Flags:
+    """Whether each sensor is coupled to another. Gaps are NaN."""
+    envelopes = envelopes[:, -_LONGEST:]
+    paired = np.isfinite(envelopes[:, 1:] + envelopes[:, :-1])
+    now, after = np.where(paired, envelopes[:, :-1], 0), np.where(paired, envelopes[:, 1:], 0)
+    now, scale = _unit(now)
+    after = after / scale
+    poles = np.vecdot(now, after)
+    innovations = _unit(after - poles[:, None] * now)[0]
+    probes = np.argsort(-np.abs(poles))[:MOST_SENSORS]
+
+    coherence = np.minimum(np.abs(now[probes] @ now.conj().T) ** 2, 1 - 1e-3)
+    # Only the part of z_j that z_i does not hold can show in e_i.
+    driven = _significance(innovations[probes], now) / (1 - coherence)
+    evidence = np.maximum(driven, _significance(innovations[probes], innovations))
+    evidence[np.arange(len(probes)), probes] = 0
+    strongest = evidence.max(axis=0)
+    strongest[probes] = np.maximum(strongest[probes], evidence.max(axis=1))
+    if strongest.max() < _CERTAIN + np.log(2 * evidence.size):
+        return np.zeros(len(now), bool)
+    return np.asarray(strongest > _LIKELY + np.log(2 * len(now)))
+
+
+def _unit(rows: Complexes) -> tuple[Complexes, Floats]:
+    lengths = np.linalg.norm(rows.astype(complex), axis=1, keepdims=True) + 1e-30
+    return (rows / lengths).astype(np.complex64), lengths.astype(np.float32)
+
+
+def _significance(first: Complexes, second: Complexes) -> Floats:
+    """Squared correlations of unit rows over their variance: exponential, if they are independent.
+
+    Rows that are loud at the same times correlate more by chance, and so do rows that are loud at
+    the same frequencies (Bartlett's formula). The variance allows for both.
+    """
+    count = first.shape[1]
+    size = fft.next_fast_len(count)
+    in_time = count * np.abs(first) ** 2 @ (np.abs(second) ** 2).T
+    in_frequency = np.abs(fft.fft(first, size)) ** 2 @ (np.abs(fft.fft(second, size)) ** 2).T / size
+    variance = _OVERLAP * np.maximum(in_time, 1) * np.maximum(in_frequency, 1) / count
+    return np.asarray(np.abs(first @ second.conj().T) ** 2 / variance)

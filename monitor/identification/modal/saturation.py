@@ -1,0 +1,101 @@
+"""How much the other modes of a cluster damp one of them, through the flames that they share.
+
+A flame saturates on its whole pressure p = u·z. So the envelopes obey
+
+    z(t + 1) = Mz(t) − Σ c·uᴴ|p|²p + e(t),
+
+summed over the flames, and a fit of one coordinate y takes the other modes' part of that sum for
+linear damping: a ring at ν = +1 reads 0, and a symmetric annulus at +6 reads +3. Here the c are
+fitted by least squares. The part of the sum that is linear in y, beside |y|²y, is what ν lacks.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from monitor.arrays import Complexes, Floats
+from monitor.identification.modal.algebra import adjoint, regression, residual, whitening
+from monitor.identification.modal.unmixing import IN_BAND_SLOWING, Modes
+
+_UNEVENNESS = 0.7
+"""The prior variance of each c of a pair, over the square of their mean, as on an annulus."""
+
+_MODEL_ERROR = 0.2
+"""The relative error of fitting a cubic over a whole lag, at sensors that are not at the flames."""
+
+_CHANCE = 2.0
+"""A squared t-ratio this large takes half of the fitted saturation for real."""
+
+
+def _states_of_a_pair() -> Complexes:
+    """Twelve mixes of two modes, at the corners of an icosahedron on their Bloch sphere.
+
+    The fourth powers of these span every saturation that a pair can have.
+    """
+    golden = (1 + np.sqrt(5)) / 2
+    signs = [(0, first, second * golden) for first in (1, -1) for second in (1, -1)]
+    x, y, z = np.concatenate([np.roll(signs, turn, axis=1) for turn in range(3)]).T
+    polar = np.arccos(z / np.hypot(1, golden))
+    return np.column_stack([np.cos(polar / 2), np.sin(polar / 2) * np.exp(1j * np.arctan2(y, x))])
+
+
+_PAIR_STATES = _states_of_a_pair()
+
+
+@dataclass(frozen=True)
+class Saturation:
+    """What saturation takes from the growth rate of one coordinate, per lag."""
+
+    by_others: float = 0.0
+    deviation: float = 0.0
+    """The standard deviation of `by_others`."""
+    in_all: float = 0.0
+    """With the mode's own saturation: how far ν lies above the decay that is seen."""
+
+
+def saturation_of(weights: Complexes, modes: Modes, now: Complexes, after: Complexes) -> Saturation:
+    """For the coordinate with these weights, from samples without gaps and those a lag later."""
+    if modes.count < 2:
+        return Saturation()
+    coordinate = weights @ now
+    after = after * np.exp(-1j * np.angle(modes.poles[0]))
+    # Scaled by the forcing, so that no sensor's gain matters.
+    if is_pair := modes.count == 2:
+        now, after = modes.weights[:2] @ now, modes.weights[:2] @ after
+        to_forcing = whitening(residual(after, now))
+        flames = _PAIR_STATES
+        if len(to_forcing) < 2:
+            return Saturation()
+    else:  # Each sensor of a ring listens beside its own flame.
+        to_forcing = np.diag(1 / (residual(after, now).std(axis=1) + 1e-100)).astype(complex)
+        flames = np.eye(len(now), dtype=complex)
+    now, after = to_forcing @ now, to_forcing @ after
+    pressures = flames @ now
+    cubes = np.abs(pressures) ** 2 * pressures
+    coefficients, squared_t = _fit(flames, residual(cubes, now), after, _UNEVENNESS * is_pair)
+
+    loss = regression(coordinate[None], now)[0] @ adjoint(flames) * coefficients @ cubes
+    trust = squared_t / (squared_t + _CHANCE) * IN_BAND_SLOWING
+    by_others, in_all = (trust * max(part, 0) for part in _linear_parts(coordinate, loss))
+    return Saturation(by_others, by_others * np.sqrt(1 / (squared_t + 1) + _MODEL_ERROR**2), in_all)
+
+
+def _fit(
+    flames: Complexes, cubes: Complexes, after: Complexes, unevenness: float
+) -> tuple[Floats, float]:
+    """Each flame's c, drawn toward their mean, and the squared t-ratio of that mean."""
+    information = 2 * ((flames @ adjoint(flames)).T * (cubes @ adjoint(cubes))).real
+    score = -2 * np.vecdot(cubes, flames @ after).real
+    mean = max(score.sum(), 0) / (information.sum() + 1e-200)
+    # The mean itself is left to the data: its prior is ten times as wide as itself.
+    prior = mean**2 * (10**2 + unevenness * np.eye(len(flames)))
+    coefficients = prior @ np.linalg.solve(information @ prior + np.eye(len(flames)), score)
+    return coefficients, float(mean * score.sum())
+
+
+def _linear_parts(coordinate: Complexes, loss: Complexes) -> tuple[float, float]:
+    """The factor of y in a regression of the loss on y and |y|²y, and in one on y alone."""
+    scale = coordinate.std() + 1e-100
+    terms = np.array([np.ones(len(loss)), np.abs(coordinate / scale) ** 2]) * coordinate / scale
+    gram, shared = (terms @ adjoint(terms)).real, (terms.conj() @ loss).real / scale
+    return float(np.linalg.lstsq(gram, shared)[0][0]), float(shared[0] / (gram[0, 0] + 1e-200))

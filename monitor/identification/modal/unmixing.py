@@ -1,0 +1,76 @@
+"""From sensors to modal coordinates.
+
+With C(k) = E[z(t + k)·z(t)ᴴ], the transition matrix is A = C(1)·C(0)⁻¹. Its right eigenvectors are
+the mode shapes, and each left one, w, gives a coordinate y = w·z that holds one mode alone. A
+sensor's gain or sign only rescales w, and a noisy sensor is weighted down. The poles cannot pass
+the unit circle, and the band filter biases them: they rank the modes, and AFP measures them.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from monitor.arrays import Complexes, Floats
+from monitor.identification.modal.algebra import covariance, regression, whitening
+
+IN_BAND_SLOWING = 1.3
+"""The band cuts off a line's skirts, so that rates over one lag read this many times too low."""
+
+_FAINTEST_DIRECTION = 1e-7
+"""Beneath this share of the power lies the rounding of single precision."""
+
+_LEAST_MODULUS = 0.4
+"""A pole nearer to zero than this is sensor noise, or a mode too damped for the band."""
+
+_RIVALRY = 4.0
+"""Twice the variance of the difference of two decays, in units of that of one."""
+
+
+@dataclass(frozen=True)
+class Modes:
+    """The eigen-decomposition of A, with the least damped mode first."""
+
+    poles: Complexes
+    weights: Complexes
+    """Shaped (modes, sensors). Each coordinate is the pressure at its loudest sensor."""
+
+    @property
+    def count(self) -> int:
+        """How many of the poles stand for resonances."""
+        return int(np.count_nonzero(np.abs(self.poles) > _LEAST_MODULUS))
+
+    @property
+    def decays(self) -> Floats:
+        """The rate at which each mode decays, saturation included."""
+        return np.asarray(-IN_BAND_SLOWING * np.log(np.abs(self.poles) + 1e-9))
+
+    def luck(self, samples: int) -> float:
+        """How far the first decay reads too low, for being the least of several noisy ones.
+
+        Modes whose decays chance could have swapped with it are averaged in.
+        """
+        gaps = self.decays - self.decays[0]
+        variance = max(self.decays[0], 1 / samples) / samples
+        return float(np.average(gaps, weights=np.exp(-(gaps**2) / (_RIVALRY * variance))))
+
+
+def unmix(now: Complexes, after: Complexes) -> Modes:
+    """The modes, from samples of the sensors and those one lag later. There may be no gaps."""
+    to_white = whitening(now, _FAINTEST_DIRECTION)
+    poles, vectors = np.linalg.eig(regression(to_white @ after, to_white @ now))
+    order = np.argsort(-np.abs(poles))
+    weights = np.linalg.pinv(vectors)[order] @ to_white
+    loudest = np.abs(shapes(weights, covariance(now, now))).max(axis=1, keepdims=True)
+    return Modes(poles[order], weights * loudest)
+
+
+def shapes(weights: Complexes, products: Complexes) -> Complexes:
+    """What each sensor hears of each coordinate, given C(0). Shaped like `weights`."""
+    heard = weights.conj() @ products.T
+    return np.asarray(heard / (np.sum(heard * weights, axis=1, keepdims=True).real + 1e-200))
+
+
+def likeness(first: Complexes, second: Complexes, products: Complexes) -> float:
+    """How well two coordinates agree, in amplitude too: 1 if they differ in phase alone."""
+    powers = [float((each @ products @ each.conj()).real) for each in (first, second)]
+    return float(abs(first @ products @ second.conj()) / max(*powers, 1e-200))

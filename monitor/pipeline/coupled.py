@@ -1,0 +1,34 @@
+"""The rules for a channel that takes part in a coupled mode: it is no safer than its engine."""
+
+from dataclasses import fields, replace
+from typing import Any
+
+from monitor.pipeline.estimate import Doubt, Estimate, Regime, Status
+
+ENGINE_NEAR_ONSET = "engine_near_onset"
+ENGINE_UNRESOLVED = "engine_unresolved"
+
+REASONS = {
+    ENGINE_NEAR_ONSET: "The engine's mode, in which this sensor takes part, is not surely stable.",
+    ENGINE_UNRESOLVED: "The engine's mode has no ν, and this sensor alone would read too stable.",
+}
+
+_PARAMETERS = ("nu", "kappa", "gamma", "diffusion", "mu", "bistable", "trigger")
+_UNFITTED: dict[str, Any] = {
+    each.name: None for each in fields(Estimate) if each.name.split("_")[0] in _PARAMETERS
+}
+
+
+def in_light_of_engine(channel: Estimate, engine: Estimate) -> Estimate:
+    """The channel's estimate, with an interval that reaches up to the engine's."""
+    changes: dict[str, Any] = {"warnings": (*channel.warnings, Doubt.COUPLED)}
+    is_too_safe = channel.regime is Regime.STABLE and engine.regime is not Regime.STABLE
+    if channel.nu_high is not None and engine.nu_high is not None:
+        changes["nu_high"] = max(channel.nu_high, engine.nu_high)
+        if is_too_safe:
+            changes |= {"regime": Regime.MARGINAL, "regime_rule": ENGINE_NEAR_ONSET}
+    elif is_too_safe:
+        changes |= {"regime": Regime.UNKNOWN, "regime_rule": ENGINE_NEAR_ONSET}
+        if channel.status is Status.OK:
+            changes |= _UNFITTED | {"status": Status.UNRESOLVED, "status_rule": ENGINE_UNRESOLVED}
+    return replace(channel, **changes)
