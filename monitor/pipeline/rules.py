@@ -83,6 +83,10 @@ def _faint_tone(e: Evidence) -> bool:
     return pure and e.signal_to_noise < _LOUDEST_FAINT_TONE and _limit_cycle(e)
 
 
+def _may_be_tone(e: Evidence) -> bool:
+    return _faint_tone(e) or e.tone_suspected or e.tone_possible or e.repeating
+
+
 def _sound(e: Evidence) -> bool:
     """Whether the interval of ν tells the regime."""
     return _first(NO_FIT, e) is None and _first(UNSOUND_FIT, e) is None
@@ -340,9 +344,7 @@ WARNINGS: dict[Doubt, Callable[[Evidence], bool]] = {
     Doubt.SIDE_BANDS: _side_bands,
     Doubt.BEATING: lambda e: _beating(e) and not _side_bands(e),
     Doubt.BAND_EDGE: lambda e: e.peaked and e.off_centre > _BAND_EDGE,
-    Doubt.STEADY_TONE: lambda e: (
-        (_faint_tone(e) or e.tone_suspected or e.repeating) and not e.broken_out
-    ),
+    Doubt.STEADY_TONE: lambda e: _may_be_tone(e) and not e.broken_out,
     Doubt.BREAKOUT: lambda e: e.broken_out,
     Doubt.RESTARTED: lambda e: e.restarted,
     Doubt.BISTABLE: lambda e: is_bistable(e) and _first(WITHHOLDING, e) is None,
