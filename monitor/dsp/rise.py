@@ -136,7 +136,7 @@ class Rise:
         """How far the envelope moves about each sample, within three deviations."""
         half = round(1.5 * smoothing_seconds * SECOND)
         envelope = self._zoom.envelope(self._hz, smoothing_seconds)
-        return np.pad(np.abs(envelope[2 * half :] - envelope[: -2 * half]), half) + 1e-30
+        return np.pad(np.abs(envelope[2 * half :] - envelope[: -2 * half]) + 1e-30, half)
 
 
 def residual(

@@ -1,8 +1,10 @@
 """The peaks of many channels' spectra, each shaped (channels, bins) and holding mean squares."""
 
 from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from monitor.arrays import Flags, Floats, Integers
 
@@ -70,12 +72,12 @@ class Lines:
         return order[rank < count]
 
 
-def around(spectra: Floats, channel: Integers, bins: Integers, offsets: Integers) -> Floats:
+def around(
+    spectra: NDArray[Any], channel: Integers, bins: Integers, offsets: Integers
+) -> NDArray[Any]:
     """The values at some offsets from each place: (offsets, places)."""
-    width = spectra.shape[1]
-    return spectra.take(
-        np.minimum(np.maximum(bins + offsets[:, None], 0), width - 1) + channel * width
-    )
+    places = np.minimum(np.maximum(bins + offsets[:, None], 0), spectra.shape[1] - 1)
+    return np.asarray(spectra.take(places + channel * spectra.shape[1]))
 
 
 def strongest_peaks(spectra: Floats, known: Lines, allowed: Flags) -> tuple[Floats, Floats]:

@@ -50,7 +50,8 @@ class Follower:
         self._mode, self._baseband, self._window = mode, baseband, window
         self._width = mode.band.width_hz / baseband.rate_hz
         """The width of the band, in cycles a sample."""
-        self._ends = [band.centre_hz / mode.band.width_hz for band in mode.outermost_bands]
+        lowest, highest = (band.centre_hz / mode.band.width_hz for band in mode.outermost_bands)
+        self._ends = lowest, highest
         self._readings = np.full(window.channels, np.nan)
         self._distrusted = np.zeros(window.channels)
         self._lagged_centre = self._centre
