@@ -160,9 +160,10 @@ def _clock_of(signal: Series, clocks: Sequence[Series], heads: dict[int, Floats]
 
     def merit(clock: Series) -> tuple[int, ...]:
         group, head = clock.column.group, heads[clock.index]
-        counts_rows = bool(np.all(np.diff(head[:16]) == 1)) and not clock.unit
+        rises = np.diff(head[:16])
+        counts = not clock.unit and bool(np.all(rises == rises.round()) and np.all(rises > 0))
         above = not group or signal.column.group.startswith(f"{group}/")
-        rank = 0 if names_step(clock.name) else 1 if counts_rows else 2
+        rank = 0 if names_step(clock.name) else 1 if counts else 2
         return group == signal.column.group, above, rank, len(np.unique(head))
 
     fitting = [clock for clock in clocks if clock.column.rows == signal.column.rows]

@@ -181,4 +181,4 @@ def _carries(rises: Floats, rough: float) -> bool:
     last_place = any(
         abs(power - round(power)) < 0.01 for power in (math.log10(rough), math.log2(rough))
     )
-    return last_place and bool(np.mean(np.abs(spacing - np.median(spacing)) <= 1) > 0.9)
+    return last_place and bool(np.mean(np.abs(spacing - np.median(spacing)) <= 2) > 0.9)

@@ -1,5 +1,8 @@
 """NumPy, MATLAB and HDF5 files."""
 
+import struct
+import zlib
+
 import h5py
 import numpy as np
 import pytest
@@ -168,6 +171,20 @@ def test_a_damaged_matlab_file_is_refused_before_scipy_can_crash_on_it(tmp_path,
     data = bytearray((tmp_path / "run.mat").read_bytes())
     assert "cut short" in refusal(saved(bytes(data[:-100]), "cut.mat"))
     data[-P1.nbytes - 8] = 200  # the type of the values
+    assert "damaged near byte" in refusal(saved(bytes(data), "damaged.mat"))
+
+
+@pytest.mark.parametrize("compressed", [False, True])
+@pytest.mark.parametrize("value", [{"p": P1}, np.array(["a"], object), ""], ids=range(3))
+def test_matlab_dimensions_that_would_fill_the_memory_are_refused(
+    tmp_path, saved, value, compressed
+):
+    savemat(tmp_path / "run.mat", {"run": value})
+    data = bytearray((tmp_path / "run.mat").read_bytes())
+    struct.pack_into("<i", data, 160, 2**30)
+    if compressed:
+        packed = zlib.compress(data[128:])
+        data[128:] = struct.pack("<II", 15, len(packed)) + packed
     assert "damaged near byte" in refusal(saved(bytes(data), "damaged.mat"))
 
 

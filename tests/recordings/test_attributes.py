@@ -51,6 +51,13 @@ def test_each_column_has_its_scale_and_a_fill_value_is_a_gap(stored):
     np.testing.assert_array_equal(samples(open_recording(path)), expected)
 
 
+def test_rows_that_netcdf_never_wrote_are_a_gap(tmp_path):
+    with h5py.File(tmp_path / "run.nc", "w") as file:
+        file.create_dataset("p", (1500,), "i2", fillvalue=-32767)[:1000] = P
+    found = samples(open_recording(tmp_path / "run.nc", rate_hz=2000))[:, 0]
+    np.testing.assert_array_equal(found, [*P, *[np.nan] * 500])
+
+
 def test_counts_that_are_marked_unsigned(stored):
     path = stored({"fs": 2000}, p=(P, {"_Unsigned": "true"}))
     np.testing.assert_array_equal(samples(open_recording(path))[:, 0], P.view("u2"))

@@ -25,6 +25,8 @@ TEXT = {
     "Rigol, settings in the heading": ("a(V),b(V),t0 =-5e-3, tInc = 5e-04,\n", "{a},{b},,", "V"),
     "Yokogawa": (YOKOGAWA, "{t:.5E}, {a}, {b},", "V"),
     "Yokogawa with no times": (YOKOGAWA, ", {a}, {b}", "V"),
+    "Yokogawa with nothing under its keys": (YOKOGAWA, "{a},{b}", "V"),
+    "Fluent, every tenth step": ('("Time Step" "a" "b" "flow-time")\n', "{n}0 {a} {b} {t}", ""),
     "Siglent": (
         "Sample Interval,5e-4\nVertical Units,V,V\nHorizontal Units,s\nSource,a,b\n"
         "Second,Value,Value\n", "{t},{a},{b}", "V"

@@ -115,7 +115,7 @@ def test_uff(tmp_path, options):
 
 @pytest.mark.parametrize("encoding", ["cp1252", "utf-16"])
 def test_uff_saved_on_windows(tmp_path, saved, encoding):
-    text = write_uff(tmp_path / "run.uff").read_text().replace("p1", "ü1").replace("\n", "\r\n")
+    text = write_uff(tmp_path / "run.uff").read_text().replace("p1", "ü1").replace("\n", "  \r\n")
     assert open_recording(saved(text.rstrip(), "RUN.UNV", encoding)).channels == ("ü1", "p2")
 
 

@@ -39,6 +39,9 @@ SAME = {
     "quoted decimal commas": re.sub(r"([^;\n]+)", r'"\1"', GERMAN).replace(";", ","),
     "thousands points": grouped(GERMAN, "."),
     "thousands spaces": grouped(GERMAN, "\u00a0"),
+    "thousands plain spaces": grouped(GERMAN, " "),
+    "counter last": HEADER.replace("\n", ",index\n")
+    + "".join(f"{x},{n}\n" for n, x in enumerate(BODY.split())),
     "thousands commas": grouped(CLEAN.replace(",", "\t"), ","),
     "typographic minus": CLEAN.replace("-", "−"),
     "fortran exponents": HEADER + BODY.replace("\n", "D+00\n"),
@@ -57,6 +60,7 @@ SAME = {
     "comment": in_the_middle("# valve opened,1,2"),
     "trailing delimiter": CLEAN.replace("\n", ",\n"),
     "column of words": HEADER.replace("\n", ",state\n") + BODY.replace("\n", ",ok\n"),
+    "a first column named Unit": "Unit," + HEADER + "".join(f"GT1,{x}\n" for x in BODY.split()),
     "empty column of remarks": HEADER.replace("\n", ",Comment\n") + BODY.replace("\n", ",\n"),
     "pandas index": "," + HEADER + "".join(f"{n},{x}\n" for n, x in enumerate(BODY.split())),
     "totals": CLEAN + "Total,12.5,13.5\nEnd of data\n",

@@ -59,6 +59,10 @@ def test_gaps_are_counted_exactly_in_any_chunking(lost, cuts):
     assert (timeline.rows, timeline.jumps) == (20_000, lost)
 
 
+def test_rounding_that_meets_ties_is_no_jump():
+    assert scan([(np.arange(150_000) / 9600).round(4)]).jumps == {}
+
+
 def test_one_row_lost_between_blocks_is_not_mistaken_for_rounding():
     assert set(scan([np.delete(np.arange(9000), slice(500, None, 500)) / 1000]).jumps.values()) == {
         1

@@ -20,6 +20,7 @@ _STAMP = re.compile(
 )
 # The typographic minus, Fortran's exponent, and the spaces and marks that group thousands.
 _RESPELL = str.maketrans("−–Dd", "--ee", "\u00a0\u202f\u2009'’\x00\x1a")
+_SPACED = re.compile(r"[+-]?[1-9]\d{0,2}( \d{3})+([.,]\d+)?")
 _GROUPED = re.compile(r"[+-]?\d{1,3}(?:([.,])\d{3})(?:\1\d{3})*(?!\1)[.,]\d+")
 
 
@@ -49,6 +50,8 @@ class Dialect:
             return math.nan
         if over := _OVER_RANGE.fullmatch(cell.replace("−", "-")):
             return -math.inf if over[1] == "-" else math.inf
+        if _SPACED.fullmatch(spelled):
+            spelled = spelled.replace(" ", "")
         if mark := grouping_of(spelled):
             spelled = spelled.replace(mark, "")
         try:

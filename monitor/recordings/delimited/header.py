@@ -8,17 +8,16 @@ from itertools import islice, pairwise
 from monitor.errors import InputError
 from monitor.recordings.delimited.cells import Dialect
 from monitor.recordings.delimited.layout import Kind, Layout
-from monitor.recordings.delimited.settings import find_rates, setting_places, states_rate
+from monitor.recordings.delimited.settings import (
+    find_rates,
+    gives_units,
+    keyed_rows,
+    setting_places,
+    states_rate,
+)
 from monitor.recordings.labels import is_unit, names_time, split_unit
 
 _MOST_SETTINGS = 8
-_KEYS = {
-    "names": r"(trace|channel|signal|ch)[ _]?(names?|titles?)",
-    "tags": r"names?|source|channels?|labels?|signals?",
-    "units": r"(v|y|vertical|channel|signal|eng\.?)?[ _]?units?( ?label)?|einheit(en)?",
-    "time units": r"(h|x|horizontal|time)[ _]?units?",
-}
-"""The first cell of a line that gives one value for each channel, as oscilloscopes write them."""
 
 
 @dataclass(frozen=True)
@@ -37,32 +36,25 @@ def find_header(lines: Sequence[str], layout: Layout) -> Header:
     above = [line for line in lines[:count] if line.strip()]
     blank, settings = [""] * len(layout.kinds), setting_places(above, layout)
     labels = units = blank
-    keyed: dict[str, list[str]] = {}
     for line in reversed(above):
-        cells = None if states_rate(line) else _align(line, layout)
+        cells = None if states_rate(line) or gives_units(line, layout) else _align(line, layout)
         if cells is None:
             continue
         cells = ["" if place in settings else cell for place, cell in enumerate(cells)]
-        key = next(
-            (key for key in _KEYS if re.fullmatch(_KEYS[key], cells[0].strip(": "), re.I)), ""
-        )
-        filled = all(cells[place] for place in layout.valued[1:])
-        if key and len(cells) > 1 and (filled or key == "units"):
-            keyed.setdefault(key, ["", *cells[1:]])
-        if labels is not blank or (key.endswith("units") and len(cells) > 1):
-            continue
         if units is blank and _are_units(cells):
             units = cells
-        elif filled and _are_names(cells, layout.dialect) and not _are_dates(cells):
+        elif all(cells[place] for place in layout.valued[1:]) and _are_names(cells, layout.dialect):
             labels = cells
+            break
+    keyed = keyed_rows(above, layout)
     # A heading that names the time, and each channel differently, is the table's own.
     repeats = len(set(named := list(filter(None, labels[1:])))) < len(named)
-    if "names" in keyed and (repeats or not names_time(split_unit(labels[0])[0])):
+    if "names" in keyed and (repeats or not named or not names_time(split_unit(labels[0])[0])):
         labels = keyed["names"]
     elif "tags" in keyed and (repeats or labels is blank):
-        labels = [labels[0], *keyed["tags"][1:]]
+        labels = [keyed["tags"][0] or labels[0], *keyed["tags"][1:]]
     if units is blank and "units" in keyed:
-        units = [keyed.get("time units", ["", ""])[1], *keyed["units"][1:]]
+        units = [keyed["units"][0] or keyed.get("time units", [""])[-1], *keyed["units"][1:]]
     units = [cell.strip("[]()- ") for cell in units]
     return Header(count, labels, units, *find_rates(above, layout))
 
@@ -141,11 +133,9 @@ def _are_names(cells: Sequence[str], dialect: Dialect) -> bool:
     """Words, or whole numbers as in `time,1,2`; not settings such as `Gain,2.5` or `Date: ...`."""
     filled = [cell for cell in cells if cell]
     values = [cell for cell in filled if dialect.is_value(cell)]
+    if any(re.fullmatch(r"\d{1,4}([-/.])\d\d?\1\d{2,4}", cell) for cell in filled):
+        return False
     if values:
         numbered = len(values) == len(filled) or names_time(split_unit(cells[0])[0])
         return numbered and all(value.isdecimal() for value in values)
     return any(re.search(r"\w", cell) for cell in filled) and not re.search(r":( |$)|=", filled[0])
-
-
-def _are_dates(cells: Sequence[str]) -> bool:
-    return any(re.fullmatch(r"\d{1,4}([-/.])\d\d?\1\d{2,4}", cell) for cell in cells)

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import pairwise
 
+from monitor.recordings.delimited.cells import Dialect
 from monitor.recordings.delimited.layout import Kind, Layout
-from monitor.recordings.labels import split_unit
+from monitor.recordings.labels import names_time, split_unit
 from monitor.recordings.rates import (
     LOOSE_STEP_NAME,
     RATE_NAME,
@@ -22,6 +23,37 @@ _STATEMENT = re.compile(
     r"(?P<value>\d+(?:[.,]\d+)?(?:e[+-]?\d+)?)(?![\d.]|[ ,]\d)[ \t,;\"]*(?P<after>[a-zµμ/]*)",
     re.I,
 )
+_KEYS = {
+    "names": r"(trace|channel|signal|ch)[ _]?(names?|titles?)",
+    "tags": r"names?|source|channels?|labels?|signals?",
+    "units": r"(v|y|vertical|channel|signal|eng\.?)?[ _]?units?( ?label)?|einheit(en)?",
+    "time units": r"(h|x|horizontal|time)[ _]?units?",
+}
+"""The first cell of a line that gives one value for each channel, as oscilloscopes write them."""
+
+
+def gives_units(line: str, layout: Layout) -> bool:
+    """Whether a line starts with a key such as `VUnit`, and so is no heading."""
+    return any(kind.endswith("units") for kind in keyed_rows([line], layout))
+
+
+def keyed_rows(above: Sequence[str], layout: Layout) -> dict[str, list[str]]:
+    """The lowest line under each kind of key, with a cell for each column. The key's is empty."""
+    found, width = {}, len(layout.kinds)
+    for key, *values in filter(None, _cells(above, layout)):
+        if layout.kinds[0] is Kind.WORDS or any(names_time(value) for value in values):
+            continue  # a heading such as `Unit,time,p`
+        for kind, pattern in _KEYS.items():
+            if not re.fullmatch(pattern, key.strip(": "), re.I) or not any(values):
+                continue
+            # The key stands above the time, or above nothing in a table of channels alone.
+            cells = values if len(list(filter(None, values))) == width else ["", *values]
+            cells = (cells + [""] * width)[:width]
+            if kind == "time units":
+                found[kind] = [values[0] if cells[0] == "" else ""]
+            elif kind == "units" or all(cells[place] for place in layout.valued[1:]):
+                found[kind] = cells
+    return found
 
 
 def states_rate(line: str) -> bool:
@@ -60,7 +92,7 @@ def _settings(above: Sequence[str], layout: Layout) -> Iterator[tuple[str, str, 
         for match in _STATEMENT.finditer(line):
             name = match["rate"] or match["step"] or "increment"
             yield name, match["value"], match["before"] or match["after"]
-    rows = [layout.dialect.split(line) for line in above]
+    rows = _cells(above, layout)
     for key, *values in filter(None, rows):
         if len(same := set(filter(None, values))) == 1:
             name, unit = split_unit(key.strip(": "))
@@ -70,6 +102,12 @@ def _settings(above: Sequence[str], layout: Layout) -> Iterator[tuple[str, str, 
             if _is_unused(place, layout):
                 name, unit = split_unit(key)
                 yield name, value, unit
+
+
+def _cells(lines: Sequence[str], layout: Layout) -> list[list[str]]:
+    """A table of one column shows no delimiter, though its header may have one."""
+    dialect = layout.dialect if len(layout.kinds) > 1 else Dialect(",")
+    return [dialect.split(line) for line in lines]
 
 
 def _is_unused(place: int, layout: Layout) -> bool:

@@ -16,6 +16,8 @@ from monitor.recordings.formats.mended import end_of_writing
 from monitor.recordings.variables import Variable, gather, in_name_order
 
 _MOST_CACHE_BYTES = 128 << 20
+_LEAST_NETCDF_FILL = 32767
+"""Rows that were never written hold the fill value. A smaller one may be a sample too."""
 _MATLAB_NUMBERS = (b"double", b"single", b"int", b"uint")
 
 
@@ -39,6 +41,8 @@ def read(path: Path, warn: Warn) -> Contents:
         elif is_fact(node.shape, node.dtype):
             add_fact(facts, name, node[()])
         else:
+            if node.dtype.kind in "fiu" and abs(float(node.fillvalue)) >= _LEAST_NETCDF_FILL:
+                facts.setdefault(name, {}).setdefault("_fillvalue", node.fillvalue.item())
             variables.append(_variable(path, name, node, transposed=bool(matlab)))
 
     with _open(path) as file:

@@ -50,7 +50,7 @@ def check_matrix(file: IO[bytes], order: str, depth: int = 0) -> None:
         file.seek((first - end) % 8, io.SEEK_CUR)
         return start, size
 
-    kind, size = struct.unpack(f"{order}II", file.read(8))
+    kind, size = struct.unpack(f"{order}II", file.read(8).ljust(8, b"\0"))
     insist(kind == MATRIX and depth < _DEEPEST)
     if not size and depth:
         return

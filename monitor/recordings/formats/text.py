@@ -22,7 +22,8 @@ from monitor.text import open_text
 
 _MOST_SIDEWAYS_CHARACTERS = 20_000_000
 _COUNTER = re.compile(
-    r"|#|[in]|n[or]\.?|index|row|(sample|scan|step|iteration)([ _]?(number|index|no))?", re.I
+    r"|#|[in]|n[or]\.?|index|row|sequence|(sample|scan|step|iteration)([ _]?(number|index|no))?",
+    re.I,
 )
 _REMARKS = re.compile(r"comments?|notes?|remarks?|events?|markers?", re.I)
 
@@ -99,7 +100,8 @@ def _columns(layout: Layout, header: Header) -> dict[int, Column]:
         if kind is Kind.STAMP:
             columns[place] = Column(label, TIME_OF_DAY, role=Role.TIME)
         elif kind is Kind.NUMBER or (kind is Kind.EMPTY and label and not _REMARKS.match(label)):
-            role = Role.EITHER if leading or not label else Role.SIGNAL
+            counts = any(len(word) > 1 and _COUNTER.fullmatch(word) for word in (label, unit))
+            role = Role.EITHER if leading or counts or not label else Role.SIGNAL
             columns[place] = Column(
                 label,
                 unit,

@@ -42,11 +42,11 @@ def read(path: Path, warn: Warn) -> Contents:
 
 @contextmanager
 def _as_pyuff_needs_it(path: Path, warn: Warn) -> Iterator[Path]:
-    """The file in UTF-8 with its last line ended. One with binary data sets is left as it is."""
+    """The file in UTF-8 with bare delimiters and a last line end. A binary one is left as it is."""
     data = path.read_bytes()
     binary = re.search(rb"-1 *\r?\n +58b", data, re.I)
     if not binary:
-        data = decode_text(data).encode()
+        data = re.sub(r"(?m)^    -1[ \t]+$", "    -1", decode_text(data)).encode()
     if not data[-200:].rstrip().endswith(b"-1"):
         warn("cut short; its last data set is left out")
     if binary:
