@@ -28,6 +28,7 @@ def dead(source, channels):
     return source
 
 
+LOST = low(**NO_NU | QUIET, warnings=(Doubt.MODE_LOST,))
 CASES = [
     (WELL, "Stable", "low at 256 Hz, ν = −14.0 1/s"),
     (low(**UNSTABLE), "Unstable", "in the whole engine, loudest on can01"),
@@ -50,14 +51,14 @@ CASES = [
     (dead(WELL, ["can02"]), "No signal", "can02"),
     (dead(WELL, ALL), "No signal", "can01, can02 and can03"),
     (dead(low(**UNSTABLE), ALL), "Unstable", "No signal: can01"),
-    (low(**NO_NU | QUIET, warnings=(Doubt.MODE_LOST,)), "Mode lost", "low"),
+    (LOST, "Mode lost", "low"),
     (low(**NO_NU | QUIET), "Quiet", "no ν is measured"),
     (low(**NO_NU, status=Status.UNRESOLVED), "Unresolved", "low"),
     (low(**NO_NU, status=Status.WARMING_UP), "Warming up", "low"),
     (replace(WELL, up=False), "No samples", "Check the producer"),
     (replace(WELL, lag_seconds=20), "Behind", "20 s old"),
     (replace(WELL, sample_rate_mismatch=True), "Wrong rate", "configured rate"),
-    (replace(WELL, running=False), "Stopped", "not running"),
+    (replace(LOST, running=False), "Stopped", "not running"),
     (replace(low(**UNSTABLE), running=False), "Unstable", "low"),
 ]
 

@@ -28,7 +28,7 @@ function engineOf(source, records) {
     const key = keyOf({ ...settings, source: source.name });
     // A reload between two requests can leave settings without a record.
     const record = records.get(key) ?? { status: source.lastSeen ? "gone" : "warming_up" };
-    const reading = { ...settings, ...record, source: source.name, key };
+    const reading = { ...settings, ...record, source: source.name, running: source.running, key };
     return { ...reading, state: stateOf(reading) };
   };
   const bands = [...new Set(source.modes.map(({ mode }) => mode))].map((name) => {

@@ -43,7 +43,7 @@ export function stateOf(reading) {
   const raised = ALARMS.find((alarm) => alarms.includes(alarm));
   if (raised) return STATES[raised];
   if (["gone", "stale", "no_signal"].includes(status)) return STATES[status];
-  if (warnings.includes("mode_lost")) return STATES.lost;
+  if (warnings.includes("mode_lost") && reading.running !== false) return STATES.lost;
   if (status === "no_peak") return STATES.quiet;
   // Under its floor a mode's alarms are clear whatever its ν, so it must not be called stable.
   if ((reading.recent_rms ?? Infinity) < reading.amplitude_floor_pascals) return STATES.faint;
