@@ -50,7 +50,7 @@ CASES = [
     # Blind never looks well, and ends no alarm.
     (dead(WELL, ["can02"]), "No signal", "can02"),
     (dead(WELL, ALL), "No signal", "can01, can02 and can03"),
-    (dead(low(**UNSTABLE), ALL), "Unstable", "No signal: can01"),
+    (dead(low(**UNSTABLE), ALL), "Unstable", "No signal: Check the sensor"),
     (LOST, "Mode lost", "low"),
     (low(**NO_NU | QUIET), "Quiet", "no ν is measured"),
     (low(**NO_NU, status=Status.UNRESOLVED), "Unresolved", "low"),

@@ -26,7 +26,7 @@ function ofSource({ up, sample_rate_mismatch, lag_seconds, running, bands }) {
   if (!up) return [finding("stale", "Check the producer and the network.")];
   const dead = bands.flatMap(({ cells }) => cells.filter(({ status }) => status === "no_signal"));
   return [
-    dead.length > 0 && finding("no_signal", `${listed([...new Set(dead.map((cell) => cell.channel))])}.`),
+    dead.length > 0 && finding("no_signal", `Check the sensor and cable of ${listed([...new Set(dead.map((cell) => cell.channel))])}.`),
     sample_rate_mismatch && finding("wrong_rate", "The samples do not come at the configured rate."),
     lag_seconds > LATE_SECONDS && finding("late", `The estimates are ${lag_seconds.toFixed(0)} s old.`),
     running === false && finding("stopped", "The operating point says that the engine is not running."),

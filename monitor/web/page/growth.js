@@ -3,6 +3,7 @@
 import { colour, date, escaped, line, shading, tint } from "./chart.js";
 
 const AROUND_SECONDS = 120;
+const SHORTEST_SECONDS = 30;
 // A step this many times the usual one, and of at least this many seconds, is a gap.
 const GAP = 4;
 
@@ -35,7 +36,7 @@ export function againstTime({ margin_per_second: margin }, history, at) {
   const newest = points.at(-1);
   const { y, shapes } = scale([nu_low[newest], nu_high[newest], ...points.map((index) => nu[index])], margin);
   const end = at ? Math.max(time[newest], at + 5) : time.at(-1);
-  const start = Math.min(time[at ? points[0] : 0], end - 60);
+  const start = Math.min(time[at ? points[0] : 0], end - SHORTEST_SECONDS);
   if (at) shapes.push({ type: "line", x0: date(at), x1: date(at), yref: "paper", y0: 0, y1: 1, line: { color: colour("text"), width: 1, dash: "dot" } });
   const x = { type: "date", tickformat: "%H:%M:%S", tickangle: 0, nticks: 6, range: [date(start), date(end)] };
   return { traces: [interval, dots, line(path(dates), path(nu), "ν", "data", 2)], x, y, shapes };

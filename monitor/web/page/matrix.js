@@ -1,11 +1,10 @@
 // Every channel against every band. A cell's place depends only on the settings and the screen.
 
 import { STATES } from "./states.js";
-import { byId, element, fill, hertz, signed } from "./text.js";
+import { byId, element, fill, hertz, shortened, signed } from "./text.js";
 
-const LABEL_PIXELS = 76;
+const LABEL_PIXELS = 70;
 const NARROWEST_CELL_PIXELS = 42;
-const LONGEST_HEADING = 6;
 
 export function showMatrix({ channels, bands, outside }, chosen) {
   const parent = byId("matrix");
@@ -43,14 +42,4 @@ function cell(reading, chosen) {
     "data-tone": state.tone,
     "aria-current": reading === chosen,
   });
-}
-
-// Long names lose what they all share at either end, but never a part of their number.
-function shortened(names) {
-  if (names.length < 2 || names.every((name) => name.length <= LONGEST_HEADING)) return names;
-  let words = names.map((name) => name.match(/\d+|\p{L}+|./gsu));
-  const shared = (end) => words.every((each) => each.length > 1 && each.at(end) === words[0].at(end));
-  while (shared(0)) words = words.map((each) => each.slice(1));
-  while (shared(-1)) words = words.map((each) => each.slice(0, -1));
-  return words.map((each) => each.join(""));
 }

@@ -4,7 +4,7 @@
 // phase with the loudest one, and empty where it is in antiphase.
 
 import { loudestOf } from "./findings.js";
-import { byId, fill, signed, svg } from "./text.js";
+import { byId, fill, shortened, signed, svg } from "./text.js";
 
 const RADIUS = 64;
 const MOST_LABELS = 24;
@@ -23,6 +23,7 @@ export function ring(reading, channels, { labelled }) {
   const where = placed(channels, shape) ? (part) => angleOf(channels, part) : evenly;
   const largest = Math.min(labelled ? 14 : 20, Math.max((3 * RADIUS) / shape.length, labelled ? 6 : 11));
   const loudest = loudestOf(reading);
+  const names = shortened(shape.map(({ channel }) => channel));
   const sensors = shape.flatMap((part, index) => {
     const { channel, magnitude, phase_degrees: phase } = part;
     const [cx, cy] = point(RADIUS, where(part));
@@ -35,7 +36,7 @@ export function ring(reading, channels, { labelled }) {
     const [x, y] = point(RADIUS + largest + 5, where(part));
     const anchor = Math.abs(x) < 12 ? "middle" : x > 0 ? "start" : "end";
     const named = index % Math.ceil(shape.length / MOST_LABELS) === 0;
-    const name = channel.length > 7 ? `…${channel.slice(-6)}` : channel;
+    const name = names[index].length > 7 ? `…${names[index].slice(-6)}` : names[index];
     const label = { x, y: 1.04 * y + 3, "text-anchor": anchor, class: channel === loudest && "loudest" };
     return [disc, hand, named && svg("text", label, name)];
   });

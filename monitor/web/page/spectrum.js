@@ -4,11 +4,12 @@ import { colour, date, escaped, line, shading } from "./chart.js";
 import { hertz } from "./text.js";
 
 const DEEPEST_DECIBELS = 70;
-const SHORTEST_SECONDS = 60;
+const SHORTEST_SECONDS = 30;
 const SHADES = [[0, "#101a33"], [0.25, "#23427f"], [0.5, "#2a86a8"], [0.75, "#7fd0a5"], [1, "#fdf6c3"]];
 
 export function wholeSpectrum(engine, channel, spectrum, waterfall, at) {
-  if (!spectrum && !waterfall?.time.length) return null;
+  const shown = at || !spectrum ? rowAt(waterfall, at) : inDecibels(spectrum);
+  if (!shown) return null;
   const readings = engine.readings.filter((reading) => reading.channel === channel);
   const bands = engine.bands.map(({ name, lead }) => ({ name, edges: lead.band_now_hz, watched: readings.some(({ mode }) => mode === name) }));
   const watched = bands.filter((band) => band.watched);
@@ -19,12 +20,12 @@ export function wholeSpectrum(engine, channel, spectrum, waterfall, at) {
   ]);
   const end = waterfall?.time.at(-1) ?? Date.now() / 1000;
   const start = Math.min(waterfall?.time[0] ?? end, end - SHORTEST_SECONDS);
-  if (at >= start) shapes.push(rule({ xref: "paper", x0: 0, x1: 1, yref: "y2", y0: date(at), y1: date(at) }, 0.9));
+  if (at) shapes.push(rule({ xref: "paper", x0: 0, x1: 1, yref: "y2", y0: date(at), y1: date(at) }, 0.9));
 
-  const levels = spectrum?.spectrum.map((density) => (density > 0 ? 10 * Math.log10(density) : null)) ?? [];
-  const range = span(levels);
+  const range = span(shown.levels);
+  const curve = line(shown.frequencies, shown.levels, "spectrum", "data", 1.2);
   return {
-    traces: [...(spectrum ? curve(spectrum.frequencies_hz, levels, readings) : [{}]), fall(waterfall)],
+    traces: [curve, ...(at ? [] : marksOf(shown, readings)), fall(waterfall)],
     x: { ...frequencyAxis(engine.sample_rate_hz / 2, bands), anchor: "y2", title: "frequency, Hz", fixedrange: false },
     y: { title: "dB re 1 Pa²/Hz", domain: [0.6, 1], range: range && [range[0] - 3, range[1] + 14], hoverformat: ".0f" },
     y2: { type: "date", tickformat: "%H:%M:%S", nticks: 5, domain: [0, 0.57], range: [date(start), date(end)], showgrid: false },
@@ -34,6 +35,17 @@ export function wholeSpectrum(engine, channel, spectrum, waterfall, at) {
     dragmode: matchMedia("(hover: hover)").matches && "zoom",
     uirevision: engine.name,
   };
+}
+
+function inDecibels({ frequencies_hz: frequencies, spectrum }) {
+  return { frequencies, levels: spectrum.map((density) => (density > 0 ? 10 * Math.log10(density) : null)) };
+}
+
+// The waterfall's first row after that time, or else its newest; nothing if it begins later.
+function rowAt(waterfall, at) {
+  if (!waterfall?.time.length || (at && at < waterfall.time[0])) return null;
+  const row = at ? waterfall.time.findIndex((time) => time >= at) : -1;
+  return { frequencies: waterfall.frequencies_hz, levels: waterfall.decibels.at(row) };
 }
 
 const rule = (ends, alpha) => ({ type: "line", ...ends, line: { color: `rgba(255, 255, 255, ${alpha})`, width: 1, dash: "dot" } });
@@ -52,9 +64,9 @@ function span(levels) {
   return [Math.max(sorted[Math.floor(sorted.length / 20)], sorted.at(-1) - DEEPEST_DECIBELS), sorted.at(-1)];
 }
 
-function curve(frequencies, levels, readings) {
+function marksOf({ frequencies, levels }, readings) {
   const heightAt = (frequency) => {
-    const bin = Math.round((frequency - frequencies[0]) / (frequencies[1] - frequencies[0]));
+    const bin = frequencies.findIndex((each) => each >= frequency);
     return Math.max(...levels.slice(Math.max(bin - 1, 0), bin + 2).filter((level) => level != null)) + 4;
   };
   const marks = (x, name, symbol, tone, text) => ({
@@ -65,7 +77,6 @@ function curve(frequencies, levels, readings) {
   const { unwatched_frequency_hz: peak, alarms } = readings.find(({ mode }) => mode == null);
   const unwatched = peak == null ? [] : [peak];
   return [
-    line(frequencies, levels, "spectrum", "data", 1.2),
     marks(tones, "removed tone", "x", "text"),
     marks(unwatched, "unwatched peak", "triangle-down", alarms.includes("breakout") ? "bad" : "text", unwatched.map(hertz)),
   ];

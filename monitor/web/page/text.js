@@ -2,6 +2,7 @@
 
 const PLAIN = new Intl.NumberFormat("en", { maximumSignificantDigits: 3, useGrouping: false });
 const LIST = new Intl.ListFormat("en-GB");
+const SHORT_NAME = 6;
 const minus = (text) => text.replaceAll("-", "−");
 
 export const byId = (id) => document.getElementById(id);
@@ -30,6 +31,16 @@ export function clock(seconds) {
 export function listed(names, most = 4) {
   if (names.length <= most) return LIST.format(names);
   return LIST.format([...names.slice(0, most - 1), `${names.length - most + 1} more`]);
+}
+
+// Long names lose what they all share at either end, but never a part of their number.
+export function shortened(names) {
+  if (names.length < 2 || names.every((name) => name.length <= SHORT_NAME)) return names;
+  let words = names.map((name) => name.match(/\d+|\p{L}+|./gsu));
+  const shared = (end) => words.every((each) => each.length > 1 && each.at(end) === words[0].at(end));
+  while (shared(0)) words = words.map((each) => each.slice(1));
+  while (shared(-1)) words = words.map((each) => each.slice(0, -1));
+  return words.map((each) => each.join(""));
 }
 
 export function element(tag, children = [], attributes = {}) {

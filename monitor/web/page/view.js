@@ -4,9 +4,11 @@ import { get, query } from "./api.js";
 import { keyOf } from "./engines.js";
 import { loudestOf } from "./findings.js";
 import { STATES, stateOf, stateOfAlarm } from "./states.js";
-import { byId, element, fill } from "./text.js";
+import { byId, element, fill, shortened } from "./text.js";
 
 const NOT_KEPT = { ...STATES.gone, meaning: "The daemon no longer holds the figures of that time." };
+// Times of one update differ by this much at most, in the log and in an event.
+const SAME_SECONDS = 0.05;
 
 let event = { key: null, records: [] };
 
@@ -25,11 +27,11 @@ export function viewOf(engines, alarms, before) {
 
   const fresh = live.key !== before?.live.key;
   const names = engine.channels.map(({ name }) => name);
-  const listening = pick("listening", names, fresh && (live.channel ?? loudestOf(reading)));
+  const listening = pick("listening", names, shortened(names), fresh && (live.channel ?? loudestOf(reading)));
   // A number that has gone stale still has its history.
   const earlier = before?.engine.name === engine.name ? before.numbers : [];
   const numbers = [...new Set([...earlier, ...Object.keys(engine.operating_point)])];
-  const against = pick("against", numbers);
+  const against = pick("against", numbers, numbers);
   return { engine, live, reading, whole, at, listening, numbers, against, recorded: historyOf(recorded), key: `${live.key} ${at}` };
 }
 
@@ -40,18 +42,18 @@ function worst(things, isCurrent) {
 }
 
 // Offers these names in a menu, and gives the one that is selected.
-function pick(id, names, preferred) {
+function pick(id, names, labels, preferred) {
   const menu = byId(id);
   const value = preferred || menu.value;
-  fill(menu, names.map((name) => element("option", name, { value: name })));
+  fill(menu, names.map((name, index) => element("option", labels[index], { value: name })));
   if (menu.value !== value) menu.value = names.includes(value) ? value : names[0];
   return names.length ? menu.value : null;
 }
 
 function asItWas(live, at, alarms, recorded) {
   const { key, source, channel, mode, margin_per_second, band_now_hz } = live;
-  const entry = alarms.find((each) => each.raised === at && keyOf(each) === key);
-  const record = entry?.estimate ?? recorded.find(({ time }) => time >= at - 0.01);
+  const entry = alarms.find((each) => Math.abs(each.raised - at) < SAME_SECONDS && keyOf(each) === key);
+  const record = entry?.estimate ?? recorded.find(({ time }) => time > at - SAME_SECONDS);
   const state = record ? stateOf(record) : entry ? stateOfAlarm(entry.alarm, mode) : NOT_KEPT;
   return { ...record, key, source, channel, mode, margin_per_second, band_now_hz, state };
 }
