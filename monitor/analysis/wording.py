@@ -37,7 +37,9 @@ def flags(estimate: Estimate) -> tuple[Status | Doubt, ...]:
 def state(estimate: Estimate) -> str:
     """The alarms, or else the regime, or else why neither is known."""
     is_known = estimate.regime is not Regime.UNKNOWN or estimate.status is Status.OK
-    words = " and ".join(estimate.alarms) or (estimate.regime if is_known else estimate.status)
+    is_past_onset = Alarm.UNSTABLE in estimate.alarms
+    alarms = [each for each in estimate.alarms if not (is_past_onset and each is Alarm.ERODING)]
+    words = " and ".join(alarms) or (estimate.regime if is_known else estimate.status)
     return words.replace("_", " ")
 
 
@@ -61,12 +63,18 @@ def with_interval(estimate: Estimate, field: str) -> tuple[str, ...]:
     return number(value), f"{number(low)} to {number(high)}"
 
 
+def is_shared(estimate: EngineEstimate) -> bool:
+    """Whether more than one sensor hears the mode."""
+    return sum(each.magnitude > 0 for each in estimate.shape) > 1
+
+
 def shape_in_words(estimate: Estimate) -> str:
     """Where an engine's mode is loudest, and how it turns; empty if that is not known."""
     if not isinstance(estimate, EngineEstimate) or len(estimate.shape) < 2:
         return ""
     loudest = max(estimate.shape, key=lambda each: each.magnitude)
-    words = [f"loudest on {printable(loudest.channel)}"]
+    name = printable(loudest.channel)
+    words = [f"loudest on {name}" if is_shared(estimate) else f"on {name} alone"]
     if estimate.order is not None:
         words.append(f"order {estimate.order}")
     spin = estimate.spin_ratio
@@ -74,5 +82,6 @@ def shape_in_words(estimate: Estimate) -> str:
         kind = "standing" if abs(spin) < _STANDING else "mixed"
         words.append(f"{'spinning' if abs(spin) > _SPINNING else kind} (spin ratio {spin:+.2f})")
     if estimate.orientation_degrees is not None and abs(spin or 0) <= _SPINNING:
-        words.append(f"antinode at {estimate.orientation_degrees:.0f}°")
+        antinode = round(estimate.orientation_degrees) % (180 / (estimate.order or 1))
+        words.append(f"antinode at {antinode:.0f}°")
     return ", ".join(words)

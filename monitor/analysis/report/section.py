@@ -14,7 +14,8 @@ from monitor.analysis.report.verdict import banner, in_brief, reasons, worst_fir
 from monitor.analysis.request import Request
 from monitor.analysis.rows import Row, Section, rows_of
 from monitor.analysis.table import columns
-from monitor.pipeline.estimate import EngineEstimate, Status
+from monitor.analysis.wording import is_shared
+from monitor.pipeline.estimate import EngineEstimate
 from monitor.pipeline.plan import Plan
 from monitor.recordings import Recording
 
@@ -55,8 +56,7 @@ def _shapes(engine: Sequence[Row], plan: Plan) -> Iterator[str]:
     angles = dict(zip(plan.channels, plan.angles_degrees, strict=False))
     for row in worst_first(engine)[:_MOST_SHAPES]:
         estimate = row.estimate
-        is_heard = estimate.status is not Status.NO_PEAK
-        if is_heard and isinstance(estimate, EngineEstimate) and len(estimate.shape) > 1:
+        if isinstance(estimate, EngineEstimate) and is_shared(estimate):
             figure = draw_shape(estimate, angles, f"Shape of the mode in {row.band} Hz")
             yield markup.image(figure, "Shape of the mode")
 
