@@ -15,7 +15,9 @@ import numpy as np
 import pytest
 import yaml
 
+from monitor.simulation.engines import Ring
 from monitor.simulation.oscillator import Oscillator, Simulator
+from monitor.storage.catalogue import list_events
 from tests.daemon.rig import LOW, RATE_HZ, burst, sender, source
 from tests.deploy.alertmanager import alertmanager
 from tests.deploy.files import DEPLOY, HASTE, RELEASED_RULE_FILES, RULE_FILES, hastened
@@ -179,6 +181,26 @@ def test_a_day_in_the_life(plant, tmp_path):
     beats = [n["groupLabels"]["beat"] for n in chain.notifications if n["receiver"] == "dead-man"]
     assert len(beats) >= 3
     assert all(before != after for before, after in pairwise(beats))
+
+
+def test_coupled_cans_notify_once_for_their_engine(plant, tmp_path):
+    ring = Ring(cans=6, frequency_hz=150, nu=lambda times: np.interp(times, (20, 30), (-2, 6)))
+    cans, gt1 = Simulator([ring], RATE_HZ, channels=6, seed=1), source(channels="abcdef")
+    chain = plant(gt1, LOW)
+    with sender(gt1) as send:
+        send(cans.read(RATE_HZ))
+        prometheus = chain.start_prometheus()
+        wait_for(lambda: prometheus.query(ONSETS))
+        for scenes, name in enumerate((ERODING, UNSTABLE), 1):
+            with prometheus.frozen():
+                send(cans.read(20 * RATE_HZ))
+                chain.daemon.once_processed((1 + 20 * scenes) * RATE_HZ)
+            wait_for(lambda name=name: any((name, None) in n for n in shown(chain.notifications)))
+    assert shown(chain.notifications) == [{(ERODING, None)}, {(UNSTABLE, None)}]
+    assert len(prometheus.query(f'ALERTS{{alertname="{ERODING}", channel!=""}}')) >= 3
+    chain.daemon.stop()
+    crossings = {each for event in list_events(tmp_path / "events") for each in event.crossings}
+    assert {(None, "low", "eroding"), (None, "low", "unstable")} <= crossings
 
 
 def test_a_real_onset_replayed_ends_in_a_notification_and_an_event(plant, tmp_path):
