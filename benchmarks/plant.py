@@ -13,7 +13,9 @@ import psutil
 import zmq
 
 from monitor.arrays import Floats
-from monitor.simulation.oscillator import Oscillator, Simulator
+from monitor.simulation.engines import Ring
+from monitor.simulation.oscillator import Oscillator, Simulator, Source
+from monitor.simulation.tones import Tone
 from tests.support.daemon import Daemon, find_metric, free_port, wait_for
 
 RATE_HZ = 25_600
@@ -23,20 +25,27 @@ MODES = {(120, 180): -10, (370, 470): -20, (740, 860): 4, (1300, 1500): -35}
 """Each band, and the ν of the mode at its centre."""
 
 _TRACKS, _TRACK_SECONDS = 16, 100
+_SHAFT_HZ, _ORDERS = 55, (3, 8, 11, 15, 26)
 
 
 @cache
-def _tracks() -> Floats:
-    modes = [Oscillator(sum(band) / 2, nu) for band, nu in MODES.items()]
+def _tracks(coupled: bool) -> Floats:
+    """Independent channels; or a ring of cans, with a shaft order in each band and one between."""
+    modes: list[Source] = [Oscillator(sum(band) / 2, nu) for band, nu in MODES.items()]
+    if coupled:
+        modes = [
+            Ring(cans=_TRACKS, frequency_hz=sum(band) / 2, nu=nu) for band, nu in MODES.items()
+        ]
+        modes += [Tone(_SHAFT_HZ * order, 1.5, wander_hz=0.02 * order) for order in _ORDERS]
     simulator = Simulator(modes, RATE_HZ, channels=_TRACKS, noise_rms=0.3, seed=0)
     rows = round(BLOCK_SECONDS * RATE_HZ)
     count = round(_TRACK_SECONDS / BLOCK_SECONDS)
     return np.array([simulator.read(rows).astype(np.float32) for _ in range(count)])
 
 
-def block(index: int, channels: int) -> Floats:
+def block(index: int, channels: int, *, coupled: bool = False) -> Floats:
     """A tenth of a second. Channels beyond the simulated tracks repeat them at other times."""
-    tracks = _tracks()
+    tracks = _tracks(coupled)
     copies = [tracks[(index + 13 * copy) % len(tracks)] for copy in range(-(-channels // _TRACKS))]
     return np.ascontiguousarray(np.hstack(copies)[:, :channels])
 
@@ -44,11 +53,13 @@ def block(index: int, channels: int) -> Floats:
 class Plant:
     """A daemon, and a PUSH socket to each of its sources."""
 
-    def __init__(self, daemon: Daemon, sockets: list[zmq.Socket], channels: int) -> None:
+    def __init__(
+        self, daemon: Daemon, sockets: list[zmq.Socket], channels: int, coupled: bool
+    ) -> None:
         self.daemon = daemon
         self.process = psutil.Process(daemon.process.pid)
         self.blocks = 0
-        self._sockets, self._channels = sockets, channels
+        self._sockets, self._channels, self._coupled = sockets, channels, coupled
 
     @property
     def cpu_seconds(self) -> float:
@@ -56,7 +67,7 @@ class Plant:
 
     def send(self) -> float:
         """Send the next block to every source. Returns the time when the sending began."""
-        samples = block(self.blocks, self._channels)
+        samples = block(self.blocks, self._channels, coupled=self._coupled)
         header = json.dumps({"dtype": "float32", "shape": samples.shape}).encode()
         began = time.perf_counter()
         for socket in self._sockets:
@@ -81,9 +92,11 @@ class Plant:
 
 
 @contextmanager
-def plant(channels: int, *, sources: int = 1, update_seconds: float = 1) -> Iterator[Plant]:
+def plant(
+    channels: int, *, sources: int = 1, update_seconds: float = 1, coupled: bool = False
+) -> Iterator[Plant]:
     """With full windows. Each source has this many channels."""
-    _tracks()
+    _tracks(coupled)
     endpoints = [f"tcp://127.0.0.1:{free_port()}" for _ in range(sources)]
     names = [f"can{number}" for number in range(channels)]
     source = {"socket": "pull", "sample_rate_hz": RATE_HZ, "channels": names}
@@ -102,7 +115,7 @@ def plant(channels: int, *, sources: int = 1, update_seconds: float = 1) -> Iter
         sockets = [context.socket(zmq.PUSH) for _ in endpoints]
         for socket, endpoint in zip(sockets, endpoints, strict=True):
             socket.connect(endpoint)
-        running = Plant(daemon, sockets, channels)
+        running = Plant(daemon, sockets, channels, coupled)
         for _ in range(WINDOW_SECONDS + 5):
             for _ in range(round(1 / BLOCK_SECONDS)):
                 running.send()
