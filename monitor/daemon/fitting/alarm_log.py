@@ -68,9 +68,9 @@ class AlarmLog:
 
 
 def _lines(update: Update) -> Iterator[tuple[str, str]]:
-    """A topic and a line for each kind of onset, however many channels it is on."""
+    """A topic and a line for each kind of onset. It names the engine first, then channels."""
     channels: dict[tuple[str | None, Alarm], list[str]] = {}
-    for onset in update.onsets:
+    for onset in sorted(update.onsets, key=lambda onset: onset.channel is not None):
         channels.setdefault((onset.mode, onset.alarm), []).append(onset.channel or ENGINE)
     for (mode, alarm), names in channels.items():
         where = ", ".join(names[:_NAMED_CHANNELS])
