@@ -10,6 +10,27 @@ from tests.support.commands import afp_monitor
 BAND = ("--band", "120:180")
 
 
+def test_the_cans_of_a_wide_cluster_get_one_band_and_one_record_with_the_shape(saved):
+    ring = monitor.Ring(cans=6, frequency_hz=140, nu=-3, spread_hz=30, growth_spread=10)
+    path = saved(monitor.simulate(ring, seconds=20, sample_rate_hz=RATE, seed=1), channels="abcdef")
+    (record,) = afp_monitor("identify", path, "--engine", "--angles", "even", "--json").json()
+    frequencies_hz = ring.poles().imag / (2 * np.pi)
+    assert (
+        record["band_low_hz"] < min(frequencies_hz) < max(frequencies_hz) < record["band_high_hz"]
+    )
+    assert (record["channel"], record["alarms"], record["order"]) == ("engine", ["eroding"], 3)
+    assert [each["channel"] for each in record["shape"]] == list("abcdef")
+    assert "give --engine" in afp_monitor("identify", path).out
+
+
+def test_a_moving_band_is_reported_where_it_lies(saved):
+    mode = monitor.Oscillator(frequency_hz=lambda seconds: 150 + seconds, nu=-10)
+    path = saved(monitor.simulate(mode, seconds=40, sample_rate_hz=RATE, seed=1))
+    last = afp_monitor("track", path, *BAND, "--range", "100:230", "--window", 10).csv()[-1]
+    assert (last["mode"], last["regime"]) == ("120-180Hz", "stable")
+    assert float(last["band_low_hz"]) < 170 < 200 < float(last["band_high_hz"])
+
+
 def test_a_lone_channel_is_its_own_engine(cans):
     (own,) = monitor.identify(cans[:, 0], RATE)
     (engine,) = monitor.identify(cans[:, 0], RATE, engine=True)

@@ -84,6 +84,15 @@ def test_an_engine_comes_first_and_its_channels_follow_folded_worst_first(report
     assert REASONS["no_signal"][1:] in page.locator("details").nth(1).text_content()
 
 
+def test_a_coupled_engine_has_its_shape_in_a_picture_and_in_words(reported, saved):
+    annulus = monitor.Annulus(frequency_hz=150, nu=6, growth_split=15, orientation_degrees=50)
+    pressure = monitor.simulate(annulus, seconds=10, sample_rate_hz=RATE, seed=1)
+    path = saved(np.column_stack([pressure, -pressure[:, 0]]), channels="abcde")
+    page = reported(path, *BAND, "--angles", "0,50,130,200,180")
+    assert pictures(page) == ["Shape", "Spectrum", "Line,"]
+    assert "loudest on b, order 1, standing" in page.locator("li").first.text_content()
+
+
 def test_a_method_without_intervals_shows_none_and_a_calm_mode_is_cleared(reported, saved, cans):
     page = reported(saved(cans[:, 0]), *BAND, "--method", "lorentzian", "--margin", 2)
     assert page.locator(".notice strong").text_content().startswith("No alarm. The least damped")

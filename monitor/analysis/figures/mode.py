@@ -7,11 +7,11 @@ from matplotlib.figure import Figure
 
 from monitor.analysis.figures import style
 from monitor.dsp.baseband import Baseband
-from monitor.identification.model import Parameters
+from monitor.identification.model import Model, Parameters
 from monitor.identification.paper.envelope import Envelope, band_pass
 from monitor.identification.paper.moments import measure_moments, predict_coefficients
 from monitor.identification.paper.outcome import UnsuitedError
-from monitor.pipeline.estimate import Detail, Estimate, SavedWindow
+from monitor.pipeline.estimate import Detail, Doubt, Estimate, SavedWindow
 
 _MOST_POINTS = 1500
 _LAGS_SHOWN = (1, 4, 9)
@@ -20,7 +20,9 @@ _LEAST_PROBABILITY = 0.004
 """Amplitudes that are visited less give only scatter."""
 
 
-def draw_mode(estimate: Estimate, window: SavedWindow, detail: Detail, unit: str) -> Figure:
+def draw_mode(
+    estimate: Estimate, model: Model, window: SavedWindow, detail: Detail, unit: str
+) -> Figure:
     figure = Figure((11, 5.2))
     axes = figure.subplot_mosaic(
         [["line", "envelope", "envelope"], ["density", "drift", "spread"]],
@@ -42,7 +44,7 @@ def draw_mode(estimate: Estimate, window: SavedWindow, detail: Detail, unit: str
     try:
         envelope = band_pass(window.envelope, rate_hz, window.band)
         _draw_envelope(axes["envelope"], envelope)
-        _draw_coefficients(axes["drift"], axes["spread"], envelope, estimate)
+        _draw_coefficients(axes["drift"], axes["spread"], envelope, _parameters(estimate, model))
     except UnsuitedError as error:
         place = axes["drift"].transAxes
         axes["drift"].text(0.05, 0.5, f"None: {error}", fontsize=8, wrap=True, transform=place)
@@ -79,21 +81,20 @@ def _draw_density(axes: Axes, detail: Detail, estimate: Estimate) -> None:
     axes.stairs(
         detail.density, detail.edges, fill=True, color=style.DATA, alpha=0.45, label="measured"
     )
-    if parameters := _parameters(estimate):
-        amplitudes = np.linspace(detail.edges[0], detail.edges[-1], 200)[1:]
-        exponent = parameters.log_density(amplitudes)
-        density = np.exp(exponent - exponent.max())
-        density /= np.trapezoid(density, amplitudes)
-        axes.plot(amplitudes, density, color=style.MODEL, label="fit")
+    if estimate.nu is not None and detail.fitted_density is not None:
+        centres = (detail.edges[:-1] + detail.edges[1:]) / 2
+        axes.plot(centres, detail.fitted_density, color=style.MODEL, label="fit")
 
 
-def _draw_coefficients(drift: Axes, spread: Axes, envelope: Envelope, estimate: Estimate) -> None:
+def _draw_coefficients(
+    drift: Axes, spread: Axes, envelope: Envelope, parameters: Parameters | None
+) -> None:
     """The finite-time coefficients at three lags, as dots, and the adjoint solution, as lines."""
     moments = measure_moments(envelope)
     visited = moments.probability > _LEAST_PROBABILITY
     amplitudes = moments.amplitudes[visited]
     predicted = None
-    if parameters := _parameters(estimate):
+    if parameters:
         predicted = predict_coefficients(parameters, moments.amplitudes, moments.lag_seconds)
     for lag, shade in zip(_LAGS_SHOWN, (0.05, 0.42, 0.75), strict=True):
         colour = colormaps["viridis"](shade)
@@ -110,7 +111,10 @@ def _draw_coefficients(drift: Axes, spread: Axes, envelope: Envelope, estimate: 
         axes.ticklabel_format(axis="y", scilimits=(-3, 4))
 
 
-def _parameters(estimate: Estimate) -> Parameters | None:
+def _parameters(estimate: Estimate, model: Model) -> Parameters | None:
+    """The fit as the paper's envelope equation, unless it has terms that this one lacks."""
+    if model is Model.SATURATING or Doubt.FLICKERING in estimate.warnings:
+        return None
     if estimate.nu is None or estimate.diffusion is None:
         return None
     return Parameters(estimate.nu, estimate.kappa or 0.0, estimate.diffusion, estimate.mu or 0.0)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from monitor.analysis.figures.mode import draw_mode
 from monitor.analysis.report import markup
-from monitor.analysis.report.verdict import concern, worst_first
+from monitor.analysis.report.verdict import concern, worth_a_plot
 from monitor.analysis.rows import Row
 from monitor.analysis.table import Column, parameter_columns
 from monitor.analysis.wording import with_own_intervals
@@ -14,24 +14,24 @@ from monitor.pipeline.estimate import Estimate, SavedWindow, Status
 from monitor.pipeline.pipeline import Pipeline
 from monitor.pipeline.plan import Method, Mode, Plan
 
-_FEW = 6
+_FEW = 4
 """Up to this many modes with a peak all get their plots. Each takes half a second to draw."""
-_MOST_BANDS = 4
 
 
 def evidence(rows: Sequence[Row], pipeline: Pipeline) -> dict[Row, str]:
-    """HTML for every row with a peak or, if they are many, for each band's worst channel."""
+    """HTML for every row with a peak or, if they are many, for the worst channel of a few bands."""
     chosen = [row for row in rows if row.estimate.status in (Status.OK, Status.UNRESOLVED)]
     if len(chosen) > _FEW:
         by_rising_concern = sorted(chosen, key=lambda row: concern(row.estimate))
         worst = {row.band: row for row in by_rising_concern}
-        chosen = worst_first(list(worst.values()))[:_MOST_BANDS]
+        chosen = worth_a_plot(list(worst.values()))
     windows = {(window.channel, window.mode): window for window in pipeline.save()}
+    models = {mode.name: mode.model for mode in pipeline.plan.modes}
     parts = {}
     for row in chosen:
         key, unit = (row.estimate.channel, row.estimate.mode), row.unit or "u"
         if detail := pipeline.detail(*key):
-            figure = draw_mode(row.estimate, windows[key], detail, unit)
+            figure = draw_mode(row.estimate, models[row.estimate.mode], windows[key], detail, unit)
             parts[row] = (
                 markup.element("h3", f"{row.estimate.channel}, {row.band} Hz")
                 + markup.image(figure, "Line, envelope, density, drift and diffusion")

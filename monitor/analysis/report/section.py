@@ -10,7 +10,7 @@ from monitor.analysis.identifying import Identification, identify_recording, sur
 from monitor.analysis.inputs import units_of
 from monitor.analysis.report import markup
 from monitor.analysis.report.evidence import evidence
-from monitor.analysis.report.verdict import banner, in_brief, reasons, worst_first
+from monitor.analysis.report.verdict import banner, in_brief, reasons, worst_first, worth_a_plot
 from monitor.analysis.request import Request
 from monitor.analysis.rows import Row, Section, rows_of
 from monitor.analysis.table import columns
@@ -18,8 +18,6 @@ from monitor.analysis.wording import is_shared
 from monitor.pipeline.estimate import EngineEstimate
 from monitor.pipeline.plan import Plan
 from monitor.recordings import Recording
-
-_MOST_SHAPES = 4
 
 
 def identify_with_section(
@@ -54,7 +52,7 @@ def _estimates(rows: Sequence[Row], request: Request) -> str:
 
 def _shapes(engine: Sequence[Row], plan: Plan) -> Iterator[str]:
     angles = dict(zip(plan.channels, plan.angles_degrees, strict=False))
-    for row in worst_first(engine)[:_MOST_SHAPES]:
+    for row in worth_a_plot(engine):
         estimate = row.estimate
         if isinstance(estimate, EngineEstimate) and is_shared(estimate):
             figure = draw_shape(estimate, angles, f"Shape of the mode in {row.band} Hz")

@@ -7,10 +7,11 @@ from monitor.analysis.report import markup
 from monitor.analysis.request import Request
 from monitor.analysis.rows import Row
 from monitor.analysis.wording import number, shape_in_words, state
-from monitor.pipeline.estimate import Alarm, Estimate, Regime, Status
+from monitor.pipeline.estimate import Alarm, Doubt, Estimate, Regime, Status
 from monitor.pipeline.rules import REASONS
 
 _REGIMES = (Regime.STABLE, Regime.UNKNOWN, Regime.MARGINAL, Regime.UNSTABLE)
+_MOST_PLOTS = 4
 
 
 def concern(estimate: Estimate) -> tuple[float, ...]:
@@ -27,13 +28,21 @@ def worst_first(rows: Sequence[Row]) -> list[Row]:
     return sorted(rows, key=lambda row: concern(row.estimate), reverse=True)
 
 
+def worth_a_plot(rows: Sequence[Row]) -> list[Row]:
+    """Of those with a peak, the worst, and a few more if they are not cleared either."""
+    heard = [row for row in worst_first(rows) if row.estimate.status is not Status.NO_PEAK]
+    return [*heard[:1], *(row for row in heard[1:_MOST_PLOTS] if not _is_cleared(row.estimate))]
+
+
 def in_brief(row: Row) -> str:
     """Such as "eroding at 256 Hz, ν = -3.01 1/s"."""
     estimate = row.estimate
     if estimate.frequency_hz is None or estimate.status is Status.NO_PEAK:
         return f"{state(estimate)} in {row.band} Hz"
     words = f"{state(estimate)} at {number(estimate.frequency_hz)} Hz"
-    return words if estimate.nu is None else f"{words}, ν = {number(estimate.nu)} 1/s"
+    if estimate.nu is not None:
+        words += f", ν = {number(estimate.nu)} 1/s"
+    return words + " on this sensor of a coupled mode" * (Doubt.COUPLED in estimate.warnings)
 
 
 def banner(engine: Sequence[Row], channels: Sequence[Row], request: Request) -> str:
@@ -56,15 +65,16 @@ def banner(engine: Sequence[Row], channels: Sequence[Row], request: Request) -> 
 
 
 def _is_cleared(estimate: Estimate) -> bool:
-    return estimate.regime is Regime.STABLE and Alarm.ERODING in estimate.alarms_clear
+    is_damped = estimate.regime is Regime.STABLE and Alarm.ERODING in estimate.alarms_clear
+    return is_damped and not estimate.alarms
 
 
 def thresholds_in_words(request: Request) -> str:
     limit, floor = request.thresholds.limit_pascals, request.thresholds.floor_pascals
     parts = [
         f"The margin is {request.thresholds.margin_per_second:g} 1/s.",
-        f"The amplitude limit is {limit:g} rms." if limit else "No amplitude limit was given.",
-        f"A mode under {floor:g} rms raises no alarm." if floor else "",
+        f"The limit of the rms is {limit:g}." if limit else "No amplitude limit was given.",
+        f"A mode with an rms under {floor:g} raises no alarm." if floor else "",
     ]
     return " ".join(filter(None, parts))
 
