@@ -8,6 +8,7 @@ import numpy as np
 from monitor.arrays import Floats
 from monitor.dsp.band import Band
 from monitor.dsp.sensor import screen
+from monitor.dsp.thinning import THINNING, Thinner
 from monitor.pipeline.alarms import Moment
 from monitor.pipeline.broadband import Spectrum
 from monitor.pipeline.detail import detail_of
@@ -32,7 +33,7 @@ class Pipeline:
         """The stream's true sample rate over the plan's, less one, where the two disagree."""
         self._ticks = Ticks(plan)
         self._updated_rows = 0
-        self._modes = [ModeWatch(mode, plan, self._ticks.longest) for mode in plan.modes]
+        self._start_modes()
         self._spectrum = SpectrumWatch(plan) if plan.broadband else None
 
     def push(self, samples: Floats, *, latest_only: bool = False) -> list[Update]:
@@ -136,6 +137,13 @@ class Pipeline:
     def _bands(self) -> dict[str, Band]:
         return {watch.mode.name: watch.band for watch in self._modes}
 
+    def _start_modes(self) -> None:
+        plan = self.plan
+        self._modes = [ModeWatch(mode, plan, self._ticks.longest + THINNING) for mode in plan.modes]
+        self._thinner = Thinner.serving(
+            [watch.bank.baseband for watch in self._modes], len(plan.channels)
+        )
+
     def _rearm(self) -> None:
         for watch in self._modes:
             watch.judgement.rearm()
@@ -143,8 +151,9 @@ class Pipeline:
             self._spectrum.rearm()
 
     def _empty_windows(self) -> None:
-        for index, old in enumerate(self._modes):
-            self._modes[index] = new = ModeWatch(old.mode, self.plan, self._ticks.longest)
+        before = self._modes
+        self._start_modes()
+        for old, new in zip(before, self._modes, strict=True):
             new.bank.envelope_counts += old.bank.envelope_counts
             new.bank.envelope_sums += old.bank.envelope_sums
             for memory in old.memories():
@@ -153,8 +162,11 @@ class Pipeline:
 
     def _process(self, tick: Floats, *, may_restart: bool) -> None:
         faults = screen(tick)
+        thin = self._thinner.push(tick) if self._thinner else tick
         for watch in self._modes:
-            watch.push(tick, faults, may_restart=may_restart)
+            watch.push(
+                thin if watch.bank.baseband.thinning > 1 else tick, faults, may_restart=may_restart
+            )
             watch.steer(self._modes)
         if self._spectrum:
             self._spectrum.push(tick, self.plan, self._bands)

@@ -3,6 +3,7 @@ import pytest
 
 from monitor.dsp.band import Band
 from monitor.dsp.baseband import Baseband
+from monitor.dsp.thinning import Thinner
 from monitor.errors import InputError
 
 
@@ -53,3 +54,20 @@ def test_a_band_that_glides_with_a_sweep_sees_it_stand_still():
     assert baseband.centre * baseband.rate_hz == pytest.approx(310, abs=0.5)
     assert np.abs(z) == pytest.approx(1, rel=2e-3)
     assert np.ptp(np.angle(z[1:] / z[:-1])) < 2e-3
+
+
+def test_a_shared_first_stage_changes_the_envelopes_by_nothing_but_a_delay():
+    bands, rate = (Band(120, 180), Band(1300, 1500), Band(5000, 5400)), 25_600
+    plain, thinned = ([Baseband(band, rate, 2) for band in bands] for _ in range(2))
+    thinner = Thinner.serving(thinned, 2)
+    assert [each.thinning for each in thinned] == [4, 4, 1]
+    noise = np.random.default_rng(0).normal(size=(rate, 2))
+    pieces = [thinner.push(piece) for piece in np.array_split(noise + 2e6, 41)]
+    ramp = Thinner.serving([Baseband(band, rate, 1) for band in bands], 1)
+    delay = ramp.push(np.arange(200.0)[:, None])[0, 0]
+    turns = np.fft.rfftfreq(rate)[:, None] * delay
+    shifted = np.fft.irfft(np.fft.rfft(noise, axis=0) * np.exp(2j * np.pi * turns), axis=0)
+    for one, two in zip(plain[:2], thinned, strict=False):
+        z = np.concatenate([two.push(piece) for piece in pieces], axis=1)
+        expected = one.push(shifted)[:, : z.shape[1]]
+        assert np.abs(z - expected).max() < 2e-3 * expected.std()
