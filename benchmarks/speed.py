@@ -1,6 +1,6 @@
 """The speed of the streaming path: `python -m benchmarks.speed [PART]...`, on an idle machine.
 
-It prints the rows of the table in docs/performance.md.
+It prints the rows of the table in docs/performance.md. Each part takes under two minutes.
 """
 
 import argparse
@@ -56,13 +56,18 @@ def scraping(running: Plant) -> Iterator[list[float]]:
         thread.join()
 
 
-def load(running: Plant) -> tuple[float, list[float], str]:
+def load(
+    running: Plant, each_second: Callable[[], None] = lambda: None
+) -> tuple[float, list[float], str]:
     """In real time: the cores used, the scrapes' durations, and the account of the fits."""
     names = ("afp_monitor_fits_total", "afp_monitor_fits_skipped_total")
     counts = np.array([running.daemon.metric(name) for name in names])
     before = running.cpu_seconds
     with scraping(running) as durations:
-        *_, last = running.in_real_time(SECONDS)
+        for count, last in enumerate(running.in_real_time(SECONDS)):  # noqa: B007
+            # Midway between two updates, when the daemon leaves the processor alone.
+            if count % 10 == 6:
+                each_second()
     running.catch_up()
     lag, cores = time.perf_counter() - last, (running.cpu_seconds - before) / SECONDS
     made, skipped = np.array([running.daemon.metric(name) for name in names]) - counts
@@ -75,17 +80,37 @@ def load(running: Plant) -> tuple[float, list[float], str]:
     )
 
 
-def floor() -> Rows:
-    second = np.vstack([block(index, 64) for index in range(10)]).T.copy()
-    with plant(64) as running:
-        cores, _, account = load(running)
-    one_pass = np.median([cpu_seconds(lambda: fft.rfft(second)) for _ in range(200)])
-    yield "The floor", f"{1e9 * one_pass / second.size:.2f} ns a sample"
+def against_floor(*, coupled: bool) -> Rows:
+    """The machine's speed wanders, so the floor is timed in every second of the same run."""
+    second = np.vstack([block(index, 64, coupled=coupled) for index in range(10)]).T.copy()
+    passes = []
+
+    def time_the_floor() -> None:
+        # The first pass of each three finds its samples outside the cache.
+        passes.append(min(cpu_seconds(lambda: fft.rfft(second)) for _ in range(3)))
+
+    with plant(64, coupled=coupled) as running:
+        cores, _, account = load(running, time_the_floor)
+    low, one_pass, high = np.percentile(passes, [10, 50, 90])
+    nanoseconds = 1e9 / second.size
     yield (
-        "Whole daemon, 64 channels × 4 modes",
+        "The floor",
+        f"{nanoseconds * one_pass:.2f} ns a sample; "
+        f"{nanoseconds * low:.2f} to {nanoseconds * high:.2f} in four seconds of five",
+    )
+    yield (
+        f"Whole daemon, 64 {'coupled channels with tones' if coupled else 'channels'} × 4 modes",
         f"{cores / one_pass:.0f} × the floor: {cores:.3f} cores, {256 / cores:,.0f} modes a core; "
         + account,
     )
+
+
+def floor() -> Rows:
+    return against_floor(coupled=False)
+
+
+def coupled() -> Rows:
+    return against_floor(coupled=True)
 
 
 def warm() -> Rows:
@@ -109,8 +134,8 @@ def warm() -> Rows:
         )
 
 
-def engine() -> Rows:
-    with plant(18, update_seconds=BLOCK_SECONDS) as running:
+def engine(*, coupled: bool = False) -> Rows:
+    with plant(18, update_seconds=BLOCK_SECONDS, coupled=coupled) as running:
         cores, _, account = load(running)
         latencies = []
         for sent in running.in_real_time(SECONDS):
@@ -123,12 +148,16 @@ def engine() -> Rows:
     yield "From block to scrape", f"{median:.0f} ms median, {late:.0f} ms at the 99th percentile"
 
 
+def coupled_engine() -> Rows:
+    return engine(coupled=True)
+
+
 def scaling() -> Rows:
     def cost(channels: int, window_seconds: int) -> np.ndarray:
         names = tuple(map(str, range(channels)))
         modes = tuple(Mode(str(band), Band(*band), names) for band in MODES)
         tracemalloc.start()
-        pipeline = Pipeline(Plan(RATE_HZ, names, modes, window_seconds))
+        pipeline = Pipeline(Plan(RATE_HZ, names, modes, window_seconds, broadband=True))
         filled = 10 * (window_seconds + 5)
         for index in range(filled):
             pipeline.push(block(index, channels))
@@ -172,7 +201,10 @@ def start() -> Rows:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (floor, warm, engine, scaling, thousand, start)}
+    parts = {
+        part.__name__: part
+        for part in (floor, coupled, warm, engine, coupled_engine, scaling, thousand, start)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"some of: {', '.join(parts)}")
     with threadpool_limits(1):
