@@ -72,6 +72,18 @@ def write_mat(path, seconds):
     savemat(path, {"p": np.tile(one_second(), seconds)})
 
 
+def write_flac(path, seconds):
+    import soundfile
+
+    soundfile.write(path, np.tile(one_second() / 9, seconds), RATE_HZ, "PCM_24")
+
+
+def write_parquet(path, seconds):
+    import pyarrow.parquet
+
+    pyarrow.parquet.write_table(pyarrow.table({"p": np.tile(one_second(), seconds)}), path)
+
+
 def write_uff(path, seconds):
     import pyuff
 
@@ -91,6 +103,8 @@ def write_uff(path, seconds):
 
 WRITERS = {
     "wav": write_own,
+    "flac": write_flac,
+    "parquet": write_parquet,
     "npz": write_own,
     "npy": write_npy,
     "h5": write_hdf5,

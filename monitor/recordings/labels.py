@@ -5,6 +5,8 @@ import unicodedata
 
 TIME_OF_DAY = "time of day"
 """The unit of a column of clock times: seconds that start again at midnight."""
+LONGEST_LABEL = 200
+"""Names are cut to this. The patterns that take them apart are slow on endless ones."""
 
 _SECONDS = {
     spelling: seconds
@@ -45,7 +47,7 @@ def is_unit(text: str) -> bool:
 
 def split_unit(label: str) -> tuple[str, str]:
     """Name and unit of `p (Pa)`, `p [Pa]`, `p / Pa`, `p in Pa` or `p_Pa`, which keeps its name."""
-    label = label.strip()
+    label = label.strip()[:LONGEST_LABEL]
     match = re.fullmatch(r"(.*?)[ _]*[\[［]\s*(.*?)\s*[\]］]", label)
     if match and not match[2].isdigit():  # p[0] is an index
         return match[1], match[2]

@@ -8,7 +8,7 @@ from decimal import Decimal, InvalidOperation
 from numbers import Real
 
 from monitor.errors import InputError
-from monitor.recordings.labels import plain, seconds_per
+from monitor.recordings.labels import LONGEST_LABEL, plain, seconds_per
 
 log = logging.getLogger(__name__)
 
@@ -55,7 +55,7 @@ def hinted_rate(facts: Mapping[str, object]) -> float | None:
 
 
 def _rate_among(facts: Mapping[str, object], rate_name: str, step_name: str) -> float | None:
-    named = {plain(name): _single(value) for name, value in facts.items()}
+    named = {plain(name[:LONGEST_LABEL]): _single(value) for name, value in facts.items()}
     pattern = re.compile(rf"(?:(?P<rate>{rate_name})|{step_name})(?:{_UNIT_SUFFIX})?")
     # A bare `rate` may be a flow rate, so any other name goes first.
     for name, value in sorted(named.items(), key=lambda item: item[0] == "rate"):

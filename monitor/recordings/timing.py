@@ -56,7 +56,7 @@ def find_timing(
     if fault and not (given_hz or selection.signals[0].column.sample_rate_hz):
         raise InputError(f"{fault}. Resample it, or give --rate HZ if only the times are off")
     if fault or (given_hz and timeline and timeline.drifts):
-        mend = ". Without --rate, true times are resampled by" if given_hz else ""
+        mend = ". Without --rate it is resampled if it can be" if given_hz else ""
         warn(f"{fault or 'its time step varies'}; read as even, so gaps go unseen{mend}")
 
     rate_hz = _settle_rate(selection, timeline, given_hz, warn)

@@ -190,6 +190,13 @@ def test_a_refusal_names_the_cause(saved, text, message):
     assert message in refusal(saved(text))
 
 
+@pytest.mark.parametrize("filler", "_[ ")
+def test_an_endless_name_is_cut(saved, filler):
+    run = filler * 100_000
+    recording = open_recording(saved(f"dt{run}x\ntime,p{run}x,q\n" + BODY))
+    assert recording.channels == (f"p{run}"[:200].strip(), "q")
+
+
 def test_a_long_file_is_skimmed_to_the_same_gaps(saved, monkeypatch):
     monkeypatch.setattr(chunks, "CHUNK_CHARACTERS", 2000)
     kept = np.delete(np.arange(6000), [*range(3000, 3040), 5000])

@@ -113,6 +113,7 @@ def _align(line: str, layout: Layout) -> list[str] | None:
     if any(cells) and len(cells) > places[-1] and (layout.dialect.delimiter or len(cells) == width):
         return cells + [""] * (width - len(cells))
     # A header typed by hand, or lined up with spaces, may be split otherwise than its rows.
+    line = re.sub(r"\s{64,}", "\t\t", line)  # the patterns are slow on an endless run
     for separator in (r"\s*[\t,;]\s*", r"\s{2,}", r"(?<=[\])])\s+", r"\s+(?![\[(\s])"):
         names = [name for name in re.split(separator, line.strip()) if name]
         if len(names) == len(places):
