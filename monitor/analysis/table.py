@@ -21,6 +21,7 @@ from monitor.analysis.wording import (
 from monitor.pipeline.advice import ADVICE
 from monitor.pipeline.estimate import Alarm, Doubt, Estimate, Regime, Status
 from monitor.pipeline.plan import Method
+from monitor.pipeline.rules import REASONS
 from monitor.text import printable
 
 Cell = tuple[str, ...]
@@ -90,6 +91,8 @@ def legend(rows: Sequence[Row], method: Method) -> list[str]:
         if method is not Method.AFP:
             intervals = f"{method} has no intervals. Regimes and the engine's values are afp's."
         lines.insert(0, f"A negative growth rate ν is stable. {intervals}")
+    rules = (row.estimate.status_rule for row in rows if row.estimate.status is Status.UNRESOLVED)
+    lines += [f"Why unresolved: {REASONS[rule]}" for rule in dict.fromkeys(rules) if rule]
     if Doubt.DRIFTING in raised:
         lines.append("Here the window is the whole file. To follow a change in it, use track.")
     if any(not row.unit for row in rows):

@@ -32,6 +32,11 @@ def test_the_table_has_units_intervals_and_plain_words(saved, cans):
     assert "no_signal: The channel is flat" in out
 
 
+def test_the_table_says_which_rule_withheld_the_growth_rate(saved, cans):
+    out = afp_monitor("identify", saved(cans[:, 1].clip(-3, 3)), *BAND).out
+    assert "Why unresolved: So many samples are clipped" in out
+
+
 def test_without_a_band_channels_share_the_one_that_is_found_and_tones_are_named(saved, cans):
     hum = np.sin(2 * np.pi * 50 * np.arange(len(cans)) / RATE)[:, None]
     outcome = afp_monitor("identify", saved(cans + hum), "--json")
