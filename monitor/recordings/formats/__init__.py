@@ -26,7 +26,7 @@ class _Format:
     """What to install if the module's library is missing."""
 
 
-_OFFICE = rb"(?s)PK\x03\x04.{26}(\[Content_Types\]|_rels/|docProps/|xl/)"
+_OFFICE = rb"(?s)PK\x03\x04.{26}(\[Content_Types\]|_rels/|docProps/|customXml/|xl/)"
 _FORMATS = (
     _Format("WAV", "wav", rb"(?s)(RIFF|RIFX|RF64)....WAVE", (".wav",), "soundfile"),
     _Format("W64", "wav", rb"riff\x2e\x91\xcf\x11", (".w64",), "soundfile"),

@@ -28,7 +28,7 @@ _BY_MARK = {
     rb"\x04\x22\x4d\x18": ("packed with LZ4", _UNPACK),
     rb"7z\xbc\xaf": ("a 7-Zip (7z) archive", _UNPACK),
     rb"Rar!\x1a": ("a RAR archive", _UNPACK),
-    rb".{257}ustar": ("a tar archive", _UNPACK),
+    rb".{257}ustar(\0|  \0)": ("a tar archive", _UNPACK),
     rb"FORM....AIF[FC]": ("an AIFF file", _SOUND),
     rb"caff\0": ("a CAF file", _SOUND),
     rb"\.snd\0": ("a Sun AU file", _SOUND),
