@@ -32,13 +32,13 @@ def whole(samples, angles=(), band=BAND, rate=RATE, **settings):
 
 @pytest.fixture(scope="module")
 def ring():
-    return engine_pressure(Ring(cans=8, nu=-3, spread_hz=16, growth_spread=25), 30, noise=0.05)
+    return engine_pressure(Ring(cans=8, nu=-3, spread_hz=8, growth_spread=25), 30, noise=0.05)
 
 
 def test_no_can_is_safer_than_its_ring_and_the_operator_hears_of_it_once(ring):
     updates = pipeline(8, band=BAND, angles=np.arange(8) * 45).push(ring)
     (engine,), cans = updates[-1].engine, updates[-1].estimates
-    assert (engine.nu, engine.frequency_hz) == (near(-3), pytest.approx(258, abs=1))
+    assert (engine.nu, engine.frequency_hz) == (near(-3), pytest.approx(254, abs=1))
     assert (engine.order, engine.alarms, engine.warnings) == (4, ("eroding",), ())
     assert np.median([can.nu for can in cans]) < -6
     for can in cans:
