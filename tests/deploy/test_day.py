@@ -8,7 +8,7 @@ import json
 import signal
 import subprocess
 from contextlib import ExitStack
-from itertools import pairwise
+from itertools import groupby, pairwise
 from types import SimpleNamespace
 
 import numpy as np
@@ -73,8 +73,11 @@ def plant(tmp_path):
 
 
 def shown(notifications, receiver="control-room"):
-    """What fires in each notification: sets of an alert's name and its channel."""
-    return [
+    """What fires in each notification: sets of an alert's name and its channel.
+
+    Prometheus repeats a resolved alert each minute, which can send the same set once more.
+    """
+    firing = [
         {
             (alert["labels"]["alertname"], alert["labels"].get("channel"))
             for alert in notification["alerts"]
@@ -83,6 +86,7 @@ def shown(notifications, receiver="control-room"):
         for notification in notifications
         if notification["receiver"] == receiver
     ]
+    return [alerts for alerts, _ in groupby(firing)]
 
 
 def recorded(folder):
