@@ -80,7 +80,7 @@ def steady(runs: Runs = 100, rival_runs: int = 10, only: Only = None, seed: int 
             updates, rivals = [], []
             for run in range(runs):
                 pressure = kind.pressure(nu, STREAM_SECONDS, [seed, number, point, run])
-                updates.append(stream(pressure, update_seconds=3)[-1])
+                updates.append(stream(pressure, update_seconds=6)[-1])
                 if run < rival_runs:
                     window = pressure[-WINDOW_SECONDS * RATE_HZ :]
                     rivals.append(subspace_growth_rate(window, RATE_HZ, BAND))

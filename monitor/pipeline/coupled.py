@@ -13,6 +13,9 @@ REASONS = {
     ENGINE_UNRESOLVED: "The engine's mode has no ν, and this sensor alone would read too stable.",
 }
 
+_SIGNS_OF_COUPLING = (Doubt.SECOND_PEAK, Doubt.FLICKERING, Doubt.MODEL_REJECTED)
+"""A sum of modes raises these in one sensor. Their advice holds only if the engine has them too."""
+
 _PARAMETERS = ("nu", "kappa", "gamma", "diffusion", "mu", "bistable", "trigger")
 _UNFITTED: dict[str, Any] = {
     each.name: None for each in fields(Estimate) if each.name.split("_")[0] in _PARAMETERS
@@ -21,7 +24,8 @@ _UNFITTED: dict[str, Any] = {
 
 def in_light_of_engine(channel: Estimate, engine: Estimate) -> Estimate:
     """The channel's estimate, with an interval that reaches up to the engine's."""
-    changes: dict[str, Any] = {"warnings": (*channel.warnings, Doubt.COUPLED)}
+    own = (d for d in channel.warnings if d not in _SIGNS_OF_COUPLING or d in engine.warnings)
+    changes: dict[str, Any] = {"warnings": (*own, Doubt.COUPLED)}
     is_too_safe = channel.regime is Regime.STABLE and engine.regime is not Regime.STABLE
     if channel.nu_high is not None and engine.nu_high is not None:
         changes["nu_high"] = max(channel.nu_high, engine.nu_high)
