@@ -85,7 +85,7 @@ class AfpIdentifier:
         fits = describe(self.anchors, line, self.history.inform(drift), self._model)
         self.trend.note(fits)
         if not anew:
-            self.trend.follow(fits, blocks, self.anchors.power_gain)
+            self.trend.follow(fits, blocks, self.anchors)
         return fits if wanted.all() else fits[wanted]
 
     def learn(self, trusted: Flags) -> None:

@@ -4,23 +4,23 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from monitor.arrays import Complexes, Floats, Integers
+from monitor.arrays import Complexes, Flags, Floats, Integers
 from monitor.dsp.baseband import LAG
 from monitor.dsp.histograms import RollingHistograms, edges_for, taps_for
 from monitor.dsp.window import IN_BAND
 from monitor.identification.batch import Batch
 from monitor.identification.envelope import Envelope
 from monitor.identification.equaliser import equalising_gains, plain_gains, power_gain
-from monitor.identification.flicker import Flicker, find_flicker
 from monitor.identification.likelihood import HistogramFit, Pairs, fit_histogram
 from monitor.identification.lines import FLOOR, model_error
 from monitor.identification.model import Model
 from monitor.identification.moments import moments_of
-from monitor.identification.peaks import OtherPeaks, other_peaks
+from monitor.identification.peaks import OtherPeaks, is_lopsided, other_peaks
 from monitor.identification.saturation import SATURATIONS, Saturation, Scale
 from monitor.identification.scoring import times
 from monitor.identification.spectra import Spectra
 from monitor.identification.stationary import shape_of
+from monitor.identification.unsteady import Unsteady, find_unsteady
 from monitor.identification.whittle import FAIR_MISFIT, SpectrumFit, fit_spectrum, refit_spectrum
 
 _LEAST_ROUGHNESS = 0.25
@@ -35,7 +35,7 @@ class Anchor(Batch):
     histogram: HistogramFit
     envelope: Envelope
     other_peaks: OtherPeaks
-    flicker: Flicker
+    unsteady: Unsteady
     ratios: Floats
     """(ν, κ, μ)/D of the equalised envelope, shaped (fits, terms)."""
     to_ratios: Floats
@@ -93,29 +93,13 @@ def make_anchor(
     saturation = SATURATIONS[model]
     histogram = _fit_pairs(pairs, envelope, saturation, before)
     ratios, to_ratios = saturation.ratios(histogram.values[:, :-1], pairs.scale)
-    flickered = before.flicker.found if before else np.zeros(len(rows), bool)
-    misfit = histogram.misfit(pairs)
-    # In a mode that is this quick, a flicker that matters is brief, and would spoil the fit.
-    plain = envelope.is_noise_driven & (misfit < FAIR_MISFIT) & ~flickered
-    flicker = find_flicker(amplitudes, model, flickered, ~plain)
-    # Flicker swells the line's skirts. Where lines were fitted to them, the equaliser has cut them
-    # out; and the smoothness that it leaves after cutting out true lines can pass for flicker.
-    if (cut := flicker.found & spectrum.present.any(axis=1)).any():
-        alone = replace(spectrum[cut], neighbours=0 * spectrum.neighbours[cut])
-        uncut = taps_for(equalising_gains(alone, spectra.carrier[cut]))
-        flicker[cut] = find_flicker(
-            histograms.amplitudes(rows[cut], uncut), model, flickered[cut], cut[cut]
-        )
-    # A forcing that comes in bursts can pass for flicker too. So it may not make a mode look safer.
-    steady_nu = ratios[:, 0] * np.exp(histogram.values[:, -1] + pairs.log_diffusion_unit)
-    flicker.found &= flicker.ratios[:, 0] * np.exp(flicker.log_diffusion) > steady_nu
     floor = spectrum.values[:, FLOOR] * spectrum.unit
-    return Anchor(
+    anchor = Anchor(
         spectrum=spectrum,
         histogram=histogram,
         envelope=envelope,
         other_peaks=other_peaks(spectrum),
-        flicker=flicker,
+        unsteady=Unsteady.none(len(rows), model),
         ratios=ratios,
         to_ratios=np.pad(to_ratios, ((0, 0), (0, 0), (0, 1))),
         moments=moments_of(histograms.counts[rows], histograms.edges[rows]),
@@ -124,8 +108,44 @@ def make_anchor(
         spectrum_misfit=spectrum.misfit(spectra, IN_BAND),
         floor_share=floor * np.vecdot(taps, taps).real / (2 * envelope.deviation**2),
         spectrum_error=model_error(spectrum.values, spectra.carrier),
-        histogram_misfit=misfit,
+        histogram_misfit=histogram.misfit(pairs),
     )
+    flickered = before.unsteady.flickering if before else np.zeros(len(rows), bool)
+    anchor.unsteady = _unsteady(anchor, histograms, rows, amplitudes, spectra, model, flickered)
+    return anchor
+
+
+def _unsteady(
+    anchor: Anchor,
+    histograms: RollingHistograms,
+    rows: Integers,
+    amplitudes: Floats,
+    spectra: Spectra,
+    model: Model,
+    flickered: Flags,
+) -> Unsteady:
+    """Look for flicker and ramps where they can be, and refuse what only passes for flicker."""
+    steady_nu = anchor.ratios[:, 0] * np.exp(
+        anchor.histogram.values[:, -1] + anchor.log_diffusion_unit
+    )
+    # A mode that is this quick is far from onset, and a flicker that mattered would spoil its fit.
+    plain = anchor.envelope.is_noise_driven & (anchor.histogram_misfit < FAIR_MISFIT) & ~flickered
+    # Other modes beat with a limit cycle as flicker would, but they lie to one side of it.
+    beating = anchor.other_peaks.second_peak & is_lopsided(spectra) & (steady_nu > 0)
+    unsteady = find_unsteady(amplitudes, model, flickered, ~plain & ~beating)
+    # Flicker swells the line's skirts. Where lines were fitted to them, the equaliser has cut them
+    # out; and the smoothness that it leaves after cutting out true lines can pass for flicker.
+    if (cut := unsteady.flickering & anchor.spectrum.present.any(axis=1)).any():
+        alone = replace(anchor.spectrum[cut], neighbours=0 * anchor.spectrum.neighbours[cut])
+        uncut = histograms.amplitudes(
+            rows[cut], taps_for(equalising_gains(alone, spectra.carrier[cut]))
+        )
+        unsteady[cut] = find_unsteady(uncut, model, flickered[cut], cut[cut])
+    # So can a forcing that comes in bursts. Flicker may not make a mode look safer.
+    is_safer = unsteady.ratios[:, 0] * np.exp(unsteady.log_diffusion) < steady_nu
+    unsteady.found &= ~is_safer | (unsteady.rise != 0)
+    unsteady.flickering &= unsteady.found
+    return unsteady
 
 
 def _recount(

@@ -98,11 +98,11 @@ def drift_of(anchor: Anchor, line: Step, pairs: Step, swing: Floats, model: Mode
     covariance = anchor.to_ratios @ pairs.covariance @ anchor.to_ratios.mT
     covariance *= _widening(anchor.histogram_misfit)[:, None, None]
     log_diffusion, log_variance, discord = _blend(anchor, line, pairs)
-    if (found := anchor.flicker.found).any():
-        flicker = anchor.flicker[found]
-        ratios[found], covariance[found] = flicker.ratios, flicker.covariance
-        log_diffusion[found] = flicker.log_diffusion
-        log_variance[found] = flicker.log_diffusion_variance
+    if (found := anchor.unsteady.found).any():
+        unsteady = anchor.unsteady[found]
+        ratios[found], covariance[found] = unsteady.ratios, unsteady.covariance
+        log_diffusion[found] = unsteady.log_diffusion
+        log_variance[found] = unsteady.log_diffusion_variance
     unequalised = anchor.power_gain[:, None] ** np.arange(model.terms)
     return Drift(
         ratios * unequalised,
@@ -126,7 +126,6 @@ def describe(anchor: Anchor, line: Step, drift: Drift, model: Model) -> Fits:
     skirt_bins = np.sqrt(4 * faintest / floor) * SEGMENT / (2 * np.pi)
     thin = (skirt_bins < _THIN_SKIRT_BINS) & (anchor.floor_share > _NOISY_SHARE)
     misfit = np.maximum(np.maximum(anchor.spectrum_misfit, anchor.histogram_misfit), drift.discord)
-    flickering = anchor.flicker.found
     rejected = rejects(model, anchor.moments, anchor.envelope, diffusion) & (low[:, 1] > 0)
     return Fits(
         best=best,
@@ -140,8 +139,8 @@ def describe(anchor: Anchor, line: Step, drift: Drift, model: Model) -> Fits:
         decoherence=2 * diffusion * LAG / power,
         signal_to_noise=power * LAG / floor,
         settled=anchor.histogram.settled,
-        flickering=flickering,
-        wrong_saturation=rejected & ~flickering,
+        flickering=anchor.unsteady.flickering,
+        wrong_saturation=rejected & ~anchor.unsteady.found,
         envelope=anchor.envelope,
         other_peaks=anchor.other_peaks,
     )

@@ -1,4 +1,4 @@
-"""The steps of the intensity over one lag, as a linear regression. `flicker` builds on it.
+"""The steps of the intensity over one lag, as a linear regression.
 
 With the drift f = 2gI + 4D, its slope J and φ(x) = (eˣ − 1)/x, a step that starts at I has
 
@@ -101,11 +101,12 @@ class Increments:
         ]
         return np.asarray(np.array(columns) * (self.known / np.sqrt(variance)))
 
-    def quick_tests(self) -> tuple[float, float]:
-        """From a fit without flicker, in standard deviations: how far its errors keep their sign
-        or grow with the intensity; and its κ."""
-        columns = self.columns([Law()])
-        steps, terms = columns[0], columns[1:]
+    def suspicion(self, columns: Floats) -> float:
+        """How far the errors of a fit without flicker keep their sign, or grow with the intensity.
+
+        It is the largest of three score tests, in standard deviations.
+        """
+        steps, terms = columns[0], columns[1 : self.DRIFT + 2]
         unmixing = np.linalg.inv(terms @ terms.T + _RIDGE * np.eye(len(terms)))
         coefficients = unmixing @ (terms @ steps)
         errors = steps - coefficients @ terms
@@ -119,10 +120,7 @@ class Increments:
             loading**2 - loading @ loading / self.count
         )
         scores = np.array([*(probes * errors), uneven * self.known])
-        suspicion = np.max(scores.sum(axis=1) / np.sqrt(np.vecdot(scores, scores) + 1e-300))
-        # The push of the diffusion is known from the errors' variance, which sharpens κ.
-        steady = Regression.of(columns @ columns.T, self.count, [Law()])
-        return suspicion, steady.coefficients[0, 1] / np.sqrt(np.abs(steady.covariance[0, 1, 1]))
+        return float(np.max(scores.sum(axis=1) / np.sqrt(np.vecdot(scores, scores) + 1e-300)))
 
 
 @dataclass
@@ -133,8 +131,29 @@ class Regression:
     spread: Floats
     """2D."""
     coefficients: Floats
-    """ν, κ and μ."""
+    """The rise of ν over half the window; ν in its middle; κ; and μ, if the law has it."""
     covariance: Floats
+
+    TREND: ClassVar[int] = 0
+    KAPPA: ClassVar[int] = 2
+
+    def deviations(self, index: int) -> float:
+        """How far one coefficient of the first law stands above zero."""
+        variance = abs(self.covariance[0, index, index])
+        return float(self.coefficients[0, index] / np.sqrt(variance))
+
+    @classmethod
+    def averaged(cls, fits: list["Regression"]) -> "Regression":
+        """One fit, with the mean and the scatter of many by their likelihood, and the highest."""
+        parts = zip(*(vars(fit).values() for fit in fits), strict=True)
+        likelihood, spread, coefficients, covariance = map(np.concatenate, parts)
+        weights = np.exp(likelihood - likelihood.max())[None]
+        weights /= weights.sum()
+        apart = coefficients - weights @ coefficients
+        covariance = np.tensordot(weights, covariance, 1) + (weights * apart.T) @ apart
+        return cls(
+            likelihood.max(keepdims=True), weights @ spread, weights @ coefficients, covariance
+        )
 
     @classmethod
     def of(cls, gram: Floats, count: int, laws: list[Law]) -> "Regression":
@@ -154,8 +173,8 @@ class Regression:
         return cls(
             -(misfit + count * np.log(spread)) / 2,
             spread,
-            slopes[:, 1:, 0] - spread[:, None] * slopes[:, 1:, 1],
-            spread[:, None, None] * inverse[:, 1:, 1:],
+            slopes[..., 0] - spread[:, None] * slopes[..., 1],
+            spread[:, None, None] * inverse,
         )
 
 

@@ -19,6 +19,7 @@ import numpy as np
 from monitor.arrays import Flags, Floats, Integers
 from monitor.dsp.baseband import LAG
 from monitor.dsp.window import HOP, Window
+from monitor.identification.anchor import Anchor
 from monitor.identification.blocks import Blocks
 from monitor.identification.envelope import relaxation_of
 from monitor.identification.fits import Fits
@@ -70,11 +71,15 @@ class Trend:
         middle = window.end - window.segments * HOP / 2
         self._latest = _Past(window.end, middle, fits.best[:, 1].copy(), deviation**2)
 
-    def follow(self, fits: Fits, blocks: Blocks, power_gain: Floats) -> None:
+    def follow(self, fits: Fits, blocks: Blocks, anchor: Anchor) -> None:
         """Move each ν to the present, in place."""
         assert self._latest
         slow, slow_variance, clear = self._slow(self._latest)
-        fast, fast_variance = _fast(blocks, fits.best[:, 2] / power_gain)
+        fast, fast_variance = _fast(blocks, fits.best[:, 2] / anchor.power_gain)
+        unsteady = anchor.unsteady
+        # The blocks' chance is that of a steady gain, and the regression knows better.
+        fast = np.where(unsteady.found, unsteady.rise, fast)
+        fast_variance = np.where(unsteady.found, unsteady.rise_variance, fast_variance)
         shift = np.where(fast != 0, fast, slow)
         spread = Z95**2 * np.where(fast != 0, fast_variance, clear * slow_variance)
         nu, low, high = fits.best[:, 1], fits.low[:, 1], fits.high[:, 1]

@@ -1,0 +1,110 @@
+"""Where the growth rate does not hold still: a gain that flickers, or a ν that ramps quickly.
+
+Either widens the amplitude's distribution, which the steady model can only read as less saturation
+and more damping: a growing mode passes for a stable one. The joint histogram has forgotten the
+order of its pairs, and cannot tell. So a regression on the steps of the amplitude, in their order
+(see `increments` and `flicker`), takes its place where the data ask for that.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from monitor.arrays import Flags, Floats
+from monitor.dsp.baseband import LAG
+from monitor.identification.batch import Batch
+from monitor.identification.flicker import fit_flicker
+from monitor.identification.increments import Increments, Regression, laws_for
+from monitor.identification.model import Model
+
+_FLICKER_EVIDENCE = 8.0
+_FLICKER_EVIDENCE_NEAR_ONSET = 3.5
+_FLICKER_EVIDENCE_TO_STAY = 1.5
+"""The log-likelihood ratio that shows flicker. On a well damped mode it hardly moves ν, and chance
+would only widen the interval toward a false alarm. Near onset, to miss it is to read `stable`."""
+
+_LEEWAY = 0.85
+"""Flicker is searched for only if a quick test comes this near to the deviations that it needs."""
+
+_SATURATED_DEVIATIONS = 2.5
+"""A mode is near onset, or past it, if its κ stands this far above zero."""
+
+_RAMP_DEVIATIONS = 4.0
+_RAMP_DEVIATIONS_AFTER_CHANGE = 2.0
+"""What shows a ramp. Just after an abrupt change, one is far more likely, and harder to see."""
+
+_LEAST_STEPS = 200
+"""A shorter window can tell neither from chance."""
+
+
+@dataclass
+class Unsteady(Batch):
+    """The regression, for the rows where it is `found`. Rates are per envelope sample."""
+
+    found: Flags
+    flickering: Flags
+    ratios: Floats
+    """(ν, κ, μ)/D in the middle of the window, shaped (fits, terms)."""
+    covariance: Floats
+    log_diffusion: Floats
+    log_diffusion_variance: Floats
+    rise: Floats
+    """How much higher ν is at the window's end; 0 without a ramp."""
+    rise_variance: Floats
+    """What that adds to the variance of ν."""
+
+    @classmethod
+    def none(cls, count: int, model: Model) -> "Unsteady":
+        found, flickering = np.zeros((2, count), bool)
+        ratios, covariance = (
+            np.zeros((count, model.terms)),
+            np.zeros((count, model.terms, model.terms)),
+        )
+        return cls(found, flickering, ratios, covariance, *np.zeros((4, count)))
+
+
+def find_unsteady(amplitudes: Floats, model: Model, flickered: Flags, wanted: Flags) -> Unsteady:
+    """From the `wanted` rows of amplitudes, with NaN in gaps. Some `flickered` at the last look."""
+    unsteady = Unsteady.none(len(amplitudes), model)
+    for row in np.flatnonzero(wanted):
+        first = np.isfinite(amplitudes[row]).argmax()
+        steps = Increments.of(amplitudes[row, first::LAG])
+        if steps.count < _LEAST_STEPS:
+            continue
+        fit, flickering = _regress(steps, model, flickered=flickered[row])
+        has_changed = 2 * first > amplitudes.shape[1]
+        ramping = (
+            fit.deviations(Regression.TREND) > _RAMP_DEVIATIONS_AFTER_CHANGE
+            if has_changed
+            else abs(fit.deviations(Regression.TREND)) > _RAMP_DEVIATIONS
+            and fit.deviations(Regression.KAPPA) > _SATURATED_DEVIATIONS
+        )
+        if not (flickering or ramping):
+            continue
+        spread, coefficients, covariance = fit.spread[0], fit.coefficients[0], fit.covariance[0]
+        to_ratios = 2 / spread / steps.power ** np.arange(1, model.terms + 1)
+        unsteady.found[row], unsteady.flickering[row] = True, flickering
+        unsteady.ratios[row] = coefficients[1:] * to_ratios
+        unsteady.covariance[row] = covariance[1:, 1:] * np.outer(to_ratios, to_ratios)
+        unsteady.log_diffusion[row] = np.log(spread * steps.power / (2 * LAG))
+        # Twice that of a plain variance, since the gain takes its share of the steps.
+        unsteady.log_diffusion_variance[row] = 4 / steps.count
+        if ramping:
+            unsteady.rise[row] = coefficients[0] / LAG
+            unsteady.rise_variance[row] = (covariance[0, 0] + 2 * abs(covariance[0, 1])) / LAG**2
+    return unsteady
+
+
+def _regress(steps: Increments, model: Model, *, flickered: bool) -> tuple[Regression, bool]:
+    """The fit that the data ask for, and whether it is one with flicker."""
+    laws = laws_for(model)
+    columns = steps.columns(laws)
+    calm = Regression.of(columns @ columns.T, steps.count, laws)
+    near_onset = calm.deviations(Regression.KAPPA) > _SATURATED_DEVIATIONS
+    needed = _FLICKER_EVIDENCE_NEAR_ONSET if near_onset else _FLICKER_EVIDENCE
+    needed = _FLICKER_EVIDENCE_TO_STAY if flickered else needed
+    if steps.suspicion(columns) > _LEEWAY * np.sqrt(2 * needed):
+        fit = fit_flicker(columns, steps.count, laws)
+        if fit.log_likelihood[0] > calm.log_likelihood.max() + needed:
+            return fit, True
+    return Regression.averaged([calm]) if model is Model.SATURATING else calm, False
