@@ -14,10 +14,10 @@ _SHORTEST_LAGS = 32
 _MOST_BLOCKS = 256
 """A long window has longer blocks, so that an update costs no more."""
 
-_NEIGHBOURS = (2, 3, 4)
+_NEIGHBOURS = (2, 3)
 """Blocks this far apart share a swing of the forcing, but no chance fluctuation."""
 
-_SWING_DEVIATIONS = 1.5
+_SWING_DEVIATIONS = 1.0
 """A covariance within this many deviations of zero is taken for none."""
 
 

@@ -59,22 +59,26 @@ class KappaHistory:
         # The quintic model's κ means nothing without its μ.
         self._is_used = model is not Model.QUINTIC
         self._state = np.zeros((4, window.channels))
-        self._kappa, self._precision, self.samples, self._frequency = self._state
-        """`samples` is how much signal has gone in, as far as it has not faded."""
+        self._kappa, self._precision, self._samples, self._frequency = self._state
         self._heard, self._began = np.zeros((2, window.channels))
         """The positions of the last trusted fit, and of the history's start."""
         self._waiting: deque[_Lesson] = deque()
         self._latest: tuple[Floats, Floats] = np.zeros(window.channels), np.ones(window.channels)
         self._learnt_at = 0
 
+    @property
+    def samples(self) -> Floats:
+        """How much signal has gone into each row, as far as it has not faded; NaN if unused."""
+        return np.where(self._is_used, self._samples, np.nan)
+
     def advance(self, frequency: Floats) -> None:
         """Take in the fits whose data have left the window, and drop a history that has ended."""
         window = self._window
         while self._waiting and self._waiting[0].end <= window.start:
             self._absorb(self._waiting.popleft())
-        is_new = (self.samples == 0) | (window.segments == 0)
+        is_new = (self._samples == 0) | (window.segments == 0)
         moved = ~is_new & (np.abs(frequency - self._frequency) > _FARTHEST_MOVE)
-        self._frequency[self.samples == 0] = frequency[self.samples == 0]
+        self._frequency[self._samples == 0] = frequency[self._samples == 0]
         # After a whole window without a fit, the sensor or the flame may be another.
         lapsed = window.end - self._heard > window.length
         self.forget(np.flatnonzero(moved | lapsed))
@@ -119,7 +123,7 @@ class KappaHistory:
 
     def save(self, row: int) -> list[float]:
         """The plain numbers of one row; none if it has no history."""
-        return list(map(float, self._state[:, row])) if self.samples[row] else []
+        return list(map(float, self._state[:, row])) if self._samples[row] else []
 
     def load(self, row: int, numbers: list[float]) -> None:
         """Take what `save` gave. Anything else is passed over: the history grows again."""
@@ -142,7 +146,7 @@ class KappaHistory:
         kept, share = np.where(is_first, 0, kept), np.where(is_first, 1, lesson.share)
         self._precision[:] = kept * precision + share * lesson.precision
         self._kappa += gap * share * lesson.precision / (self._precision + 1e-300)
-        self.samples[:] = kept * self.samples + share * lesson.samples
+        self._samples[:] = kept * self._samples + share * lesson.samples
 
 
 def _credit(gap: Floats) -> Floats:

@@ -30,8 +30,11 @@ _FITS_A_WINDOW = 6
 _LEAST_FILLED = 0.75
 """An emptier window is too uncertain to draw a slope from."""
 
-_SLOPE_DEVIATIONS = 2.0
-"""A slope within this many deviations of zero is taken for none."""
+_SLOPE_DEVIATIONS = 2.5
+"""A slope within this many deviations of zero does not move ν, but only stretches its interval."""
+
+_LONGEST_REACH = 0.28
+"""Nor that, unless it is carried on for less than this share of the time that it was taken over."""
 
 _SPANS = (2, 4, 8)
 """The newest parts of the window that are tried, as one in so many."""
@@ -123,6 +126,7 @@ class Trend:
         shift = np.clip(by_near, np.minimum(by_far, 0), np.maximum(by_far, 0))
         chance = (now.variance + variance[1]) * reach[1] ** 2
         clear = np.maximum(1 - _SLOPE_DEVIATIONS**2 * chance / (by_far**2 + 1e-300), 0)
+        shift *= np.where(reach[1] < _LONGEST_REACH, 1, clear > 0)
         # The window's own error is in both the value and the slope.
         return shift, chance + 2 * reach[1] * now.variance, clear
 

@@ -17,6 +17,12 @@ TIMINGS = {
 _CLEAR_MARGINS = 1.25
 """The all-clear of `eroding` is an interval that lies this many margins below zero."""
 
+_FIRST_SHARE = 0.4
+_MATURE_WINDOWS = 2.5
+"""Without a history of κ, chance takes the upper end of ν from −12 to −5 1/s in about one window
+of 300. So the value that is judged goes only this share of the way up the interval, which is about
+to ν itself, and the rest of the way as so many windows of history come in."""
+
 _CLEAR_SHARE_OF_LIMIT = 0.8
 
 _COLLAPSE = 0.25
@@ -121,15 +127,17 @@ def against_limit(rms: float | None, limit: float | None) -> Finding:
 
 
 def judged_growth_rate(estimate: Estimate, window_seconds: float) -> float | None:
-    """The value that is held against the margin: the upper end of ν, once the window is full.
+    """The value that is held against the margin: the upper end of ν, once enough is known.
 
     The interval of a young window is wide for want of data alone. So the value slides from its
-    lower end to its upper end as the window fills, slowly at first.
+    lower end as the window fills, slowly at first, and reaches the upper end as κ's history grows.
     """
-    if estimate.nu_low is None or estimate.nu_high is None:
+    low, high, history = estimate.nu_low, estimate.nu_high, estimate.history_seconds
+    if low is None or high is None:
         return None
-    filled = min((estimate.data_seconds or 0) / window_seconds, 1.0)
-    return estimate.nu_low + (estimate.nu_high - estimate.nu_low) * filled**2
+    filled = (estimate.data_seconds or 0) / window_seconds
+    mature = 1.0 if history is None else history / (_MATURE_WINDOWS * window_seconds)
+    return low + (high - low) * min(filled**2, _FIRST_SHARE + (1 - _FIRST_SHARE) * mature, 1.0)
 
 
 def _erosion(estimate: Estimate, margin: float, moment: Moment) -> Finding:
