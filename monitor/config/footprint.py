@@ -11,10 +11,12 @@ if TYPE_CHECKING:
 
 WINDOW_BYTES_PER_CYCLE = 100
 """Memory of one mode on one channel, per Hz of band and second of window."""
-BYTES_PER_ESTIMATE = 60_000
+BYTES_PER_ESTIMATE = 130_000
 """Memory of one mode on one channel, however short its window: histograms, fits and history."""
-BYTES_PER_CHANNEL = 100_000
-"""Memory of the watch on a channel's whole spectrum."""
+BYTES_PER_CHANNEL = 60_000
+"""Memory of a channel's waterfall."""
+SPECTRUM_BYTES_PER_HERTZ = 32
+"""Memory of the watch on a channel's whole spectrum, per Hz of sample rate."""
 EVENT_BYTES_PER_SAMPLE = 8
 EVENT_BYTES_PER_ESTIMATE = 4000
 """An event keeps the text of each estimate about once a second."""
@@ -30,13 +32,17 @@ def check_memory(config: "Config") -> None:
     cycles = config.window_seconds * sum(width_hz * count for width_hz, count in watched)
     estimates = sum(count for _, count in watched)
     channels = sum(len(source.channels) for source in config.sources)
+    rates_hz = sum(source.sample_rate_hz * len(source.channels) for source in config.sources)
     parts: dict[tuple[Location, str], float] = {
         (("window_seconds",), "shorten this"): WINDOW_BYTES_PER_CYCLE * cycles,
         (("events", "seconds_before"), "shorten this"): sum(
             _event_sample_bytes(config, source) for source in config.sources
         ),
         (("modes",), f"watch fewer than these {estimates:,} pairs of a mode and a channel"): (
-            BYTES_PER_ESTIMATE * estimates + BYTES_PER_CHANNEL * channels
+            BYTES_PER_ESTIMATE * estimates
+        ),
+        (("sources",), "send fewer channels or a lower sample rate"): (
+            BYTES_PER_CHANNEL * channels + SPECTRUM_BYTES_PER_HERTZ * rates_hz
         ),
     }
     if (total := sum(parts.values())) > limits.MEMORY_BYTES:

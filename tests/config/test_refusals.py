@@ -161,6 +161,11 @@ def test_memory_is_limited_however_short_the_windows_are(tmp_path):
     assert "fewer than these 256,256 pairs" in message
 
 
+def test_memory_is_limited_for_the_spectra_of_many_fast_channels(tmp_path):
+    many = GOOD.replace("can02", ",".join(map(str, range(1000)))).replace("10000", "1e6")
+    assert "fewer channels or a lower sample rate" in refused(tmp_path, many)
+
+
 def test_a_quota_must_hold_one_event(tmp_path):
     path = tmp_path / "gt1.yaml"
     path.write_text(GOOD + "events: {directory: e, quota_megabytes: 7}\n")
