@@ -3,27 +3,22 @@
 Every run starts with an empty window, as a daemon does, and its forcing swings fourfold.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from benchmarks import engine_cases
 from monitor.dsp.band import Band
 from monitor.pipeline.alarms import TIMINGS, judged_growth_rate
 from monitor.pipeline.estimate import Alarm
 from monitor.pipeline.pipeline import Pipeline
 from monitor.pipeline.plan import Mode, Plan, Thresholds
-from monitor.simulation.engines import Annulus, Ring
 from monitor.simulation.oscillator import Oscillator, Simulator
 
 RATE_HZ = 750
 BAND = Band(120, 180)
 QUIET_NU = -12.0
-
-ENGINES = {
-    "ring": Ring(frequency_hz=150, cans=12),
-    "annulus": Annulus(frequency_hz=150, angles_degrees=(0, 50, 130, 200)),
-}
 
 
 @dataclass(frozen=True)
@@ -50,27 +45,45 @@ class Runs:
         return np.lib.stride_tricks.sliding_window_view(judged, updates, axis=0).min(axis=2)
 
 
-def simulate(runs, seconds, seed, *, engine=None, window=30, margin=5.0, **mode):
-    """The paper's mode on `runs` channels that are independent, or the cans of one `engine`."""
+def single_modes(runs, seconds, seed, *, window=30, margin=5.0, nu=QUIET_NU, kappa=2.0):
+    """The paper's mode, on channels that are independent."""
     random = np.random.default_rng(seed)
-    swings = 1 if engine else runs
-    periods, phases = random.uniform(60, 300, swings), random.uniform(0, 2 * np.pi, swings)
+    mode = Oscillator(nu=nu, kappa=kappa, diffusion=_swinging(random, runs))
+    simulator = Simulator([mode], RATE_HZ, channels=runs, seed=random.integers(2**63))
+    blocks = (simulator.read(RATE_HZ) for _ in range(seconds))
+    return _watch(blocks, runs, RATE_HZ, BAND, window, margin, lambda update: update.estimates)
+
+
+def engine(kind, seconds, seed):
+    """One quiet engine: its own record, which has every alarm of its sensors; and their number."""
+    diffusion = _swinging(np.random.default_rng([*seed, 0]), 1)
+    pressure = engine_cases.KINDS[kind].pressure(QUIET_NU, seconds, seed, diffusion=diffusion)
+    blocks, sensors = np.split(pressure, seconds), pressure.shape[1]
+    settings = engine_cases.RATE_HZ, engine_cases.BAND, 30, 5.0
+    return _watch(blocks, sensors, *settings, lambda update: update.engine), sensors
+
+
+def _swinging(random, count):
+    """D between 2.5 and 10, with a period of one to five minutes."""
+    periods, phases = random.uniform(60, 300, count), random.uniform(0, 2 * np.pi, count)
 
     def diffusion(times):
-        # It hardly moves within a block of the simulator, and to hold it there saves much time.
+        # It hardly moves in 64 steps of the simulator, and to hold it there saves much time.
         coarse = 5 * 2 ** np.sin(2 * np.pi * times[::64] / periods + phases)
         return np.repeat(coarse, 64, axis=0)[: len(times)]
 
-    source = replace(engine or Oscillator(), **{"nu": QUIET_NU, "diffusion": diffusion} | mode)
-    channels = tuple(map(str, range(engine.channels if engine else runs)))
-    simulator = Simulator([source], RATE_HZ, channels=len(channels), seed=random.integers(2**63))
-    watched = Mode("low", BAND, channels, thresholds=Thresholds(margin))
-    pipeline = Pipeline(Plan(RATE_HZ, channels, (watched,), window))
+    return diffusion
+
+
+def _watch(blocks, count, rate_hz, band, window, margin, records):
+    channels = tuple(map(str, range(count)))
+    mode = Mode("low", band, channels, thresholds=Thresholds(margin))
+    pipeline = Pipeline(Plan(rate_hz, channels, (mode,), window))
     rows = []
     with threadpool_limits(1):
-        for _ in range(seconds):
-            (update,) = pipeline.push(simulator.read(RATE_HZ))
-            rows.append([_published(each, window) for each in update.estimates])
+        for block in blocks:
+            (update,) = pipeline.push(block)
+            rows.append([_published(each, window) for each in records(update)])
     return Runs(*np.array(rows, float).transpose(2, 0, 1))
 
 
