@@ -3,20 +3,20 @@
 import logging
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from monitor.analysis.identifying import identify_recording
 from monitor.analysis.inputs import from_samples
-from monitor.analysis.request import Request, choice, known
+from monitor.analysis.request import Request
 from monitor.analysis.tracking import track_recording
 from monitor.arrays import Floats
 from monitor.dsp.band import Band
 from monitor.errors import InputError
-from monitor.identification.model import Model
 from monitor.pipeline.estimate import Estimate
-from monitor.pipeline.plan import Method, Plan, Thresholds
+from monitor.pipeline.plan import Plan, Thresholds
 from monitor.recordings import Recording
 from monitor.simulation.engines import CoupledModes
 from monitor.simulation.oscillator import Simulator, Source
@@ -44,14 +44,9 @@ def identify(
     `pressure` is (samples,) or (samples, channels), with NaN in gaps. A band is (low, high) in Hz.
     With `engine`, there is one estimate for each band, made from all the channels together.
     """
-    request = Request(
-        _bands(bands),
-        choice(Method, method),
-        choice(Model, model),
-        Thresholds(margin_per_second, limit_pascals, floor_pascals),
-        engine,
-        angles_degrees,
-        known(shaft_hz, mains_hz),
+    thresholds = Thresholds(margin_per_second, limit_pascals, floor_pascals)
+    request = Request.named(
+        _bands(bands), method, model, thresholds, engine, angles_degrees, shaft_hz, mains_hz
     )
     identification = identify_recording(_recording(pressure, sample_rate_hz), request)
     for note in identification.notes:
@@ -78,18 +73,12 @@ def track(
     range_hz: tuple[float, float] | None = None,
 ) -> Iterator[tuple[float, Estimate]]:
     """What the daemon would publish: each estimate, after the time in s of its window's end."""
-    request = Request(
-        _bands(bands),
-        choice(Method, method),
-        choice(Model, model),
-        Thresholds(margin_per_second, limit_pascals, floor_pascals),
-        engine,
-        angles_degrees,
-        known(shaft_hz, mains_hz),
-        ()
-        if range_hz is None
-        else _pairs([range_hz], "range_hz as a pair in Hz, such as (100, 220)"),
+    thresholds = Thresholds(margin_per_second, limit_pascals, floor_pascals)
+    ranges_hz = _pairs(
+        [range_hz] * (range_hz is not None), "range_hz as a pair, such as (100, 220)"
     )
+    asked = method, model, thresholds, engine, angles_degrees, shaft_hz, mains_hz
+    request = Request.named(_bands(bands), *asked, ranges_hz=ranges_hz)
     recording = _recording(pressure, sample_rate_hz)
     moments = track_recording(recording, request, window_seconds, update_seconds)
     return ((moment.time_s, moment.row.estimate) for moment in moments)
@@ -123,7 +112,7 @@ def _bands(bands: Sequence[tuple[float, float]]) -> tuple[Band, ...]:
     return tuple(Band(*pair) for pair in edges)
 
 
-def _pairs(pairs: Sequence[tuple[float, float]], wanted: str) -> tuple[tuple[float, float], ...]:
+def _pairs(pairs: Iterable[Any], wanted: str) -> tuple[tuple[float, float], ...]:
     try:
         return tuple((float(low_hz), float(high_hz)) for low_hz, high_hz in pairs)
     except (TypeError, ValueError):

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import TypeVar
+from typing import Self, TypeVar
 
 from monitor.dsp.band import Band
 from monitor.errors import InputError
@@ -37,6 +37,30 @@ class Request:
                     f"start it below the band {self.bands[0]} Hz, and end it above"
                 )
 
+    @classmethod
+    def named(
+        cls,
+        bands: Iterable[Band],
+        method: str,
+        model: str,
+        thresholds: Thresholds,
+        engine: bool,
+        angles_degrees: str | Iterable[float] | None,
+        *shaft_and_mains_hz: float | None,
+        ranges_hz: Iterable[tuple[float, float]] = (),
+    ) -> Self:
+        """The request from the user's own words and numbers, where None is "not given"."""
+        return cls(
+            tuple(bands),
+            choice(Method, method),
+            choice(Model, model),
+            thresholds,
+            engine,
+            angles_degrees,
+            tuple(each for each in shaft_and_mains_hz if each is not None),
+            tuple(ranges_hz),
+        )
+
     def range_of(self, band: Band) -> tuple[float, float] | None:
         holding = [range_hz for range_hz in self.ranges_hz if _holds(range_hz, band)]
         return min(holding, key=lambda range_hz: range_hz[1] - range_hz[0], default=None)
@@ -59,11 +83,6 @@ class Request:
 
 def _holds(range_hz: tuple[float, float], band: Band) -> bool:
     return range_hz[0] <= band.low_hz and band.high_hz <= range_hz[1]
-
-
-def known(*frequencies_hz: float | None) -> tuple[float, ...]:
-    """Those of the shaft's and the mains' frequencies that were given."""
-    return tuple(each for each in frequencies_hz if each is not None)
 
 
 def choice(kind: type[Choice], name: str) -> Choice:

@@ -46,23 +46,15 @@ def identify(
     """
     from monitor.analysis.campaign import Campaign
     from monitor.analysis.inputs import Reading
-    from monitor.analysis.request import Request, choice, known
+    from monitor.analysis.request import Request
     from monitor.analysis.rows import write_json
     from monitor.analysis.table import print_tables
     from monitor.extras import require
-    from monitor.identification.model import Model
-    from monitor.pipeline.plan import Method, Thresholds
+    from monitor.pipeline.plan import Thresholds
 
     reading = Reading(rate, tuple(channel or ()), pascals_per_unit)
-    request = Request(
-        options.parse_bands(band),
-        choice(Method, method),
-        choice(Model, model),
-        Thresholds(margin, limit, floor),
-        engine,
-        angles,
-        known(shaft, mains),
-    )
+    bands, thresholds = options.parse_bands(band), Thresholds(margin, limit, floor)
+    request = Request.named(bands, method, model, thresholds, engine, angles, shaft, mains)
     if scheduler and jobs != 1:
         raise InputError("give --jobs or --scheduler, not both: a cluster has its own workers")
     if report:

@@ -40,7 +40,7 @@ def init(
     """
     from monitor.analysis import progress
     from monitor.analysis.inputs import Reading, from_samples, seconds_of
-    from monitor.analysis.request import Request, choice, known
+    from monitor.analysis.request import Request, choice
     from monitor.analysis.starter import Origin, starter_configuration
     from monitor.config import SocketType
     from monitor.config.values import check_endpoint
@@ -49,13 +49,8 @@ def init(
     from monitor.streams.listening import listen
 
     reading = Reading(rate, tuple(channel or ()), pascals_per_unit)
-    request = Request(
-        options.parse_bands(band),
-        thresholds=Thresholds(limit_pascals=limit),
-        engine=True,
-        angles_degrees=angles,
-        fundamentals_hz=known(shaft, mains),
-    )
+    bands, thresholds = options.parse_bands(band), Thresholds(limit_pascals=limit)
+    request = Request.named(bands, "afp", "cubic", thresholds, True, angles, shaft, mains)
     kind = choice(SocketType, socket)
     if file and not connect:
         with progress.opening():

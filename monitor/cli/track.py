@@ -47,25 +47,19 @@ def track(
     """
     from monitor.analysis import progress
     from monitor.analysis.inputs import Reading
-    from monitor.analysis.request import Request, choice, known
+    from monitor.analysis.request import Request
     from monitor.analysis.rows import write_csv
     from monitor.analysis.tracking import track_recording
     from monitor.extras import require
-    from monitor.identification.model import Model
-    from monitor.pipeline.plan import Method, Thresholds
+    from monitor.pipeline.plan import Thresholds
     from monitor.recordings import blaming
     from monitor.text import printable
 
     reading = Reading(rate, tuple(channel or ()), pascals_per_unit)
-    request = Request(
-        options.parse_bands(band),
-        choice(Method, method),
-        choice(Model, model),
-        Thresholds(margin, limit, floor),
-        engine,
-        angles,
-        known(shaft, mains),
-        tuple(options.parse_edges(text, "--range") for text in ranges or ()),
+    bands, thresholds = options.parse_bands(band), Thresholds(margin, limit, floor)
+    ranges_hz = [options.parse_edges(text, "--range") for text in ranges or ()]
+    request = Request.named(
+        bands, method, model, thresholds, engine, angles, shaft, mains, ranges_hz=ranges_hz
     )
     if plot:
         options.check_output(plot, "--plot", (".png", ".svg", ".pdf"))
