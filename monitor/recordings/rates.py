@@ -102,7 +102,7 @@ def rate_from_printed_step(text: str) -> float | None:
         step = Decimal(text)
     except InvalidOperation:
         return None
-    if not step.is_finite() or step <= 0 or step == 1:
+    if not step.is_finite() or not _SANE[0] < step < _SANE[1] or step == 1:
         return None
     return rate_from_step(float(step), 0.5 * 10.0 ** int(step.as_tuple().exponent))
 

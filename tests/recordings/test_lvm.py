@@ -68,6 +68,11 @@ def test_time_lost_between_segments_is_a_gap(saved, options):
     assert gaps(recording) == {200: 100}
 
 
+@pytest.mark.parametrize("step", ["3.9E500", "3.9E-500"])
+def test_a_step_beyond_any_float_is_no_rate(saved, step):
+    assert "give --rate" in refusal(saved(lvm(step=step), "run.lvm"))
+
+
 def test_a_spectrum_is_refused(saved):
     path = saved(lvm().replace("X_Dimension\tTime", "X_Dimension\tFrequency"), "run.lvm")
     assert refusal(path) == "holds no time series: its X dimension is Frequency"

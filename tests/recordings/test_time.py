@@ -146,6 +146,11 @@ def test_erratic_times_are_refused_unless_the_rate_is_given(timed, caplog, steps
     assert "gaps go unseen" in caplog.text
 
 
+def test_absurd_times_are_damage(timed):
+    assert "--rate" in refusal(timed(np.arange(100) * 1e-320, "time (s)"))
+    assert open_recording(timed([*np.arange(99) / 1000, 1e308])).sample_rate_hz == 1000
+
+
 def test_a_given_rate_wins_with_a_warning(timed, caplog):
     assert open_recording(timed(np.arange(100) / 1000), rate_hz=2000).sample_rate_hz == 2000
     assert "though it says 1000 Hz" in caplog.text
