@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from monitor.arrays import Flags, Floats
+from monitor.arrays import Flags, Floats, Integers
 
 _LARGEST = 1e15
 """No pressure is this large in any unit, and its square still fits a float32."""
@@ -23,6 +23,14 @@ class Faults:
     dead: Flags
     spiky: Flags
     clipped_share: Floats
+    repeating: Flags | None = None
+    """Whether the producer sends one buffer again and again, where that is looked for."""
+
+    def __getitem__(self, channels: Integers | slice) -> "Faults":
+        repeating = None if self.repeating is None else self.repeating[channels]
+        return Faults(
+            self.dead[channels], self.spiky[channels], self.clipped_share[channels], repeating
+        )
 
 
 def screen(block: Floats) -> Faults:
@@ -37,7 +45,9 @@ def screen(block: Floats) -> Faults:
         over_range[channel] = np.isinf(column).mean()
         column[~(np.abs(column) < _LARGEST)] = np.nan
         high[channel], low[channel] = np.fmax.reduce(column), np.fmin.reduce(column)
-    faults = Faults(np.isnan(high), np.zeros(len(high), bool), over_range)
+    faults = Faults(
+        np.isnan(high), np.zeros(len(high), bool), over_range, np.zeros(len(high), bool)
+    )
     if len(block) < _FEWEST_ROWS:
         return faults
     faults.dead[high == low] = True

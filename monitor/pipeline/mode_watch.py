@@ -44,9 +44,7 @@ class ModeWatch:
 
     def push(self, block: Floats, faults: Faults, *, may_restart: bool) -> None:
         """Take a tick of all the plan's channels."""
-        columns = self._columns
-        own = Faults(faults.dead[columns], faults.spiky[columns], faults.clipped_share[columns])
-        self.bank.push(block[:, columns], own, may_restart=may_restart)
+        self.bank.push(block[:, self._columns], faults[self._columns], may_restart=may_restart)
         self.judgement.catch_up(may_restart=may_restart)
         self._departures.review(self._heard)
 
