@@ -23,7 +23,7 @@ def live_table(source: SourceSnapshot, caption: str) -> Group:
 
 
 def _bands(update: Update) -> Table:
-    table = _table("mode", "")
+    table = _table("mode")
     for heading, width in (("Hz", 5), ("rms Pa", 6), ("ν 1/s", 6), ("95 % interval", 14)):
         table.add_column(heading, justify="right", min_width=width, no_wrap=True)
     table.add_column(" state", min_width=11, no_wrap=True)
@@ -34,7 +34,6 @@ def _bands(update: Update) -> Table:
         low, high = _number(estimate.nu_low, "+.1f"), _number(estimate.nu_high, "+.1f")
         table.add_row(
             Text(estimate.mode),
-            Text(estimate.channel),
             _number(estimate.frequency_hz, ".1f"),
             _number(estimate.recent_rms, ".0f"),
             Text(_number(estimate.nu, "+.1f"), style),
@@ -55,10 +54,9 @@ def _cans(source: SourceSnapshot) -> Table:
     return table
 
 
-def _table(*headings: str) -> Table:
+def _table(heading: str) -> Table:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, collapse_padding=True)
-    for heading in headings:
-        table.add_column(heading, no_wrap=True)
+    table.add_column(heading, no_wrap=True)
     return table
 
 
