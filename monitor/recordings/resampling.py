@@ -13,9 +13,9 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.ndimage import percentile_filter
 
-from monitor.arrays import Floats
+from monitor.arrays import Flags, Floats
 from monitor.recordings.contents import block_rows
-from monitor.recordings.timeline import MOST_JUMPS, Ticks, UnevenError
+from monitor.recordings.timeline import LARGEST, MOST_JUMPS, Ticks, UnevenError
 
 _GAP_STEPS, _NEARBY_STEPS = 4.0, 17
 """A gap is this many times the longer steps nearby. A solver's step does not leap and return."""
@@ -82,12 +82,13 @@ def times_are_true(block: Floats) -> bool | None:
 
     Every other sample is predicted from the rest, once by the times and once by the row numbers.
     """
-    block = block[np.isfinite(block[:, 0])].astype(float)
+    block = block[_is_known(block[:, 0])].astype(float)
     if not len(block):
         return False
-    rows = np.flatnonzero(block[:, 0] > np.maximum.accumulate(np.append(-np.inf, block[:-1, 0])))
+    latest = np.maximum.accumulate(np.append(-np.inf, block[:-1, 0]))
+    rows = np.flatnonzero(block[:, 0] - latest > 1 / LARGEST)
     rows = rows[: len(rows) - 1 | 1]
-    values = block[rows, 1:][:, np.isfinite(block[:, 1:]).all(axis=0)]
+    values = block[rows, 1:][:, _is_known(block[:, 1:]).all(axis=0)]
     if len(rows) < 4 * _OVERLAP_ROWS or not values.size:
         return None
     timed, even = (
@@ -122,9 +123,13 @@ def resampled(
         yield from _interpolated(held, range(done, grid.stop))
 
 
+def _is_known(numbers: Floats) -> Flags:
+    return np.abs(numbers) < LARGEST
+
+
 def _usable(block: Floats) -> Floats:
     """Without the rows that have no time, or next to the same time as the row before."""
-    block = block[np.isfinite(block[:, 0])]
+    block = block[_is_known(block[:, 0])]
     latest = np.maximum.accumulate(block[:, 0])
     rises = np.pad(np.diff(latest), 1)
     crowded = rises[1:-1] <= _CLOSEST * np.maximum(rises[:-2], rises[2:])
@@ -137,7 +142,7 @@ def _interpolated(block: Floats, grid: range) -> Iterator[Floats]:
     if len(times) < 2:
         yield from [np.full((len(grid), values.shape[1]), np.nan)] if grid else []
         return
-    known = np.isfinite(values)
+    known = _is_known(values)
     filled, marks = np.where(known, values, 0.0), np.where(known, 0.0, values)
     for channel in np.flatnonzero(known.any(axis=0) & ~known.all(axis=0)):
         good = known[:, channel]

@@ -18,8 +18,8 @@ MOST_JUMPS = 100_000
 _BATCH_TICKS = 4096
 _NEIGHBOURS = np.arange(5)
 _DAY_S = 86400
-_LARGEST_TIME = 1e30
-"""In any unit. A larger time is damage, and so is a step smaller than its inverse."""
+LARGEST = 1e30
+"""In any unit. A larger number is damage or a fill value, and so is a step smaller than its inverse."""
 _HARMLESS_STRAY = 0.05
 """In steps. Reading such times as even moves a phase by 0.04 rad at a quarter of the rate."""
 _HARMLESS_DRIFT, _OTHER_RATE = 1e-3, 0.02
@@ -119,9 +119,9 @@ class Ticks:
         rows, values = np.empty(0, np.int64), np.empty(0)
         first = True
         for piece in self._times:
-            known = np.flatnonzero(np.abs(piece) < _LARGEST_TIME)
+            known = np.flatnonzero(np.abs(piece) < LARGEST)
             last = values[-1] if len(values) else np.inf
-            changes = known[np.abs(np.diff(piece[known], prepend=last)) > 1 / _LARGEST_TIME]
+            changes = known[np.abs(np.diff(piece[known], prepend=last)) > 1 / LARGEST]
             rows = np.concatenate([rows, self.rows + changes])
             values = np.concatenate([values, piece[changes]])
             self.rows += len(piece)
