@@ -19,7 +19,7 @@ _ROW = np.zeros(1, int)
 _NO_FAULTS = Faults(np.zeros(1, bool), np.zeros(1, bool), np.zeros(1))
 _LEAST_PUSH = 4 * SEGMENT
 
-_LOOK_SHARES = {"uncoupled": 1 / 3, "coupled": 1 / 5, "saturated": 1 / 15}
+_LOOK_SHARES = {"uncoupled": 1 / 2, "coupled": 1 / 5, "saturated": 1 / 10}
 """The sensors are looked at anew once this share of the window's signal is new."""
 
 _SATURATED = 1.0
@@ -47,7 +47,7 @@ class ModalFitter:
         self._channels, self._plan = channels, plan
         self._fitter: Fitter | None = None
         self._remembered: dict[str, list[float]] = {}
-        self._followed = self._due = 0
+        self._followed = self._due = self._coupling_due = 0
         self._seen = self.coupled.copy(), 0, 0.0
         """At the last look: the usable channels, the count of rewrites, and the usual signal."""
         # Staggered, so that the bands do not all come due in the same update.
@@ -94,8 +94,10 @@ class ModalFitter:
         self.cluster = None
         if len(rows) > 1:
             in_band = InBand(len(rows), self._channels.half_band).push(window.read(rows))
-            self.coupled[rows] &= signal < _FULL * window.length
-            self.coupled[rows] |= coupled_sensors(in_band)
+            if window.end >= self._coupling_due or not self.coupled[rows].all():
+                self.coupled[rows] &= signal < _FULL * window.length
+                self.coupled[rows] |= coupled_sensors(in_band)
+                self._coupling_due = window.end + window.length
             chosen = np.flatnonzero(self.coupled[rows])
             if len(chosen) > MOST_SENSORS:
                 chosen = chosen[_steadiest(in_band[chosen])]

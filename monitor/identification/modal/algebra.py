@@ -1,5 +1,8 @@
 """Least squares on rows of complex samples."""
 
+from dataclasses import dataclass
+from typing import Self
+
 import numpy as np
 
 from monitor.arrays import Complexes
@@ -22,24 +25,32 @@ def inverse(matrix: Complexes) -> Complexes:
     return np.asarray(np.linalg.inv(matrix + np.diag(_RIDGE * matrix.diagonal().real + 1e-200)))
 
 
-def regression(target: Complexes, on: Complexes) -> Complexes:
-    """The matrix that best turns `on` into `target`."""
-    return covariance(target, on) @ inverse(covariance(on, on))
-
-
-def residual(target: Complexes, on: Complexes) -> Complexes:
-    """The part of `target` that `on` does not explain."""
-    return target - regression(target, on) @ on
-
-
-def whitening(signals: Complexes, least_share: float = _RIDGE) -> Complexes:
-    """The matrix that leaves uncorrelated rows of unit power, shaped (directions, rows).
+def whitening(products: Complexes, least_share: float = _RIDGE) -> Complexes:
+    """The matrix that turns this covariance into the identity, shaped (directions, rows).
 
     Directions with less than this share of the strongest one's power are dropped. Rows are scaled
     first, so that a sensor's gain does not matter.
     """
-    products = covariance(signals, signals)
     scale = np.sqrt(products.diagonal().real) + 1e-100
     powers, directions = np.linalg.eigh(products / np.outer(scale, scale))
     kept = powers > least_share * powers[-1]
     return np.asarray(adjoint(directions[:, kept] / np.sqrt(powers[kept])) / scale)
+
+
+@dataclass(frozen=True)
+class Transitions:
+    """Samples without gaps, those some lags later, and the covariances C(0) and C(lag)."""
+
+    now: Complexes
+    after: Complexes
+    products: Complexes
+    lagged: Complexes
+
+    @classmethod
+    def of(cls, now: Complexes, after: Complexes) -> Self:
+        return cls(now, after, covariance(now, now), covariance(after, now))
+
+    @property
+    def matrix(self) -> Complexes:
+        """A = C(lag)·C(0)⁻¹, which best predicts `after` from `now`."""
+        return self.lagged @ inverse(self.products)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from monitor.arrays import Complexes
+from monitor.identification.modal.algebra import Transitions
 from monitor.identification.modal.gaps import bridged, products_of
 from monitor.identification.modal.hidden import HiddenPole, hidden_pole
 from monitor.identification.modal.saturation import Saturation, saturation_of
@@ -62,16 +63,16 @@ class Cluster:
 def cluster_of(envelopes: Complexes, weights: Complexes | None) -> Cluster | None:
     """None if too few samples are clear of gaps. The `weights` in use are kept if they still do."""
     envelopes = envelopes.astype(complex)
-    products = products_of(envelopes)
-    envelopes = bridged(envelopes, products)
+    if np.isnan(envelopes.real).any():
+        envelopes = bridged(envelopes, products_of(envelopes))
     paired = np.isfinite(envelopes[0, :-1] + envelopes[0, 1:])
     if paired.sum() < _SAMPLES_A_SENSOR * len(envelopes):
         return None
-    now, after = envelopes[:, :-1][:, paired], envelopes[:, 1:][:, paired]
-    modes = unmix(now, after)
+    steps = Transitions.of(envelopes[:, :-1][:, paired], envelopes[:, 1:][:, paired])
+    modes, products = unmix(steps), steps.products
     if weights is None or likeness(weights, modes.weights[0], products) < _SAME_COORDINATE:
         weights = modes.weights[0]
-    decay, saturation = float(modes.decays[0]), saturation_of(weights, modes, now, after)
+    decay, saturation = float(modes.decays[0]), saturation_of(weights, modes, steps)
     # A limit cycle has memory of its own, and hides behind no other mode.
     hidden = hidden_pole(modes, envelopes) if saturation.in_all < decay else None
-    return Cluster(weights, products, decay, modes.luck(now.shape[1]), saturation, hidden)
+    return Cluster(weights, products, decay, modes.luck(paired.sum()), saturation, hidden)

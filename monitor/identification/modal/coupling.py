@@ -32,37 +32,46 @@ def coupled_sensors(envelopes: Complexes) -> Flags:
     paired = np.isfinite(envelopes[:, 1:] + envelopes[:, :-1])
     now, after = np.where(paired, envelopes[:, :-1], 0), np.where(paired, envelopes[:, 1:], 0)
     now, scale = _unit(now)
-    after = after / scale
+    after = (after * (1 / scale)).astype(np.complex64)
     poles = np.vecdot(now, after)
     innovations = _unit(after - poles[:, None] * now)[0]
     probes = np.argsort(-np.abs(poles))[:MOST_SENSORS]
 
     coherence = np.minimum(np.abs(now[probes] @ now.conj().T) ** 2, 1 - 1e-3)
     # Only the part of z_j that z_i does not hold can show in e_i.
-    driven = _significance(innovations[probes], now) / (1 - coherence)
-    evidence = np.maximum(driven, _significance(innovations[probes], innovations))
-    evidence[np.arange(len(probes)), probes] = 0
+    own = innovations[probes]
+    driven, shared = _correlation(own, now) / (1 - coherence), _correlation(own, innovations)
+    driven[np.arange(len(probes)), probes] = shared[np.arange(len(probes)), probes] = 0
+    needed = _CERTAIN + np.log(2 * driven.size)
+    # The allowances can only lower the evidence, and are most of the cost.
+    if max(driven.max(), shared.max()) < needed:
+        return np.zeros(len(now), bool)
+    evidence = np.maximum(driven / _allowance(own, now), shared / _allowance(own, innovations))
     strongest = evidence.max(axis=0)
     strongest[probes] = np.maximum(strongest[probes], evidence.max(axis=1))
-    if strongest.max() < _CERTAIN + np.log(2 * evidence.size):
+    if strongest.max() < needed:
         return np.zeros(len(now), bool)
     return np.asarray(strongest > _LIKELY + np.log(2 * len(now)))
 
 
 def _unit(rows: Complexes) -> tuple[Complexes, Floats]:
-    lengths = np.linalg.norm(rows.astype(complex), axis=1, keepdims=True) + 1e-30
-    return (rows / lengths).astype(np.complex64), lengths.astype(np.float32)
+    lengths = np.sqrt(np.vecdot(rows, rows, dtype=complex).real)[:, None] + 1e-30
+    return (rows * (1 / lengths)).astype(np.complex64), lengths.astype(np.float32)
 
 
-def _significance(first: Complexes, second: Complexes) -> Floats:
-    """Squared correlations of unit rows over their variance: exponential, if they are independent.
+def _correlation(first: Complexes, second: Complexes) -> Floats:
+    """Squared correlations of unit rows, over their variance if both are steady and white."""
+    return np.asarray(np.abs(first @ second.conj().T) ** 2 * (first.shape[1] / _OVERLAP))
+
+
+def _allowance(first: Complexes, second: Complexes) -> Floats:
+    """What `_correlation` must be divided by to be exponential, if the rows are independent.
 
     Rows that are loud at the same times correlate more by chance, and so do rows that are loud at
-    the same frequencies (Bartlett's formula). The variance allows for both.
+    the same frequencies (Bartlett's formula).
     """
     count = first.shape[1]
     size = fft.next_fast_len(count)
     in_time = count * np.abs(first) ** 2 @ (np.abs(second) ** 2).T
     in_frequency = np.abs(fft.fft(first, size)) ** 2 @ (np.abs(fft.fft(second, size)) ** 2).T / size
-    variance = _OVERLAP * np.maximum(in_time, 1) * np.maximum(in_frequency, 1) / count
-    return np.asarray(np.abs(first @ second.conj().T) ** 2 / variance)
+    return np.asarray(np.maximum(in_time, 1) * np.maximum(in_frequency, 1))

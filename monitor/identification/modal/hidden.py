@@ -11,13 +11,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from monitor.arrays import Complexes
-from monitor.identification.modal.algebra import covariance, regression, whitening
+from monitor.identification.modal.algebra import Transitions, covariance, inverse
 from monitor.identification.modal.unmixing import Modes
 
 _NOISE_LAGS = 2
 """The band filter spreads sensor noise over less than this, so instruments this old are clean."""
 
 _PAST_LAGS = 6
+
 _LONGEST_TEST = 4000
 """More samples would find memory that is too slight to matter."""
 
@@ -25,7 +26,11 @@ _OVERLAP = 1.5
 """The mean of the test's statistic when nothing is hidden: its residuals overlap."""
 
 _TEST_DEVIATIONS = 4.0
+"""Few enough that a fully heard ring is flagged now and then: the flag only widens."""
+
 _MOST_MODES = 8
+"""Only the least damped coordinates matter."""
+
 _DELAYS = (0, 2, 4, 6)
 _HORIZON = 4
 """Past the band filter's own memory."""
@@ -44,15 +49,14 @@ class HiddenPole:
 
 def hidden_pole(modes: Modes, envelopes: Complexes) -> HiddenPole | None:
     """None unless the sensors show hidden modes. Gaps are NaN."""
-    coordinates = modes.weights[: modes.count] @ envelopes
+    coordinates = modes.weights[: min(modes.count, _MOST_MODES)] @ envelopes
     if not modes.count or not _has_memory(coordinates):
         return None
     ages = (*_DELAYS, *(delay - _HORIZON for delay in _DELAYS))
-    now, after = np.split(np.concatenate(_aged(coordinates[:_MOST_MODES], ages)), 2)
+    now, after = np.split(np.concatenate(_aged(coordinates, ages)), 2)
     if now.shape[1] < 4 * len(now):
         return None
-    to_white = whitening(now)
-    modulus = np.abs(np.linalg.eigvals(regression(to_white @ after, to_white @ now))).max()
+    modulus = np.abs(np.linalg.eigvals(Transitions.of(now, after).matrix)).max()
     decay = max(-np.log(modulus + 1e-9) / _HORIZON, 0)
     return HiddenPole(decay, _SCATTER * np.sqrt(decay / now.shape[1]))
 
@@ -66,8 +70,9 @@ def _has_memory(coordinates: Complexes) -> bool:
     undo = np.linalg.pinv(covariance(now, instrument))
     errors = after - covariance(after, instrument) @ undo @ now
     past = past - covariance(past, now) @ undo.conj().T @ instrument
-    shared = covariance(whitening(errors) @ errors, whitening(past) @ past)
-    statistic = np.sum(np.abs(shared) ** 2) / modes**2 * min(count, _LONGEST_TEST)
+    steps = Transitions.of(past, errors)
+    explained = inverse(covariance(errors, errors)) @ steps.matrix @ steps.lagged.conj().T
+    statistic = np.trace(explained).real / modes**2 * min(count, _LONGEST_TEST)
     return bool(statistic > _OVERLAP * (1 + _TEST_DEVIATIONS / modes))
 
 

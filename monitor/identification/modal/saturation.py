@@ -14,7 +14,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from monitor.arrays import Complexes, Floats
-from monitor.identification.modal.algebra import adjoint, regression, residual, whitening
+from monitor.identification.modal.algebra import (
+    Transitions,
+    adjoint,
+    covariance,
+    inverse,
+    whitening,
+)
 from monitor.identification.modal.unmixing import IN_BAND_SLOWING, Modes
 
 _UNEVENNESS = 0.7
@@ -53,43 +59,47 @@ class Saturation:
     """With the mode's own saturation: how far ν lies above the decay that is seen."""
 
 
-def saturation_of(weights: Complexes, modes: Modes, now: Complexes, after: Complexes) -> Saturation:
-    """For the coordinate with these weights, from samples without gaps and those a lag later."""
+def saturation_of(weights: Complexes, modes: Modes, steps: Transitions) -> Saturation:
+    """What saturation takes from the coordinate with these weights."""
     if modes.count < 2:
         return Saturation()
-    coordinate = weights @ now
-    after = after * np.exp(-1j * np.angle(modes.poles[0]))
-    # Scaled by the forcing, so that no sensor's gain matters.
+    coordinate = weights @ steps.now
     if is_pair := modes.count == 2:
-        now, after = modes.weights[:2] @ now, modes.weights[:2] @ after
-        to_forcing = whitening(residual(after, now))
-        flames = _PAIR_STATES
+        steps = Transitions.of(modes.weights[:2] @ steps.now, modes.weights[:2] @ steps.after)
+        weights = covariance(coordinate[None], steps.now)[0] @ inverse(steps.products)
+    innovations = steps.after - steps.matrix @ steps.now
+    # Each row of `flames` gives a flame's pressure, in units of its forcing, whatever the gains.
+    if is_pair:
+        to_forcing = whitening(covariance(innovations, innovations))
         if len(to_forcing) < 2:
             return Saturation()
+        states = _PAIR_STATES
     else:  # Each sensor of a ring listens beside its own flame.
-        to_forcing = np.diag(1 / (residual(after, now).std(axis=1) + 1e-100)).astype(complex)
-        flames = np.eye(len(now), dtype=complex)
-    now, after = to_forcing @ now, to_forcing @ after
-    pressures = flames @ now
-    cubes = np.abs(pressures) ** 2 * pressures
-    coefficients, squared_t = _fit(flames, residual(cubes, now), after, _UNEVENNESS * is_pair)
+        to_forcing = np.diag(1 / (innovations.std(axis=1) + 1e-100) + 0j)
+        states = np.eye(len(weights), dtype=complex)
+    flames = states @ to_forcing
+    pressures = flames @ steps.now
+    cubes = (pressures.real**2 + pressures.imag**2) * pressures
+    # The normal equations, for the part of the cubes that a linear model cannot take up.
+    linear = covariance(cubes, steps.now)
+    gram = covariance(cubes, cubes) - linear @ inverse(steps.products) @ adjoint(linear)
+    information = 2 * len(coordinate) * ((states @ adjoint(states)).T * gram).real
+    turn = np.exp(-1j * np.angle(modes.poles[0]))
+    score = -2 * (turn * np.vecdot(cubes, flames @ innovations)).real
+    coefficients, squared_t = _coefficients(information, score, _UNEVENNESS * is_pair)
 
-    loss = regression(coordinate[None], now)[0] @ adjoint(flames) * coefficients @ cubes
+    loss = np.linalg.solve(to_forcing.T, weights) @ adjoint(states) * coefficients @ cubes
     trust = squared_t / (squared_t + _CHANCE) * IN_BAND_SLOWING
     by_others, in_all = (trust * max(part, 0) for part in _linear_parts(coordinate, loss))
     return Saturation(by_others, by_others * np.sqrt(1 / (squared_t + 1) + _MODEL_ERROR**2), in_all)
 
 
-def _fit(
-    flames: Complexes, cubes: Complexes, after: Complexes, unevenness: float
-) -> tuple[Floats, float]:
+def _coefficients(information: Floats, score: Floats, unevenness: float) -> tuple[Floats, float]:
     """Each flame's c, drawn toward their mean, and the squared t-ratio of that mean."""
-    information = 2 * ((flames @ adjoint(flames)).T * (cubes @ adjoint(cubes))).real
-    score = -2 * np.vecdot(cubes, flames @ after).real
     mean = max(score.sum(), 0) / (information.sum() + 1e-200)
     # The mean itself is left to the data: its prior is ten times as wide as itself.
-    prior = mean**2 * (10**2 + unevenness * np.eye(len(flames)))
-    coefficients = prior @ np.linalg.solve(information @ prior + np.eye(len(flames)), score)
+    prior = mean**2 * (10**2 + unevenness * np.eye(len(score)))
+    coefficients = prior @ np.linalg.solve(information @ prior + np.eye(len(score)), score)
     return coefficients, float(mean * score.sum())
 
 

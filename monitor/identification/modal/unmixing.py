@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from monitor.arrays import Complexes, Floats
-from monitor.identification.modal.algebra import covariance, regression, whitening
+from monitor.identification.modal.algebra import Transitions, adjoint, whitening
 
 IN_BAND_SLOWING = 1.3
 """The band cuts off a line's skirts, so that rates over one lag read this many times too low."""
@@ -54,13 +54,12 @@ class Modes:
         return float(np.average(gaps, weights=np.exp(-(gaps**2) / (_RIVALRY * variance))))
 
 
-def unmix(now: Complexes, after: Complexes) -> Modes:
-    """The modes, from samples of the sensors and those one lag later. There may be no gaps."""
-    to_white = whitening(now, _FAINTEST_DIRECTION)
-    poles, vectors = np.linalg.eig(regression(to_white @ after, to_white @ now))
+def unmix(steps: Transitions) -> Modes:
+    to_white = whitening(steps.products, _FAINTEST_DIRECTION)
+    poles, vectors = np.linalg.eig(to_white @ steps.lagged @ adjoint(to_white))
     order = np.argsort(-np.abs(poles))
     weights = np.linalg.pinv(vectors)[order] @ to_white
-    loudest = np.abs(shapes(weights, covariance(now, now))).max(axis=1, keepdims=True)
+    loudest = np.abs(shapes(weights, steps.products)).max(axis=1, keepdims=True)
     return Modes(poles[order], weights * loudest)
 
 
