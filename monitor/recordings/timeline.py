@@ -19,7 +19,7 @@ _BATCH_TICKS = 4096
 _NEIGHBOURS = np.arange(5)
 _DAY_S = 86400
 LARGEST = 1e30
-"""In any unit. A larger number is damage or a fill value, and so is a step smaller than its inverse."""
+"""In any unit. A larger number is damage or a fill value. So is a step under its inverse."""
 _HARMLESS_STRAY = 0.05
 """In steps. Reading such times as even moves a phase by 0.04 rad at a quarter of the rate."""
 _HARMLESS_DRIFT, _OTHER_RATE = 1e-3, 0.02
