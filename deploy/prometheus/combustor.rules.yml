@@ -147,3 +147,15 @@ groups:
         annotations:
           summary: "{{ $labels.source }}: mode {{ $labels.mode }} has left its band, and is no longer measured."
           runbook: docs/runbook.md#thermoacousticmodelost
+
+      # Nothing here reads these two. Dashboards and rules written for version 1.0 do.
+      - record: mode:thermoacoustic_growth_rate_per_second:judged
+        expr: |
+          thermoacoustic_growth_rate_lower_per_second
+          + (thermoacoustic_growth_rate_upper_per_second - thermoacoustic_growth_rate_lower_per_second)
+          * clamp_max(thermoacoustic_data_seconds / ignoring (channel, mode) group_left afp_monitor_window_seconds, 1) ^ 2
+
+      - record: mode:thermoacoustic_faint:present
+        expr: |
+          group without () (thermoacoustic_amplitude_recent_rms_pascals < thermoacoustic_amplitude_floor_pascals)
+          unless ignoring (regime) thermoacoustic_regime{regime="unknown"} == 1

@@ -78,7 +78,7 @@ ENGINES = {
 
 
 def feed(source, series, *, ending="", form="{}+0"):
-    """Steady series, or rising ones in another form. Those with an ending stop after half the time."""
+    """Steady series, or rising ones in another form. Those with an ending stop halfway."""
     labels = f'{{source="{source}",job="afp-monitor",instance="{source}",'
     length = SECONDS // 2 if ending else SECONDS
     return [
