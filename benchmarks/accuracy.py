@@ -1,13 +1,13 @@
 """The error of ν, κ and Γ on the second-order oscillator: `python -m benchmarks.accuracy`.
 
 Each run is streamed through the daemon's pipeline, and its last warm-started update is judged.
-It prints the tables of docs/accuracy.md, and draws that page's figure.
+It prints the first table of docs/accuracy.md, and draws that page's figure.
 """
 
 import argparse
 import contextlib
-import multiprocessing
 from dataclasses import dataclass
+from itertools import groupby
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -27,7 +27,7 @@ from monitor.pipeline.plan import Mode, Plan
 FIGURE = Path(__file__).parents[1] / "docs" / "images" / "accuracy.png"
 UPDATES_A_WINDOW = 10
 BATCH = 20
-RIVAL_RUNS = 100
+RIVAL_RUNS = 20
 METHODS = ("afp", "paper's recipe", "kramersmoyal")
 
 
@@ -51,31 +51,36 @@ class Result:
     def column(self, name: str) -> Floats:
         return np.array([getattr(each, name) for each in self.estimates if each.nu is not None])
 
-    def row(self) -> str:
-        case = self.case
-        truths = {"nu": case.nu, "kappa": case.kappa, "gamma": case.gamma}
-        bias = {name: self.column(name).mean() - truth for name, truth in truths.items()}
-        coverage = [
-            np.mean((self.column(f"{name}_low") <= truth) & (truth <= self.column(f"{name}_high")))
-            for name, truth in truths.items()
-        ]
-        answered, runs = len(self.column("nu")), len(self.estimates)
-        cells = [
-            f"{case.signal}, {case.seconds:g} s",
-            f"{case.nu:g}",
-            f"{runs}" if answered == runs else f"{answered} of {runs}",
-            f"{self.bound:.2f}",
-            f"**{self.errors[0]:.2f}**",
-            *(f"{error:.1f}" for error in self.errors[1:]),
-            f"{100 * bias['gamma'] / case.gamma:+.1f}",
-            f"{100 * bias['kappa'] / case.kappa:+.1f}" if case.nu > 0 else "",
-            " / ".join(f"{100 * share:.0f}" for share in coverage),
-        ]
-        return f"| {' | '.join(cells)} |".replace("-", "−")
+    def coverage(self, name: str) -> float:
+        truth = getattr(self.case, name)
+        low, high = self.column(f"{name}_low"), self.column(f"{name}_high")
+        return float(np.mean((low <= truth) & (truth <= high)))
+
+    def bias(self, name: str) -> float:
+        return float(self.column(name).mean() / getattr(self.case, name) - 1)
 
 
-def measure(job: tuple[Case, int, int]) -> Result:
-    case, seed, most_runs = job
+def row(points: list[Result]) -> str:
+    """One kind of signal, over all of its growth rates."""
+    case, errors = points[0].case, np.array([point.errors for point in points])
+    pooled = np.sqrt(np.mean(errors**2, axis=0))
+    answered = sum(len(point.column("nu")) for point in points)
+    runs = sum(len(point.estimates) for point in points)
+    coverage = (np.mean([p.coverage(name) for p in points]) for name in ("nu", "kappa", "gamma"))
+    cells = [
+        f"{case.signal}, {case.seconds:g} s",
+        f"{runs}" if answered == runs else f"{answered} of {runs}",
+        f"**{pooled[0]:.2f}**",
+        f"{errors[:, 0].max():.2f}",
+        *(f"{error:.1f}" for error in pooled[1:]),
+        f"{100 * np.mean([point.bias('gamma') for point in points]):+.1f}",
+        f"{100 * np.mean([p.bias('kappa') for p in points if p.case.nu > 0]):+.1f}",
+        " / ".join(f"{100 * share:.0f}" for share in coverage),
+    ]
+    return f"| {' | '.join(cells)} |".replace("-", "−")
+
+
+def measure(case: Case, seed: int, most_runs: float) -> Result:
     result = Result(case, [], [[], []])
     names = tuple(map(str, range(BATCH)))
     update_seconds = case.seconds / UPDATES_A_WINDOW
@@ -83,7 +88,7 @@ def measure(job: tuple[Case, int, int]) -> Result:
         case.rate_hz, names, (Mode("mode", case.band, names),), case.seconds, update_seconds
     )
     with threadpool_limits(1):
-        for first in range(0, min(case.runs, most_runs), BATCH):
+        for first in range(0, int(min(case.runs, max(most_runs, 1))), BATCH):
             simulator, pipeline = case.simulator(BATCH, seed + first), Pipeline(plan)
             blocks = []
             for _ in range(round(OVERRUN * UPDATES_A_WINDOW)):
@@ -104,12 +109,10 @@ def _add_rivals(result: Result, pressure: Floats) -> None:
         result.rivals[1].append(fit_kramersmoyal(*signal).nu)
 
 
-def draw(results: list[Result]) -> None:
-    panels: dict[tuple[str, float], list[Result]] = {}
-    for result in results:
-        panels.setdefault((result.case.signal, result.case.seconds), []).append(result)
+def draw(panels: list[list[Result]]) -> None:
     figure, grid = plt.subplots(2, 5, figsize=(13, 6), sharey=True, layout="constrained")
-    for axes, ((signal, seconds), points) in zip(grid.flat, panels.items(), strict=True):
+    for axes, points in zip(grid.flat, panels, strict=True):
+        signal, seconds = points[0].case.signal, points[0].case.seconds
         errors = np.transpose([point.errors for point in points])
         for method, line in zip(METHODS, errors, strict=True):
             axes.semilogy([point.case.nu for point in points], line, "o-", label=method)
@@ -124,22 +127,26 @@ def draw(results: list[Result]) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=10**6, help="at most this many a point")
+    parser.add_argument(
+        "--seconds", type=float, default=10**6, help="at most so much signal a point"
+    )
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
-    jobs = [
-        (case, options.seed + 10_000 * index, options.runs)
+    results = (
+        measure(
+            case, options.seed + 10_000 * index, min(options.runs, options.seconds // case.seconds)
+        )
         for index, case in enumerate(PAPER + SCALES + HARD)
-    ]
-    print(
-        "| Signal | ν | Runs | Bound, 1/s | afp | Paper's recipe | kramersmoyal "
-        "| Bias of Γ, % | Bias of κ, % | Coverage of ν / κ / Γ, % |\n| --- |" + " ---: |" * 9
     )
-    results = []
-    with multiprocessing.get_context("spawn").Pool() as pool:
-        for result in pool.imap(measure, jobs):
-            print(result.row(), flush=True)
-            results.append(result)
-    draw(results)
+    print(
+        "| Signal | Runs | afp | Its worst ν | Paper's recipe | kramersmoyal "
+        "| Bias of Γ, % | Bias of κ, % | Coverage of ν / κ / Γ, % |\n| --- |" + " ---: |" * 8
+    )
+    panels = []
+    for _, points in groupby(results, lambda result: (result.case.signal, result.case.seconds)):
+        panels.append(list(points))
+        print(row(panels[-1]), flush=True)
+    draw(panels)
     case = max((case for case in HARD if case.noise_rms), key=lambda case: case.nu)
     floor, reach_hz = 2 * case.noise_rms**2 / case.rate_hz, 1.25 * case.band.width_hz
     ratio = noisy_cycle_bound(case.truth, 1, floor, reach_hz) / nu_bound(case.truth, 1)

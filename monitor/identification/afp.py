@@ -28,7 +28,10 @@ _LONG_HISTOGRAM_STEP = 1.5
 _LONG_SPECTRUM_STEP = 2.5
 """In standard deviations. The spectrum has more parameters, and is nearly linear in them."""
 
-_BATCH_SAMPLES = 2**17
+_EARLY = 0.15
+"""Anchors are far cheaper in a batch. So those due within this share of the window come along."""
+
+_BATCH_SAMPLES = 2**19
 """Anchors are made for about this many samples at a time, to bound memory."""
 
 
@@ -46,7 +49,7 @@ class AfpIdentifier:
         self._blocks = RollingBlocks(self.histograms, window)
         self._due_at = np.zeros(window.channels)
         # Staggered, so that the channels do not all come due in the same update.
-        self._lifetime = np.linspace(0.35, 0.5, window.channels)
+        self._lifetime = np.linspace(0.4, 0.65, window.channels)
 
     def spectra(self) -> Spectra:
         """The spectra of all channels."""
@@ -69,6 +72,9 @@ class AfpIdentifier:
         if not wanted.any():
             return None
         due = wanted & (anew | ~self.anchored | (self._window.end >= self._due_at))
+        if due.any():
+            soon = self._window.end + _EARLY * (self._window.end - self._window.start)
+            due |= wanted & (soon >= self._due_at)
         self._renew(due, spectra)
         assert self.anchors is not None
         # For all channels: picking out the wanted ones would cost more than it saves.

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from monitor.arrays import Complexes, Flags, Floats, Integers
+from monitor.arrays import Complexes, Floats, Integers
 from monitor.dsp.baseband import LAG
 from monitor.dsp.histograms import RollingHistograms, edges_for, taps_for
 from monitor.dsp.window import IN_BAND
@@ -22,6 +22,9 @@ from monitor.identification.spectra import Spectra
 from monitor.identification.stationary import shape_of
 from monitor.identification.unsteady import Unsteady, find_unsteady
 from monitor.identification.whittle import FAIR_MISFIT, SpectrumFit, fit_spectrum, refit_spectrum
+
+_MOST_SHAPE_ERROR = 0.1
+"""A larger misfit lies in the skirts or in other lines, and leaves the width no worse."""
 
 _LEAST_ROUGHNESS = 0.25
 """The lag is lengthened until the amplitude crosses a few bins within it."""
@@ -94,6 +97,10 @@ def make_anchor(
     histogram = _fit_pairs(pairs, envelope, saturation, before)
     ratios, to_ratios = saturation.ratios(histogram.values[:, :-1], pairs.scale)
     floor = spectrum.values[:, FLOOR] * spectrum.unit
+    spectrum_misfit = spectrum.misfit(spectra, IN_BAND)
+    # A line of the wrong shape, such as a long delay gives, has a width that is as far out.
+    shape_error = np.sqrt(np.maximum(spectrum_misfit - FAIR_MISFIT, 0)) * spectra.scatter
+    shape_error = np.minimum(shape_error, _MOST_SHAPE_ERROR)
     anchor = Anchor(
         spectrum=spectrum,
         histogram=histogram,
@@ -105,13 +112,13 @@ def make_anchor(
         moments=moments_of(histograms.counts[rows], histograms.edges[rows]),
         log_diffusion_unit=pairs.log_diffusion_unit,
         power_gain=power_gain(spectrum, taps),
-        spectrum_misfit=spectrum.misfit(spectra, IN_BAND),
+        spectrum_misfit=spectrum_misfit,
         floor_share=floor * np.vecdot(taps, taps).real / (2 * envelope.deviation**2),
-        spectrum_error=model_error(spectrum.values, spectra.carrier),
+        spectrum_error=np.hypot(model_error(spectrum.values, spectra.carrier), shape_error),
         histogram_misfit=histogram.misfit(pairs),
     )
-    flickered = before.unsteady.flickering if before else np.zeros(len(rows), bool)
-    anchor.unsteady = _unsteady(anchor, histograms, rows, amplitudes, spectra, model, flickered)
+    last = (before or anchor).unsteady
+    anchor.unsteady = _unsteady(anchor, histograms, rows, amplitudes, spectra, model, last)
     return anchor
 
 
@@ -122,17 +129,19 @@ def _unsteady(
     amplitudes: Floats,
     spectra: Spectra,
     model: Model,
-    flickered: Flags,
+    last: Unsteady,
 ) -> Unsteady:
     """Look for flicker and ramps where they can be, and refuse what only passes for flicker."""
     steady_nu = anchor.ratios[:, 0] * np.exp(
         anchor.histogram.values[:, -1] + anchor.log_diffusion_unit
     )
     # A mode that is this quick is far from onset, and a flicker that mattered would spoil its fit.
-    plain = anchor.envelope.is_noise_driven & (anchor.histogram_misfit < FAIR_MISFIT) & ~flickered
+    plain = (
+        anchor.envelope.is_noise_driven & (anchor.histogram_misfit < FAIR_MISFIT) & ~last.flickering
+    )
     # Other modes beat with a limit cycle as flicker would, but they lie to one side of it.
     beating = anchor.other_peaks.second_peak & is_lopsided(spectra) & (steady_nu > 0)
-    unsteady = find_unsteady(amplitudes, model, flickered, ~plain & ~beating)
+    unsteady = find_unsteady(amplitudes, model, last, ~plain & ~beating)
     # Flicker swells the line's skirts. Where lines were fitted to them, the equaliser has cut them
     # out; and the smoothness that it leaves after cutting out true lines can pass for flicker.
     if (cut := unsteady.flickering & anchor.spectrum.present.any(axis=1)).any():
@@ -140,7 +149,8 @@ def _unsteady(
         uncut = histograms.amplitudes(
             rows[cut], taps_for(equalising_gains(alone, spectra.carrier[cut]))
         )
-        unsteady[cut] = find_unsteady(uncut, model, flickered[cut], cut[cut])
+        again = find_unsteady(uncut, model, replace(last[cut], bar=0 * last.bar[cut]), cut[cut])
+        unsteady[cut] = replace(again, bar=unsteady.bar[cut])
     # So can a forcing that comes in bursts. Flicker may not make a mode look safer.
     is_safer = unsteady.ratios[:, 0] * np.exp(unsteady.log_diffusion) < steady_nu
     unsteady.found &= ~is_safer | (unsteady.rise != 0)

@@ -35,13 +35,19 @@ _NEGLIGIBLE = 3.0
 """The search goes no further from a point whose log-likelihood is this far below the best."""
 
 
-def fit_flicker(columns: Floats, count: int, laws: list[Law]) -> Regression:
-    """From `Increments.columns` to one fit: the mean over all that is likely."""
-    return Regression.averaged(list(_search(columns, count, laws).values()))
+def fit_flicker(columns: Floats, count: int, laws: list[Law], enough: float) -> Regression | None:
+    """From `Increments.columns` to one fit: the mean over all that is likely.
+
+    It is None unless the log-likelihood passes `enough`.
+    """
+    fit = Regression.averaged(list(_search(columns, count, laws, enough).values()))
+    return fit if fit.log_likelihood[0] > enough else None
 
 
-def _search(columns: Floats, count: int, laws: list[Law]) -> dict[tuple[int, int], Regression]:
-    """Climb over the grid of memories and strengths, and fill in what lies near the top."""
+def _search(
+    columns: Floats, count: int, laws: list[Law], enough: float
+) -> dict[tuple[int, int], Regression]:
+    """Climb over the grid of memories and strengths, and fill in about a high enough top."""
     gram = columns @ columns.T
     # The first term of the drift is what ε multiplies.
     loading = columns[Increments.DRIFT]
@@ -63,8 +69,10 @@ def _search(columns: Floats, count: int, laws: list[Law]) -> dict[tuple[int, int
 
     fits: dict[tuple[int, int], Regression] = {}
     waiting, top = {_START: np.inf}, -np.inf
-    while waiting and waiting[point := max(waiting, key=waiting.__getitem__)] >= top - _NEGLIGIBLE:
-        del waiting[point]
+    while waiting:
+        point = max(waiting, key=waiting.__getitem__)
+        if waiting.pop(point) < top - (_NEGLIGIBLE if top > enough else 0):
+            break
         fits[point] = regress(_MEMORIES[point[0]], _STRENGTHS[point[1]])
         height = fits[point].log_likelihood.max()
         top = max(top, height)

@@ -22,6 +22,11 @@ class Spectra(Batch):
     carrier: Floats
     """The true frequency of offset zero."""
 
+    @property
+    def scatter(self) -> Floats:
+        """The relative standard deviation of one bin."""
+        return _scatter(self.segments)[:, 0]
+
     def excess(self, model: Floats) -> Floats:
         """How far each bin stands above the model, in standard deviations."""
         # The cube root makes a chi-squared variable nearly normal (Wilson and Hilferty).

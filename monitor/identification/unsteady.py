@@ -26,12 +26,18 @@ would only widen the interval toward a false alarm. Near onset, to miss it is to
 _LEEWAY = 0.85
 """Flicker is searched for only if a quick test comes this near to the deviations that it needs."""
 
+_RENEWED_SUSPICION = 1.0
+_FADING_SUSPICION = 0.2
+"""After a search in vain, the quick test must rise by the first number of deviations for another.
+That bar comes down by the second at each look."""
+
 _SATURATED_DEVIATIONS = 2.5
 """A mode is near onset, or past it, if its κ stands this far above zero."""
 
 _RAMP_DEVIATIONS = 4.0
-_RAMP_DEVIATIONS_AFTER_CHANGE = 2.0
-"""What shows a ramp. Just after an abrupt change, one is far more likely, and harder to see."""
+_HINT_DEVIATIONS = 2.0
+"""What shows a ramp, and what hints at one. A hint counts just after an abrupt change, where a ramp
+is far more likely and harder to see."""
 
 _LEAST_STEPS = 200
 """A shorter window can tell neither from chance."""
@@ -49,9 +55,12 @@ class Unsteady(Batch):
     log_diffusion: Floats
     log_diffusion_variance: Floats
     rise: Floats
-    """How much higher ν is at the window's end; 0 without a ramp."""
+    """How much higher ν is at the window's end; 0 without a ramp. Unless the row is `found`, it is
+    only a hint."""
     rise_variance: Floats
     """What that adds to the variance of ν."""
+    bar: Floats
+    """What the quick test must pass for another search, if the last one found no flicker."""
 
     @classmethod
     def none(cls, count: int, model: Model) -> "Unsteady":
@@ -60,28 +69,30 @@ class Unsteady(Batch):
             np.zeros((count, model.terms)),
             np.zeros((count, model.terms, model.terms)),
         )
-        return cls(found, flickering, ratios, covariance, *np.zeros((4, count)))
+        return cls(found, flickering, ratios, covariance, *np.zeros((5, count)))
 
 
-def find_unsteady(amplitudes: Floats, model: Model, flickered: Flags, wanted: Flags) -> Unsteady:
-    """From the `wanted` rows of amplitudes, with NaN in gaps. Some `flickered` at the last look."""
+def find_unsteady(amplitudes: Floats, model: Model, last: Unsteady, wanted: Flags) -> Unsteady:
+    """From the `wanted` rows of amplitudes, with NaN in gaps. `last` is the look before."""
     unsteady = Unsteady.none(len(amplitudes), model)
     for row in np.flatnonzero(wanted):
         first = np.isfinite(amplitudes[row]).argmax()
         steps = Increments.of(amplitudes[row, first::LAG])
         if steps.count < _LEAST_STEPS:
             continue
-        fit, flickering = _regress(steps, model, flickered=flickered[row])
-        has_changed = 2 * first > amplitudes.shape[1]
-        ramping = (
-            fit.deviations(Regression.TREND) > _RAMP_DEVIATIONS_AFTER_CHANGE
-            if has_changed
-            else abs(fit.deviations(Regression.TREND)) > _RAMP_DEVIATIONS
-            and fit.deviations(Regression.KAPPA) > _SATURATED_DEVIATIONS
+        bar = 0 if last.flickering[row] else last.bar[row] - _FADING_SUSPICION
+        fit, flickering, unsteady.bar[row] = _regress(
+            steps, model, bar, flickered=last.flickering[row]
         )
+        slope, has_changed = fit.deviations(Regression.TREND), 2 * first > amplitudes.shape[1]
+        near_onset = fit.deviations(Regression.KAPPA) > _SATURATED_DEVIATIONS
+        ramping = abs(slope) > _RAMP_DEVIATIONS and (near_onset or has_changed)
+        spread, coefficients, covariance = fit.spread[0], fit.coefficients[0], fit.covariance[0]
+        if ramping or (has_changed and slope > _HINT_DEVIATIONS):
+            unsteady.rise[row] = coefficients[0] / LAG
+            unsteady.rise_variance[row] = (covariance[0, 0] + 2 * abs(covariance[0, 1])) / LAG**2
         if not (flickering or ramping):
             continue
-        spread, coefficients, covariance = fit.spread[0], fit.coefficients[0], fit.covariance[0]
         to_ratios = 2 / spread / steps.power ** np.arange(1, model.terms + 1)
         unsteady.found[row], unsteady.flickering[row] = True, flickering
         unsteady.ratios[row] = coefficients[1:] * to_ratios
@@ -89,22 +100,22 @@ def find_unsteady(amplitudes: Floats, model: Model, flickered: Flags, wanted: Fl
         unsteady.log_diffusion[row] = np.log(spread * steps.power / (2 * LAG))
         # Twice that of a plain variance, since the gain takes its share of the steps.
         unsteady.log_diffusion_variance[row] = 4 / steps.count
-        if ramping:
-            unsteady.rise[row] = coefficients[0] / LAG
-            unsteady.rise_variance[row] = (covariance[0, 0] + 2 * abs(covariance[0, 1])) / LAG**2
     return unsteady
 
 
-def _regress(steps: Increments, model: Model, *, flickered: bool) -> tuple[Regression, bool]:
-    """The fit that the data ask for, and whether it is one with flicker."""
+def _regress(
+    steps: Increments, model: Model, bar: float, *, flickered: bool
+) -> tuple[Regression, bool, float]:
+    """The fit that the data ask for; whether it is one with flicker; and the next `bar`."""
     laws = laws_for(model)
     columns = steps.columns(laws)
     calm = Regression.of(columns @ columns.T, steps.count, laws)
     near_onset = calm.deviations(Regression.KAPPA) > _SATURATED_DEVIATIONS
     needed = _FLICKER_EVIDENCE_NEAR_ONSET if near_onset else _FLICKER_EVIDENCE
     needed = _FLICKER_EVIDENCE_TO_STAY if flickered else needed
-    if steps.suspicion(columns) > _LEEWAY * np.sqrt(2 * needed):
-        fit = fit_flicker(columns, steps.count, laws)
-        if fit.log_likelihood[0] > calm.log_likelihood.max() + needed:
-            return fit, True
-    return Regression.averaged([calm]) if model is Model.SATURATING else calm, False
+    suspicion = steps.suspicion(columns)
+    if suspicion > max(_LEEWAY * np.sqrt(2 * needed), bar):
+        bar = suspicion + _RENEWED_SUSPICION
+        if fit := fit_flicker(columns, steps.count, laws, calm.log_likelihood.max() + needed):
+            return fit, True, bar
+    return Regression.averaged([calm]) if model is Model.SATURATING else calm, False, bar
