@@ -17,6 +17,7 @@ import tempfile
 import time
 import warnings
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 
 import atheris
@@ -50,7 +51,7 @@ def configured(**source):
     from monitor.config import Config
 
     source |= {"name": "gt", "connect": "tcp://127.0.0.1:1", "sample_rate_hz": 2000}
-    modes = [{"name": "low", "band_hz": [120, 180]}]
+    modes = [{"name": "low", "band_hz": [120, 180], "range_hz": [100, 220]}]
     settings = {"sources": [source | {"channels": ["a", "b"]}], "modes": modes}
     return Config.model_validate(settings | {"state_max_age_seconds": 1e10})
 
@@ -157,6 +158,7 @@ def state(folder):
 
     from monitor.daemon.fitting.current import CurrentEstimates
     from monitor.daemon.fitting.succession import after_restart
+    from monitor.pipeline.estimate import Alarm, Memory
     from monitor.pipeline.pipeline import Pipeline
     from monitor.storage.state import State, StateFile
 
@@ -166,7 +168,10 @@ def state(folder):
     kicks = np.random.default_rng(0).normal(size=(24_000, 2))
     samples = lfilter([1], [1, -2 * 0.999 * np.cos(0.15 * np.pi), 0.999**2], kicks, axis=0)
     list(pipeline.push(samples))
-    file.write(State(pipeline.save(), time.time(), pipeline.memories()))
+    rare = {"was_unstable": [1.0], "lost": [1.0] * 3, "kappa_history": [1.0] * 4}
+    memories = [replace(each, numbers=each.numbers | rare) for each in pipeline.memories()[:1]]
+    memories.append(Memory("a", None, (Alarm.OVER_LIMIT,), {"breakout": [500.0, 1.0, 99.0]}))
+    file.write(State(pipeline.save(), time.time(), memories))
     with np.load(file.path) as archive:
         arrays = dict(archive)
 
