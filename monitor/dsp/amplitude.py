@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from monitor.arrays import Complexes, Floats
+from monitor.arrays import Complexes, Floats, Integers
 from monitor.dsp.baseband import LAG, low_pass
 
 _TAPS = 33
@@ -18,8 +18,8 @@ class InBand:
     """Cuts the skirts off an envelope, and keeps one sample a lag."""
 
     def __init__(self, channels: int, half_band: float) -> None:
-        self._taps = low_pass(_TAPS, half_band + 0.02, 50.0)
-        self._unused: Complexes = np.zeros((channels, 0), complex)
+        self._taps = low_pass(_TAPS, half_band + 0.02, 50.0).astype(np.complex64)
+        self._unused: Complexes = np.zeros((channels, 0), np.complex64)
 
     def push(self, envelope: Complexes) -> Complexes:
         envelope = np.concatenate([self._unused, envelope], axis=1)
@@ -28,7 +28,12 @@ class InBand:
         if not count:
             return envelope[:, :0]
         spans = np.lib.stride_tricks.sliding_window_view(envelope, _TAPS, axis=1)[:, ::LAG]
-        return np.asarray(spans @ self._taps)
+        # The spans overlap, which keeps a matrix product from BLAS but not these dot products.
+        return np.vecdot(self._taps, spans).astype(complex)
+
+    def rewrite(self, rows: Integers, envelope: Complexes) -> None:
+        """Take this as the end of what some channels were given."""
+        self._unused[rows] = envelope[:, envelope.shape[1] - self._unused.shape[1] :]
 
 
 class AmplitudeMeter:
@@ -51,9 +56,9 @@ class AmplitudeMeter:
         if amplitudes.size:
             squares = np.concatenate([self._squares, amplitudes**2], axis=1)
             self._squares = squares[:, -_RECENT_LAGS:]
-            spans = np.lib.stride_tricks.sliding_window_view(squares, self._short, axis=1)
             # A gap counts as silence: the few samples beside it are no reading of their own.
-            sums = np.nansum(spans[:, -amplitudes.shape[1] :], axis=2).max(axis=1)
+            totals = np.cumsum(np.fmax(squares[:, _RECENT_LAGS - self._short :], 0), axis=1)
+            sums = (totals[:, self._short :] - totals[:, : -self._short]).max(axis=1)
             heard = np.isfinite(amplitudes).any(axis=1)
             self._peak = np.fmax(self._peak, np.where(heard, sums / (2 * self._short), np.nan))
         return np.asarray(amplitudes)

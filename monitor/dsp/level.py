@@ -22,6 +22,10 @@ _HISTORY = 64
 _RECENT = 2
 """Blocks that count as now: half a second in a 60 Hz band."""
 
+MEMORY = _HISTORY * _BLOCK * LAG
+"""Envelope samples within which a change can be found."""
+
+_KEPT = (_RECENT + 1) * _BLOCK + 1
 _SETTLING = 4
 _LEAST_BEFORE = 4 * _BLOCK
 _CHANGE_EVIDENCE = 35.0
@@ -90,9 +94,11 @@ class LevelWatch:
 
     def __init__(self, channels: int, half_band: float) -> None:
         self._in_band = InBand(channels, half_band)
-        self._recent = Ring(channels, (_RECENT + 1) * _BLOCK + 1, np.nan, complex)
+        self._recent = Ring(channels, _KEPT, np.nan, complex)
         self._blocks = Ring(channels, _HISTORY, 0, complex, (4,))
         self._total = np.zeros((channels, 4), complex)
+        self._first_block = np.zeros(channels, np.int64)
+        self._half_band = half_band
         self._judged = 0
         # Growth is often seen as a change before it can be told from forcing. So what came before
         # a change is remembered for a while, to hold the level against.
@@ -110,7 +116,7 @@ class LevelWatch:
     @property
     def has_lost_damping(self) -> Flags:
         """Whether the last seconds are far less damped than all that came before them."""
-        sums = self._blocks.read(self._blocks.end - _HISTORY // 4, self._blocks.end).sum(axis=1)
+        sums = self._last_blocks(_HISTORY // 4).sum(axis=1)
         # Rounding must not be all that is left of the rest.
         rest, last = _Sums.of(self._total * (1 + 1e-9 + 0j) - sums), _Sums.of(sums)
         is_clear = (rest.pairs > _LEAST_BEFORE) & (_evidence(rest, last) > _CHANGE_EVIDENCE / 3)
@@ -140,7 +146,7 @@ class LevelWatch:
         if self._judged == self._blocks.end:
             return None
         self._judged = self._blocks.end
-        history = self._blocks.read(self._blocks.end - _HISTORY, self._blocks.end)
+        history = self._last_blocks(_HISTORY)
         before_sums = np.cumsum(history[:, :-_RECENT], axis=1)
         after_sums = np.cumsum(history[:, :0:-1], axis=1)[:, ::-1][:, : _HISTORY - _RECENT]
         before, after = _Sums.of(before_sums), _Sums.of(after_sums)
@@ -169,7 +175,30 @@ class LevelWatch:
     def forget(self, row: int, before: int) -> None:
         """Drop one channel's history before an envelope position."""
         stop = min(before // (_BLOCK * LAG), self._blocks.end)
-        self._blocks.erase(0, stop, np.array([row]))
+        self._first_block[row] = max(self._first_block[row], stop)
+
+    def rewrite(self, rows: Integers, envelope: Complexes, end: int, valid_from: Floats) -> None:
+        """Judge some channels anew, on an envelope up to `end` in place of the one pushed."""
+        start = max(end - envelope.shape[1], end - MEMORY - _BLOCK * LAG)
+        first = -(-start // (_BLOCK * LAG))
+        anew = LevelWatch(len(rows), self._half_band)
+        anew.push(envelope[:, first * _BLOCK * LAG - end :])
+        count = min(anew._blocks.end, _HISTORY)
+        blocks, stop = anew._last_blocks(count), self._blocks.end
+        self._total[rows] += (blocks - self._blocks.read(stop - count, stop, rows)).sum(axis=1)
+        self._blocks.write(stop - count, blocks, rows)
+        recent = anew._recent.read(anew._recent.end - _KEPT, anew._recent.end)
+        self._recent.write(self._recent.end - _KEPT, recent, rows)
+        self._in_band.rewrite(rows, envelope)
+        self._first_block[rows] = np.maximum(valid_from, 0) // (_BLOCK * LAG)
+        self._quiet_until[rows] = self._judged = 0
+
+    def _last_blocks(self, count: int) -> Complexes:
+        """The sums of each, which are zero in those forgotten."""
+        end = self._blocks.end
+        blocks = self._blocks.read(end - count, end)
+        blocks[np.arange(end - count, end) < self._first_block[:, None]] = 0
+        return blocks
 
 
 def _evidence(before: _Sums, after: _Sums) -> Floats:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from monitor.arrays import Integers
+from monitor.arrays import Flags, Integers
 
 Rows = Integers | slice
 """Which channels: their indices, or `ALL`."""
@@ -57,6 +57,10 @@ class Ring:
         start = max(start, self.end - self._capacity)
         for span in self._spans(start, max(stop - start, 0)):
             self._items[rows, span] = self.blank
+
+    def keep(self, rows: Flags) -> None:
+        """Drop the other channels."""
+        self._items = self._items[rows]
 
     def _spans(self, start: int, length: int) -> tuple[slice, slice]:
         first = start % self._capacity

@@ -9,29 +9,34 @@ from monitor.dsp.sensor import Faults
 from monitor.pipeline.estimate import ENVELOPE_BOUNDS, Estimate
 from monitor.pipeline.fitting import Fitter
 from monitor.pipeline.plan import Mode, Plan
+from monitor.pipeline.tones import ToneStage
 
 
 class Bank:
-    """The band filter of one mode, the meter of its whole band, and the fitter behind them."""
+    """One mode's band filter; then the meter of its whole band, and the fitter of all but tones."""
 
     def __init__(self, mode: Mode, plan: Plan, longest_push: int) -> None:
         count = len(mode.channels)
         self.mode = mode
-        self.baseband = Baseband(mode.band, plan.sample_rate_hz, count)
-        self.fitter = Fitter(
-            mode, plan, self.baseband, longest_push // self.baseband.decimation + 1
+        self.baseband = baseband = Baseband(
+            mode.band, plan.sample_rate_hz, count, mode.outermost_bands
         )
+        longest_push = longest_push // baseband.decimation + 1
+        self.fitter = Fitter(mode, plan, baseband, longest_push)
         self.envelope_counts = np.zeros((count, len(ENVELOPE_BOUNDS) + 1), np.int64)
         self.envelope_sums = np.zeros(count)
-        self._meter = AmplitudeMeter(count, self.fitter.half_band, self.baseband.rate_hz)
-        names = ("tone_removed", "tone_suspected", "tone_unproven", "repeating")
-        self.tone_facts: dict[str, Flags] = {name: np.zeros(count, bool) for name in names}
+        self.tone_facts: dict[str, Flags] = {}
         """The fields of `Evidence` on tones, for each channel, as of the last estimates."""
+        self._meter = AmplitudeMeter(count, self.fitter.half_band, baseband.rate_hz)
+        self._repeating = np.zeros(count, bool)
+        self._tones = ToneStage(self.fitter, plan.fundamentals_hz)
 
     def push(self, samples: Floats, faults: Faults, *, may_restart: bool) -> None:
+        if faults.repeating is not None:
+            self._repeating = faults.repeating
         envelope = self.baseband.push(samples)
         self._count(self._meter.push(envelope))
-        self.fitter.append(envelope)
+        self._tones.append(envelope)
         self.fitter.review(faults, may_restart=may_restart)
 
     def restore(self, envelope: Complexes) -> None:
@@ -39,12 +44,18 @@ class Bank:
         envelope = np.column_stack([envelope, np.full(len(envelope), np.nan, np.complex64)])
         longest = self.fitter.window.longest_push
         for first in range(0, envelope.shape[1], longest):
-            self.fitter.append(envelope[:, first : first + longest])
+            self._tones.append(envelope[:, first : first + longest])
 
     def estimates(self, *, final: bool) -> list[Estimate]:
         """`final` judges the window as a whole, and pays no heed to a silence at its end."""
+        facts = self._tones.facts(final=final) | {"repeating": self._repeating}
+        self.tone_facts = facts
+        if (explained := self._tones.explains_breakout | facts["repeating"]).any():
+            facts = facts | {"broken_out": self.fitter.disturbances.broken_out & ~explained}
         measured = {"recent_rms": self._meter.recent_rms, "peak_rms": self._meter.take_peak_rms()}
-        return self.fitter.estimates(measured, {**self.tone_facts}, final=final)
+        estimates = self.fitter.estimates(measured, {**facts}, final=final)
+        self._tones.annotate(estimates, facts)
+        return estimates
 
     def _count(self, amplitudes: Floats) -> None:
         known = np.isfinite(amplitudes)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from monitor.arrays import Flags, Integers
-from monitor.dsp.level import LevelWatch
+from monitor.arrays import Complexes, Flags, Floats, Integers
+from monitor.dsp.level import MEMORY, LevelWatch
 from monitor.dsp.sensor import Faults
 from monitor.dsp.window import Window
 from monitor.identification.model import Model
@@ -30,7 +30,7 @@ class Disturbances:
         self._window = window
         self._warm_up = warm_up
         self._may_be_bistable = model is Model.QUINTIC
-        self._times = np.full((6, window.channels), -np.inf)
+        self._times = np.full((7, window.channels), -np.inf)
         (
             self._clipped,
             self._heavily_clipped,
@@ -38,8 +38,13 @@ class Disturbances:
             self._changed,
             self._restarted,
             self._broke_out,
+            self._restarted_before,
         ) = self._times
         self._breakout_power = np.zeros(window.channels)
+
+    @property
+    def broken_out(self) -> Flags:
+        return self._window.end - self._broke_out < _BREAKOUT_WARM_UPS * self._warm_up
 
     def silent(self, *, throughout: bool) -> Flags:
         """Dead just now, or so full of gaps of late that the window is living on its past."""
@@ -70,12 +75,34 @@ class Disturbances:
             if self._may_be_bistable and not changes.forcing_changed[row]:
                 continue
             if may_restart:
-                self._window.forget(row, changes.at[row])
-                self._restarted[row] = changes.at[row]
+                self.restart(row, changes.at[row])
                 restarted[row] = True
             else:
                 self._changed[row] = now
         return restarted
+
+    def restart(self, row: int, at: int) -> None:
+        """Empty one channel's window up to a position."""
+        self._window.forget(row, at)
+        self.level.forget(row, at)
+        self._restarted_before[row], self._restarted[row] = self._restarted[row], at
+
+    def retract(self, rows: Integers, envelope: Complexes, since: Floats) -> Complexes:
+        """Take back what a tone that began at `since` may have caused, given the past without it.
+
+        A change that was real is found again. Returns the part of that past that fits the window,
+        with a gap up to any restart that stands.
+        """
+        end = self._window.end
+        recent = self._times[:, rows] >= np.maximum(since - self._warm_up // 2, end - MEMORY // 2)
+        changed, restarted, broke_out = (rows[each] for each in recent[3:6])
+        self._changed[changed] = self._broke_out[broke_out] = -np.inf
+        self._restarted[restarted] = self._restarted_before[restarted]
+        valid_from = self._restarted[rows]
+        self.level.rewrite(rows, envelope, end, np.maximum(valid_from, self._changed[rows]))
+        envelope = envelope[:, -self._window.length :]
+        positions = np.arange(end - envelope.shape[1], end)
+        return np.where(positions < valid_from[:, None], np.complex64(np.nan), envelope)
 
     def forget(self, rows: Integers) -> None:
         """Drop all that has happened to some channels so far."""
@@ -92,7 +119,7 @@ class Disturbances:
             "heavily_clipped": self._heavily_clipped > since,
             "spiky": self._spiked > window.start,
             "restarted": self._restarted > window.start,
-            "broken_out": window.end - self._broke_out < _BREAKOUT_WARM_UPS * self._warm_up,
+            "broken_out": self.broken_out,
             "changed": self._changed > window.start,
             "lost_damping": self.level.has_lost_damping if final else np.zeros_like(self._dead),
         }

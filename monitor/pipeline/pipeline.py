@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
 from monitor.arrays import Floats
 from monitor.dsp.band import Band
+from monitor.dsp.repeats import RepeatWatch
 from monitor.dsp.sensor import screen
 from monitor.dsp.thinning import THINNING, Thinner
 from monitor.pipeline.alarms import Moment
@@ -33,6 +35,7 @@ class Pipeline:
         """The stream's true sample rate over the plan's, less one, where the two disagree."""
         self._ticks = Ticks(plan)
         self._updated_rows = 0
+        self._repeats = RepeatWatch(len(plan.channels), plan.sample_rate_hz, self._ticks.longest)
         self._start_modes()
         self._spectrum = SpectrumWatch(plan) if plan.broadband else None
 
@@ -162,6 +165,7 @@ class Pipeline:
 
     def _process(self, tick: Floats, *, may_restart: bool) -> None:
         faults = screen(tick)
+        faults = replace(faults, repeating=self._repeats.push(tick, faults.dead))
         thin = self._thinner.push(tick) if self._thinner else tick
         for watch in self._modes:
             watch.push(

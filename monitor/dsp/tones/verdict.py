@@ -1,0 +1,243 @@
+"""The lines of one envelope, each with a verdict. This is the tone test as a plain function."""
+
+from dataclasses import dataclass, replace
+from enum import IntEnum
+
+import numpy as np
+
+from monitor.arrays import Complexes, Floats
+from monitor.dsp.baseband import LAG
+from monitor.dsp.tones.line import Line, block_means, follow
+from monitor.dsp.tones.search import Candidate, Scale, periodograms, search
+
+MOST_LINES = 5
+MISLEADING_SHARE = 0.2
+"""Of the band's power. A weaker line cannot make a damped mode read unstable."""
+
+_NEAREST_BINS = 3
+"""A line nearer to another than this is what a smooth phase has left of it."""
+
+# The thresholds on `Odds.tone`. A line is old after eight times a healthy mode's memory.
+_AGES = (10, 20, 40, 80)
+_SUSPECT = (1.5, 1.5, 1.0, 1.0)
+"""At each of those ages. A young line has the benefit of the doubt for a moment."""
+
+_POSSIBLE = (-3.0, -3.0, -1.5, 1.0)
+_REMOVE = (3.0, 3.0, 2.5, 1.0)
+PROVEN = 4.0
+"""From here on, the mode under a line may be called stable."""
+
+_SWITCHED_ON = 4.5
+"""Added, for the doubt alone, if the line began with a step, as no instability does."""
+
+_EXPECTED = 1.5
+"""Added at a multiple of a shaft's or the mains' frequency, if the odds are for a tone anyway."""
+
+# The thresholds on `Odds.line`.
+_YOUNG_LINE = (3.0, 4.0, 9.0, 14.0)
+_NEW_LINE = 15.0
+_ANY_LINE = 18.0
+"""For a line that nothing has drawn attention to. A lightly damped mode has chance ones of 12."""
+
+_SHORTLY = 8 * LAG
+_THROUGHOUT = 0.9
+"""Of the span. A line that is neither clear nor there for so long is a mode's passing swell."""
+
+_USUAL_LOUDNESS_DB, _ODDS_PER_DB = 24.0, 0.3
+"""A line further than this above a resonance is likely to be that resonance's limit cycle."""
+
+_LOUDEST = 1e5
+"""Over the band's noise. No flame is needed for hum, but louder hum than this is not believed."""
+
+
+class Kind(IntEnum):
+    """What a line is, in rising order of certainty that a machine drives it."""
+
+    MODE = 0
+    LIKELY_MODE = 1
+    """Too young for an alarm to rest on it."""
+    SUSPECT = 2
+    HUM = 3
+    """A tone with no resonance beside it. A limit cycle under a noisy sensor looks the same."""
+    TONE = 4
+    PROVEN = 5
+
+
+@dataclass(frozen=True)
+class Circumstances:
+    """What is known of a look, apart from its samples."""
+
+    span: int
+    """The line is sought in so many of the last samples."""
+    is_new: bool = False
+    """Something has just come into the band."""
+    switched_on: bool = False
+    expected_hz: tuple[float, ...] = ()
+    """Fundamentals, whose multiples are likely to be tones."""
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A line, its odds of being a tone, and its share of the power of all lines and the band."""
+
+    line: Line
+    odds: float
+    share: float
+    is_clear: bool
+    """It is beyond chance that there is a line."""
+    is_bare: bool
+    handicap: float
+    """What its loudness takes off any odds."""
+    bonus: float
+    possible_above: float
+    suspect_above: float
+    tone_above: float
+
+    def kinds(self, odds: Floats | float) -> Floats:
+        """The `Kind` that it would be at these odds."""
+        odds = odds - self.handicap + self.bonus * (np.asarray(odds) > 0)
+        kinds = np.where(odds > self.possible_above, Kind.LIKELY_MODE, Kind.MODE)
+        kinds = np.where(odds > self.suspect_above, Kind.SUSPECT, kinds)
+        if self.is_clear:
+            sure = np.where(odds > PROVEN, Kind.PROVEN, Kind.TONE)
+            kinds = np.where(odds > self.tone_above, Kind.HUM if self.is_bare else sure, kinds)
+        return kinds
+
+    @property
+    def kind(self) -> Kind:
+        return Kind(int(self.kinds(self.odds)))
+
+    @property
+    def needs_hearing(self) -> bool:
+        """Whether it is worth asking the other sensors."""
+        return self.is_clear and self.kind >= Kind.SUSPECT
+
+
+def examine(
+    envelope: Complexes, scale: Scale, known: Circumstances, first: Candidate | None = None
+) -> list[Finding]:
+    """The lines in one row of an envelope, strongest first. `first` saves a search."""
+    rest = envelope.copy()
+    lines, waveforms = _peel(rest, scale, known, first)
+    if not lines:
+        return []
+    background = _Background.of(rest[max(lines[0].start, len(rest) - 4 * known.span) :])
+    powers = [abs(waveform[0]) ** 2 for waveform in waveforms]
+    findings = []
+    for line, waveform, power in zip(lines, waveforms, powers, strict=True):
+        alone = rest.copy()
+        alone[line.span] += waveform
+        share = power / (sum(powers) + background.power)
+        findings.append(_judged(line, alone, power, share, background, scale, known))
+    found = [finding for finding in findings if finding]
+    # What is weaker than a limit cycle may be its side band, and changes nothing in any case.
+    cycle = max((each.share for each in found if each.kind < Kind.SUSPECT), default=0)
+    doubted = max((each.share for each in found if each.kind is Kind.SUSPECT), default=0)
+    return [
+        replace(each, tone_above=np.inf) if doubted > min(each.share, MISLEADING_SHARE) else each
+        for each in found
+        if each.share >= cycle
+    ]
+
+
+@dataclass(frozen=True)
+class _Background:
+    """What is left in the band without its lines."""
+
+    power: float
+    floor: float
+    """What its power would be, were it as low throughout as it is in most of the band."""
+    is_white: bool
+
+    @classmethod
+    def of(cls, rest: Complexes) -> "_Background":
+        lags = block_means(rest, LAG).astype(complex)
+        count = max(np.isfinite(lags).sum(), 1)
+        lags = np.nan_to_num(lags)
+        total = np.vdot(lags, lags).real + 1e-300
+        # The filter's edges give white noise a slight correlation of its own.
+        is_white = abs(np.vdot(lags[:-1], lags[1:])) / total < 0.1 + 2 / count**0.5
+        return cls(total / count, float(np.median(periodograms(lags))) / np.log(2), is_white)
+
+
+def _peel(
+    rest: Complexes, scale: Scale, known: Circumstances, first: Candidate | None
+) -> tuple[list[Line], list[Complexes]]:
+    """Take one line after another out of `rest`."""
+    candidates, lines, waveforms = list[Candidate](), list[Line](), list[Complexes]()
+    candidate = first or _next_candidate(rest, scale, known)
+    while candidate and len(lines) < MOST_LINES:
+        if any(abs(candidate.frequency - x.frequency) * known.span < _NEAREST_BINS for x in lines):
+            break
+        if not (line := follow(rest, candidate, scale)):
+            break
+        candidates.append(candidate)
+        lines.append(line)
+        waveforms.append(line.waveform(rest))
+        rest[line.span] -= waveforms[-1]
+        candidate = _next_candidate(rest, scale, known)
+    # The earlier ones were followed with the later ones in the way.
+    for index, candidate in enumerate(candidates[:-1]):
+        rest[lines[index].span] += waveforms[index]
+        line = lines[index] = follow(rest, candidate, scale) or lines[index]
+        waveforms[index] = line.waveform(rest)
+        rest[line.span] -= waveforms[index]
+    return lines, waveforms
+
+
+def _next_candidate(rest: Complexes, scale: Scale, known: Circumstances) -> Candidate | None:
+    return search(rest[None, -known.span :], scale, sweeps=known.is_new)[0]
+
+
+def _judged(
+    line: Line,
+    alone: Complexes,
+    power: float,
+    share: float,
+    background: _Background,
+    scale: Scale,
+    known: Circumstances,
+) -> Finding | None:
+    """None for a line that may well be chance."""
+    odds = line.test(alone[None], scale)
+    age = len(line.phase) * scale.usual(line.frequency, 0).corner
+    is_clear = odds.line[0] > (_NEW_LINE if known.is_new else _ANY_LINE)
+    is_young = known.is_new and share > 0.4 and odds.line[0] > np.interp(age, _AGES, _YOUNG_LINE)
+    is_young &= len(line.phase) > _THROUGHOUT * known.span
+    is_young &= len(line.phase) < 2 * known.span or line.start < _SHORTLY
+    is_chance = not (is_clear or is_young or known.switched_on)
+    if is_chance and odds.tone[0] > _POSSIBLE[0]:
+        return None
+    is_expected = _is_multiple(scale.hertz(line.frequency), known.expected_hz)
+    loudness_db = 10 * np.log10(power / background.power + 1e-30)
+    if is_expected or known.switched_on:
+        handicap = 0.0
+    elif power > _LOUDEST * background.floor:
+        handicap = np.inf
+    else:
+        handicap = (
+            _ODDS_PER_DB * max(loudness_db - _USUAL_LOUDNESS_DB, 0) * (not background.is_white)
+        )
+    return Finding(
+        line=line,
+        odds=odds.tone[0],
+        share=share,
+        is_clear=is_clear,
+        is_bare=background.is_white and not (is_expected or known.switched_on),
+        handicap=handicap,
+        bonus=_EXPECTED * is_expected,
+        possible_above=np.interp(age, _AGES, _POSSIBLE) if line.start < _SHORTLY else np.inf,
+        suspect_above=np.interp(age, _AGES, _SUSPECT) - _SWITCHED_ON * known.switched_on,
+        tone_above=np.interp(age, _AGES, _REMOVE),
+    )
+
+
+_GRID_TOLERANCE = 0.002
+"""A grid keeps within this share of its nominal frequency."""
+
+
+def _is_multiple(frequency_hz: float, fundamentals_hz: tuple[float, ...]) -> bool:
+    return any(
+        abs(frequency_hz - each * round(frequency_hz / each)) < _GRID_TOLERANCE * frequency_hz
+        for each in fundamentals_hz
+    )

@@ -1,0 +1,102 @@
+"""What tones mean for a fitter: a past to rewrite, facts for the rules, wider intervals."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from monitor.arrays import Complexes, Flags
+from monitor.dsp.tones.search import Scale
+from monitor.dsp.tones.watch import ToneWatch
+from monitor.pipeline.estimate import Estimate
+from monitor.pipeline.fitting import Fitter
+
+_NOTCH_SCATTER = 0.25
+"""Of a loop's width: what it adds to each side of the interval of ν, from simulations."""
+
+
+class ToneStage:
+    """Stands between a band filter and its fitter."""
+
+    def __init__(self, fitter: Fitter, fundamentals_hz: tuple[float, ...]) -> None:
+        window, scale = fitter.window, Scale.of(fitter.baseband)
+        self._fitter = fitter
+        self._watch = ToneWatch(
+            window.channels, scale, window.length, window.longest_push, fundamentals_hz
+        )
+        self._notches: dict[int, list[tuple[float, float]]] = {}
+        fitter.amend = self._allow_for_notches
+
+    @property
+    def explains_breakout(self) -> Flags:
+        return self._watch.doubts.sudden
+
+    def append(self, envelope: Complexes) -> None:
+        self._watch.scale = Scale.of(self._fitter.baseband)
+        self._fitter.append(self._watch.clean(envelope))
+        self._review(final=False)
+
+    def facts(self, *, final: bool) -> dict[str, Flags]:
+        """The fields of `Evidence` on tones. Ask for them before each round of estimates."""
+        if final:
+            self._review(final=True)
+        doubts, self._notches = self._watch.doubts, {}
+        removed, drowned, unproven = np.zeros((3, len(doubts.suspected)), bool)
+        for tone in self._watch.removal.tones:
+            dominant = tone.dominant
+            removed[tone.rows] |= tone.audible
+            drowned[tone.rows] |= tone.drowns
+            unproven[tone.rows] |= dominant & ~tone.proven
+            for row, width in zip(tone.rows[dominant].tolist(), tone.width[dominant], strict=True):
+                self._notches.setdefault(row, []).append((tone.frequency, width))
+        return {
+            "tone_removed": removed,
+            "tone_suspected": doubts.suspected | drowned,
+            "tone_possible": doubts.possible & (not final),
+            "tone_unproven": unproven,
+        }
+
+    def annotate(self, estimates: list[Estimate], facts: dict[str, Flags]) -> None:
+        """Name the tones in each channel's estimate, and allow for one that it may yet hold."""
+        found: dict[int, list[float]] = {}
+        for tone in self._watch.removal.tones:
+            frequency_hz = self._watch.scale.hertz(tone.frequency)
+            for row in tone.rows[tone.audible].tolist():
+                found.setdefault(row, []).append(frequency_hz)
+        for row, frequencies_hz in found.items():
+            estimates[row] = replace(estimates[row], tones_hz=tuple(sorted(frequencies_hz)))
+        # Under a tone, the mode could be as damped as any that the band can show.
+        lowest = -self._fitter.mode.band.width_hz
+        for row in np.flatnonzero(facts["tone_possible"]).tolist():
+            if (low := estimates[row].nu_low) is not None:
+                estimates[row] = replace(estimates[row], nu_low=min(low, lowest))
+
+    def _review(self, *, final: bool) -> None:
+        fitter, revisions = self._fitter, self._watch.review(final=final)
+        if not revisions:
+            return
+        since = np.full(fitter.window.channels, np.inf)
+        for revision in revisions:
+            since[revision.rows] = np.minimum(since[revision.rows], revision.since)
+        rows = np.flatnonzero(np.isfinite(since))
+        past = self._watch.removal.past(rows)
+        fitter.rewrite(rows, fitter.disturbances.retract(rows, past, since[rows]))
+        fitter.unlearn(rows)
+        for revision in revisions:
+            for row in revision.rows.tolist() if revision.is_void else ():
+                fitter.disturbances.restart(row, revision.since)
+
+    def _allow_for_notches(self, row: int, fit: dict[str, float]) -> dict[str, float]:
+        """Widen the interval of ν for each loop that takes a strong tone out.
+
+        A loop of width Ω scatters ν by a share of Ω. A mode that is no wider than the loop, and
+        that lies at the tone's frequency, is partly taken out too, and reads too safe by up to Ω.
+        """
+        if row not in self._notches:
+            return fit
+        rate_hz, nu = self._watch.scale.rate_hz, fit["nu"]
+        frequencies, widths = np.transpose(self._notches[row]) * rate_hz
+        apart = 2 * np.pi * (frequencies - self._fitter.window.tuning[row] * rate_hz)
+        scatter = _NOTCH_SCATTER * float(np.linalg.norm(widths))
+        swallowed = float(np.sum(widths**3 / (widths**2 + nu**2 + apart**2)))
+        low, high = fit["nu_low"] - scatter, fit["nu_high"] + scatter + swallowed
+        return fit | {"nu_low": low, "nu_high": high}
