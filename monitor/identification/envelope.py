@@ -13,12 +13,34 @@ from monitor.identification.stationary import ONSET_KURTOSIS
 _KURTOSIS_SCATTER = 0.84
 """The standard deviation of the kurtosis at onset, times the root of the independent samples."""
 
+_STEADY_DEVIATIONS = 3.0
+_UNSTEADY_DEVIATIONS = 2.5
+"""How far the kurtosis of a limit cycle lies below that at onset, and a stable mode's above it."""
+
+_QUICK_ROUGHNESS = 0.6
+"""Bursts of a mode near onset have a high kurtosis too, but are smoother than this."""
+
+_SHALLOWEST_TROUGH = 0.3
+_TROUGH_DEVIATIONS = 2.5
+_SURE_TROUGH = 0.85
+"""A swing takes the autocorrelation below zero by the first of these plus chance, or by the last."""
+
+_BEATING_KURTOSIS = 1.75
+_PURE_TROUGH = 0.75
+"""Two tones have a kurtosis of 1.5 at most, and noise 2. A deeper trough leaves no room for noise."""
+
+_DRIFT_DEVIATIONS = 3.5
+_LEAST_DRIFT = 0.1
+"""The halves of a drifting window differ in the logarithm of their power by more than both."""
+
 _MOST_FORGOTTEN = 0.9
 """Beyond this share, what is forgotten in a lag cannot be told from all."""
 
 
 @dataclass
 class Envelope(Batch):
+    """Each array has a value for every channel. The power is E[A²], the kurtosis E[A⁴]/E[A²]²."""
+
     mean: Floats
     deviation: Floats
     power: Floats
@@ -28,7 +50,7 @@ class Envelope(Batch):
     lags: Floats
     """The length without gaps, in lags."""
     power_ratio: Floats
-    """Of the newer half over the older."""
+    """The newer half's power over the older's."""
     trough: Floats
     """The lowest autocorrelation."""
 
@@ -77,7 +99,9 @@ class Envelope(Batch):
     def is_limit_cycle(self) -> Flags:
         """The amplitude is steadier than it would be at onset, by more than chance."""
         scatter = _KURTOSIS_SCATTER / (ONSET_KURTOSIS - 1) / np.sqrt(self.independent)
-        return np.asarray((self.kurtosis - 1) * np.exp(3 * scatter) < ONSET_KURTOSIS - 1)
+        return np.asarray(
+            (self.kurtosis - 1) * np.exp(_STEADY_DEVIATIONS * scatter) < ONSET_KURTOSIS - 1
+        )
 
     @property
     def is_beating(self) -> Flags:
@@ -86,20 +110,23 @@ class Envelope(Batch):
         The envelope of noise-driven modes, however many, never has a negative autocorrelation,
         unless the forcing itself swings, which raises the kurtosis and leaves much of the noise.
         """
-        swings = -self.trough > np.minimum(0.3 + 2.5 / np.sqrt(self.independent), 0.85)
-        return np.asarray(swings & ((self.kurtosis < 1.75) | (self.trough < -0.75)))
+        chance = _TROUGH_DEVIATIONS / np.sqrt(self.independent)
+        swings = -self.trough > np.minimum(_SHALLOWEST_TROUGH + chance, _SURE_TROUGH)
+        is_tonal = (self.kurtosis < _BEATING_KURTOSIS) | (-self.trough > _PURE_TROUGH)
+        return np.asarray(swings & is_tonal)
 
     @property
     def is_noise_driven(self) -> Flags:
         """The amplitude is as unsteady as a stable mode's, and too quick to be bursts."""
         scatter = _KURTOSIS_SCATTER / np.sqrt(self.independent)
-        return np.asarray((self.kurtosis > ONSET_KURTOSIS + 2.5 * scatter) & (self.roughness > 0.6))
+        is_unsteady = self.kurtosis > ONSET_KURTOSIS + _UNSTEADY_DEVIATIONS * scatter
+        return np.asarray(is_unsteady & (self.roughness > _QUICK_ROUGHNESS))
 
     @property
     def is_drifting(self) -> Flags:
         scatter = 2 * np.sqrt((self.kurtosis - 1) / self.independent)
         change = np.abs(np.log(self.power_ratio))
-        return np.asarray(change > np.maximum(3.5 * scatter, 0.1))
+        return np.asarray(change > np.maximum(_DRIFT_DEVIATIONS * scatter, _LEAST_DRIFT))
 
 
 def relaxation_of(roughness: Floats) -> Floats:

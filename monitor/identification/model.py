@@ -3,6 +3,8 @@
     dA = (νA − κA³/8 − μA⁵/16 + D/A) dt + √(2D) dW
 
 It is the average over one cycle of  η'' − 2νη' + ω0²η = −(κη² + μη⁴)η' + ξ,  with D = Γ/(4ω0²).
+The saturating model has κA³/(8(1 + bA²)) for κA³/8, and no μ. That is a Padé form of the describing
+function of any flame whose gain levels off.
 """
 
 import math
@@ -15,8 +17,7 @@ from monitor.arrays import Floats
 
 
 class Model(StrEnum):
-    """The saturation that is fitted: κ ≥ 0 alone; κ of either sign with μ ≥ 0; or one that
-    starts as κ ≥ 0 and levels off."""
+    """The saturation that is fitted: κ ≥ 0; κ of either sign with μ ≥ 0; or κ ≥ 0 with b ≥ 0."""
 
     CUBIC = "cubic"
     QUINTIC = "quintic"

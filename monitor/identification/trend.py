@@ -8,7 +8,8 @@ far as it stands clear of chance, so that a steady mode keeps the window's preci
   I = A² and κ known, the likeliest growth rate is  ν = κE[I²]/(8E[I]) − 2D/E[I]  (see `moments`),
   with the variance 2D/(E[I] T).
 
-The interval keeps its far end, so it holds the window's mean as well as the present value.
+Near onset, `unsteady` supplies a ramp within the window instead. The interval keeps its far end, so
+it holds the window's mean as well as the present value.
 """
 
 from collections import deque

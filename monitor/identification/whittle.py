@@ -1,4 +1,9 @@
-"""Whittle's fit of `lines` to the window's spectrum. It gives D, the floor and the neighbours."""
+"""Whittle's fit of `lines` to the window's spectrum. It gives D, the floor and the neighbours.
+
+Each bin of a mean periodogram P is taken for an independent gamma variable about the model S, so
+that the log-likelihood is −n Σ (ln S + P/S), for n independent segments. Fisher scoring climbs it,
+with the score n Σ (P/S − 1) ∂ln S and the information n Σ ∂ln S ∂ln Sᵀ.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -40,6 +45,14 @@ _MOST_STEPS = 16
 _SETTLED = 0.25
 """A step is small enough when its squared length, in standard deviations, is under this."""
 
+_CLEARLY_BETTER = 0.8
+"""One fit replaces another if its misfit is under this share of the other's."""
+
+_NEIGHBOUR_DEVIATIONS = 4.5
+_NEIGHBOUR_SHARE = 0.3
+"""A neighbour is added for a surplus of so many deviations. It is kept while it makes this share of
+the density somewhere."""
+
 _NEAR = np.abs(OFFSETS) <= SOFT_EDGE
 _NEAREST_NEIGHBOUR = 3 * _BIN
 _SIDES = np.array([OFFSETS <= -_NEAREST_NEIGHBOUR, OFFSETS >= _NEAREST_NEIGHBOUR])
@@ -59,11 +72,14 @@ class SpectrumFit(Batch):
     unit: Floats
     shape: Shape
     values: Floats
+    """Shaped (fits, `PARAMETERS`)."""
     present: Flags
+    """Whether there is a neighbour below, and one above."""
     total: Floats
     neighbours: Floats
+    """These two are as in `Lines`."""
     gradients: Floats
-    """Of the score, by the relative residual of each bin."""
+    """The score's derivatives by each bin's relative residual, shaped (fits, parameters, bins)."""
     covariance: Floats
     segments: Integers
     bins: Flags
@@ -93,7 +109,7 @@ def fit_spectrum(spectra: Spectra, shape: Shape) -> SpectrumFit:
     if len(rows):
         narrow = replace(spectra[rows], usable=spectra.usable[rows] & _NEAR)
         near_fit = _fit_cold(narrow, shape[rows])
-        better = near_fit.deviance < 0.8 * fit[rows].misfit(narrow, _NEAR)
+        better = near_fit.deviance < _CLEARLY_BETTER * fit[rows].misfit(narrow, _NEAR)
         fit[rows[better]] = near_fit[better]
     return fit
 
@@ -104,12 +120,12 @@ def refit_spectrum(spectra: Spectra, shape: Shape, last: SpectrumFit) -> Spectru
     is_narrow = np.asarray(~(last.bins & ~_NEAR).any(axis=1))
     same = replace(spectra, usable=spectra.usable & (_NEAR | ~is_narrow[:, None]))
     shares = last.neighbours / last.total[:, None] * same.usable[:, None]
-    present = last.present & (shares.max(axis=2) > 0.3)
+    present = last.present & (shares.max(axis=2) > _NEIGHBOUR_SHARE)
     unit, start = _band_power(spectra), last.values.copy()
     start[:, _LOG_POWERS] += np.log(last.unit / unit)[:, None]
     start[:, FLOOR] *= last.unit / unit
     fit = _with_neighbours(_optimise(same, unit, shape, start, present), same)
-    worse = fit.deviance > np.maximum(FAIR_MISFIT, 1.25 * last.deviance)
+    worse = fit.deviance > np.maximum(FAIR_MISFIT, last.deviance / _CLEARLY_BETTER)
     rows = np.flatnonzero(worse | is_narrow & (fit.misfit(spectra, spectra.usable) < FAIR_MISFIT))
     if len(rows):
         cold = fit_spectrum(spectra[rows], shape[rows])
@@ -154,7 +170,7 @@ def _new_neighbours(fit: SpectrumFit, spectra: Spectra) -> tuple[Integers, Float
     excess[:, 1:-1] = (excess[:, :-2] + 2 * excess[:, 1:-1] + excess[:, 2:]) / 3.3
     surplus = spectra.density / fit.unit[:, None] - fit.total
     excess *= (surplus > fit.total / 2) & (_SIDES & ~fit.present[..., None]).any(axis=1)
-    rows = np.flatnonzero(excess.max(axis=1) > 4.5)
+    rows = np.flatnonzero(excess.max(axis=1) > _NEIGHBOUR_DEVIATIONS)
     values, present = fit.values[rows], fit.present[rows]
     for index, row in enumerate(rows):
         peak = excess[row].argmax()
