@@ -23,11 +23,11 @@ _QUICK_ROUGHNESS = 0.6
 _SHALLOWEST_TROUGH = 0.3
 _TROUGH_DEVIATIONS = 2.5
 _SURE_TROUGH = 0.85
-"""A swing takes the autocorrelation below zero by the first of these plus chance, or by the last."""
+"""A swing takes the autocorrelation below zero by the first plus chance, or by the last."""
 
 _BEATING_KURTOSIS = 1.75
 _PURE_TROUGH = 0.75
-"""Two tones have a kurtosis of 1.5 at most, and noise 2. A deeper trough leaves no room for noise."""
+"""Two tones have a kurtosis of 1.5 at most, and noise 2. A deeper trough rules out noise."""
 
 _DRIFT_DEVIATIONS = 3.5
 _LEAST_DRIFT = 0.1

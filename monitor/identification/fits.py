@@ -116,6 +116,7 @@ def drift_of(anchor: Anchor, line: Step, pairs: Step, swing: Floats, model: Mode
 def describe(anchor: Anchor, line: Step, drift: Drift, model: Model) -> Fits:
     """The intervals, and what the rules need to know beside them."""
     best, low, high = drift.intervals()
+    high[:, 1] = np.maximum(high[:, 1], anchor.unsteady.hinted_nu)
     diffusion = drift.diffusion
     power = np.exp(anchor.spectrum.values[:, LOG_POWER]) * anchor.spectrum.unit
     floor = (line.values[:, FLOOR] + 1e-30) * anchor.spectrum.unit

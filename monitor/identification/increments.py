@@ -135,6 +135,7 @@ class Regression:
     covariance: Floats
 
     TREND: ClassVar[int] = 0
+    NU: ClassVar[int] = 1
     KAPPA: ClassVar[int] = 2
 
     def deviations(self, index: int) -> float:

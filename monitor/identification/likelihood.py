@@ -2,7 +2,7 @@
 
 The probability of a pair of bins (i, j), given i, is entry (i, j) of exp(τL†). The parameters are
 those of the stationary density's shape (see `saturation`), then ln(Dτ/h²) for the lag τ and the bin
-width h, which sets the time scale. Boujo & Noiray (2017, section 4) compare two moments of these
+width h, which sets the time scale. Boujo & Noiray (2017, section 3.3) compare two moments of these
 probabilities with the data; the likelihood weighs all of them.
 """
 

@@ -39,8 +39,10 @@ class Parameters:
     mu: float = 0.0
 
     def log_density(self, amplitude: Floats) -> Floats:
-        """The logarithm of the stationary density of A, up to a constant."""
-        return log_density(amplitude, self.nu, self.kappa, self.mu, self.diffusion)
+        """Of the stationary A: ln A + (νA²/2 − κA⁴/32 − μA⁶/96) / D, up to a constant."""
+        square = amplitude**2
+        potential = square * (self.nu / 2 - square * (self.kappa / 32 + square * self.mu / 96))
+        return np.asarray(np.log(amplitude) + potential / self.diffusion)
 
     @property
     def trigger_amplitude(self) -> float | None:
@@ -49,16 +51,3 @@ class Parameters:
         if self.nu >= 0 or self.kappa >= 0 or discriminant <= 0:
             return None
         return math.sqrt(-16 * self.nu / (math.sqrt(discriminant) - self.kappa))
-
-
-def log_density(
-    amplitude: Floats,
-    nu: Floats | float,
-    kappa: Floats | float,
-    mu: Floats | float,
-    diffusion: Floats | float,
-) -> Floats:
-    """ln P(A) = ln A + (νA²/2 − κA⁴/32 − μA⁶/96) / D, up to a constant. Arguments broadcast."""
-    square = amplitude**2
-    potential = square * (nu / 2 - square * (kappa / 32 + square * mu / 96))
-    return np.asarray(np.log(amplitude) + potential / diffusion)

@@ -82,17 +82,15 @@ class Trend:
         fast, fast_variance = _fast(blocks, fits.best[:, 2] / anchor.power_gain)
         unsteady = anchor.unsteady
         # The blocks' chance is that of a steady gain, and the regression knows better.
-        regressed = unsteady.found | (unsteady.rise != 0) & (fast == 0)
-        fast = np.where(regressed, unsteady.rise, fast)
-        fast_variance = np.where(regressed, unsteady.rise_variance, fast_variance)
+        fast = np.where(unsteady.found, unsteady.rise, fast)
+        fast_variance = np.where(unsteady.found, unsteady.rise_variance, fast_variance)
         is_fast = fast != 0
         shift = np.where(is_fast, fast, slow)
         spread = Z95**2 * np.where(is_fast, fast_variance, clear * slow_variance)
         nu, low, high = fits.best[:, 1], fits.low[:, 1], fits.high[:, 1]
         low[:] = np.minimum(low, nu + shift - np.sqrt((nu - low) ** 2 + spread))
         high[:] = np.maximum(high, nu + shift + np.sqrt((high - nu) ** 2 + spread))
-        # A mere hint stretches the interval, and leaves ν where it is.
-        nu += shift * np.where(is_fast, unsteady.found | ~regressed, clear)
+        nu += np.where(is_fast, fast, clear * slow)
 
     def learn(self, trusted: Flags) -> None:
         """Now and then, keep what was last noted of the `trusted` rows."""

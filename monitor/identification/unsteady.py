@@ -16,12 +16,18 @@ from monitor.identification.batch import Batch
 from monitor.identification.flicker import fit_flicker
 from monitor.identification.increments import Increments, Regression, laws_for
 from monitor.identification.model import Model
+from monitor.identification.scoring import Z95
 
 _FLICKER_EVIDENCE = 8.0
 _FLICKER_EVIDENCE_NEAR_ONSET = 3.5
-_FLICKER_EVIDENCE_TO_STAY = 1.5
 """The log-likelihood ratio that shows flicker. On a well damped mode it hardly moves ν, and chance
 would only widen the interval toward a false alarm. Near onset, to miss it is to read `stable`."""
+
+_FLICKER_HINT = 1.2
+"""This much keeps a flicker that was found, and is a hint where the sign of ν is at stake."""
+
+_AT_STAKE = (-6.0, 2.0)
+"""The sign is at stake if ν, without flicker, lies between so many deviations from zero."""
 
 _LEEWAY = 0.85
 """Flicker is searched for only if a quick test comes this near to the deviations that it needs."""
@@ -55,10 +61,11 @@ class Unsteady(Batch):
     log_diffusion: Floats
     log_diffusion_variance: Floats
     rise: Floats
-    """How much higher ν is at the window's end; 0 without a ramp. Unless the row is `found`, it is
-    only a hint."""
+    """How much higher ν is at the window's end; 0 without a ramp."""
     rise_variance: Floats
     """What that adds to the variance of ν."""
+    hinted_nu: Floats
+    """Where either is only hinted at, how high ν would then reach; else minus infinity."""
     bar: Floats
     """What the quick test must pass for another search, if the last one found no flicker."""
 
@@ -69,7 +76,15 @@ class Unsteady(Batch):
             np.zeros((count, model.terms)),
             np.zeros((count, model.terms, model.terms)),
         )
-        return cls(found, flickering, ratios, covariance, *np.zeros((5, count)))
+        return cls(
+            found,
+            flickering,
+            ratios,
+            covariance,
+            *np.zeros((4, count)),
+            np.full(count, -np.inf),
+            np.zeros(count),
+        )
 
 
 def find_unsteady(amplitudes: Floats, model: Model, last: Unsteady, wanted: Flags) -> Unsteady:
@@ -80,42 +95,65 @@ def find_unsteady(amplitudes: Floats, model: Model, last: Unsteady, wanted: Flag
         steps = Increments.of(amplitudes[row, first::LAG])
         if steps.count < _LEAST_STEPS:
             continue
-        bar = 0 if last.flickering[row] else last.bar[row] - _FADING_SUSPICION
-        fit, flickering, unsteady.bar[row] = _regress(
-            steps, model, bar, flickered=last.flickering[row]
-        )
+        search = _search(steps, model, last.bar[row], flickered=last.flickering[row])
+        fit, unsteady.bar[row] = search.fit, search.bar
         slope, has_changed = fit.deviations(Regression.TREND), 2 * first > amplitudes.shape[1]
-        near_onset = fit.deviations(Regression.KAPPA) > _SATURATED_DEVIATIONS
-        ramping = abs(slope) > _RAMP_DEVIATIONS and (near_onset or has_changed)
-        spread, coefficients, covariance = fit.spread[0], fit.coefficients[0], fit.covariance[0]
-        if ramping or (has_changed and slope > _HINT_DEVIATIONS):
-            unsteady.rise[row] = coefficients[0] / LAG
-            unsteady.rise_variance[row] = (covariance[0, 0] + 2 * abs(covariance[0, 1])) / LAG**2
-        if not (flickering or ramping):
+        ramping = abs(slope) > _RAMP_DEVIATIONS and (_is_saturated(fit) or has_changed)
+        if search.hint:
+            unsteady.hinted_nu[row] = _highest_nu(search.hint, at_end=False)
+        if has_changed and slope > _HINT_DEVIATIONS:
+            unsteady.hinted_nu[row] = max(unsteady.hinted_nu[row], _highest_nu(fit, at_end=True))
+        if not (search.flickering or ramping):
             continue
+        spread, coefficients, covariance = fit.spread[0], fit.coefficients[0], fit.covariance[0]
         to_ratios = 2 / spread / steps.power ** np.arange(1, model.terms + 1)
-        unsteady.found[row], unsteady.flickering[row] = True, flickering
+        unsteady.found[row], unsteady.flickering[row] = True, search.flickering
         unsteady.ratios[row] = coefficients[1:] * to_ratios
         unsteady.covariance[row] = covariance[1:, 1:] * np.outer(to_ratios, to_ratios)
         unsteady.log_diffusion[row] = np.log(spread * steps.power / (2 * LAG))
         # Twice that of a plain variance, since the gain takes its share of the steps.
         unsteady.log_diffusion_variance[row] = 4 / steps.count
+        if ramping:
+            unsteady.rise[row] = coefficients[0] / LAG
+            unsteady.rise_variance[row] = (covariance[0, 0] + 2 * abs(covariance[0, 1])) / LAG**2
     return unsteady
 
 
-def _regress(
-    steps: Increments, model: Model, bar: float, *, flickered: bool
-) -> tuple[Regression, bool, float]:
-    """The fit that the data ask for; whether it is one with flicker; and the next `bar`."""
+@dataclass(frozen=True)
+class _Search:
+    """The fit that the data ask for, and the one with flicker if they only hint at that."""
+
+    fit: Regression
+    bar: float
+    flickering: bool = False
+    hint: Regression | None = None
+
+
+def _search(steps: Increments, model: Model, bar: float, *, flickered: bool) -> _Search:
     laws = laws_for(model)
     columns = steps.columns(laws)
     calm = Regression.of(columns @ columns.T, steps.count, laws)
-    near_onset = calm.deviations(Regression.KAPPA) > _SATURATED_DEVIATIONS
-    needed = _FLICKER_EVIDENCE_NEAR_ONSET if near_onset else _FLICKER_EVIDENCE
-    needed = _FLICKER_EVIDENCE_TO_STAY if flickered else needed
+    calm = Regression.averaged([calm]) if model is Model.SATURATING else calm
+    at_stake = _AT_STAKE[0] < calm.deviations(Regression.NU) < _AT_STAKE[1]
+    needed = _FLICKER_EVIDENCE_NEAR_ONSET if at_stake or _is_saturated(calm) else _FLICKER_EVIDENCE
+    needed = _FLICKER_HINT if flickered else needed
+    least, bar = (_FLICKER_HINT, 0) if at_stake or flickered else (needed, bar - _FADING_SUSPICION)
     suspicion = steps.suspicion(columns)
-    if suspicion > max(_LEEWAY * np.sqrt(2 * needed), bar):
-        bar = suspicion + _RENEWED_SUSPICION
-        if fit := fit_flicker(columns, steps.count, laws, calm.log_likelihood.max() + needed):
-            return fit, True, bar
-    return Regression.averaged([calm]) if model is Model.SATURATING else calm, False, bar
+    if not suspicion > max(_LEEWAY * np.sqrt(2 * least), bar):
+        return _Search(calm, bar)
+    base, bar = calm.log_likelihood.max(), suspicion + _RENEWED_SUSPICION
+    fit = fit_flicker(columns, steps.count, laws, base + least)
+    if fit and fit.log_likelihood[0] > base + needed:
+        return _Search(fit, bar, flickering=True)
+    return _Search(calm, bar, hint=fit)
+
+
+def _is_saturated(fit: Regression) -> bool:
+    return fit.deviations(Regression.KAPPA) > _SATURATED_DEVIATIONS
+
+
+def _highest_nu(fit: Regression, *, at_end: bool) -> float:
+    """The upper end of the interval of ν, in the window's middle or at its end."""
+    mix = np.array([at_end, 1.0])
+    deviation = np.sqrt(abs(mix @ fit.covariance[0, :2, :2] @ mix))
+    return float(mix @ fit.coefficients[0, :2] + Z95 * deviation) / LAG

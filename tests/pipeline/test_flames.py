@@ -62,3 +62,9 @@ def test_a_fast_ramp_is_soon_neither_stable_nor_marginal():
     rows = track(samples)
     assert all(each.regime != "stable" for time, each in rows if time >= 40)
     assert all(each.regime == "unstable" for time, each in rows if time == 44)
+
+
+def test_a_flickering_flame_is_not_stable_while_its_window_fills():
+    samples = Simulator([Flame(nu=1, flicker_rms=6)], RATE, channels=12, seed=2).read(15 * RATE)
+    rows = track(samples, rate=RATE, band=BAND)
+    assert np.mean([each.regime == "stable" for time, each in rows if time > 5]) < 0.05
