@@ -11,6 +11,7 @@ import numpy as np
 
 from monitor.arrays import Floats
 from monitor.dsp.band import Band
+from monitor.dsp.sensor import screen
 from monitor.pipeline.plan import Mode, Plan
 from monitor.pipeline.spectrum_watch import SpectrumWatch
 from monitor.simulation.oscillator import Oscillator, Schedule, Simulator
@@ -62,18 +63,17 @@ class Scenes:
         return 4 * np.tanh(cycle / 4) + 0.1 * cycle**2 + self.modes(noise=0.02)
 
 
-def raised_at(signal: Floats, update_seconds: float = 1.0) -> Floats:
-    """When each channel's break-out is first raised; NaN if it never is."""
+def raised_at(signal: Floats) -> Floats:
+    """When each channel's break-out is first raised, with an update a second; NaN if never."""
     names = tuple(map(str, range(signal.shape[1])))
     plan = Plan(RATE, names, (Mode("watched", BAND, names),), broadband=True)
-    watch, rows = SpectrumWatch(plan), round(update_seconds * RATE)
-    times = np.full(len(names), np.inf)
-    for stop in range(rows, len(signal) + 1, rows):
-        watch.push(signal[stop - rows : stop], plan, {"watched": BAND})
+    watch, times = SpectrumWatch(plan, RATE), np.full(len(names), np.nan)
+    for second, tick in enumerate(signal.reshape(-1, RATE, len(names)), start=1):
+        watch.push(tick, screen(tick), plan, {"watched": BAND})
         for onset in watch.onsets:
-            times[int(onset.channel)] = min(times[int(onset.channel)], stop / RATE)
+            times[int(onset.channel)] = np.fmin(times[int(onset.channel)], second)
         watch.onsets.clear()
-    return np.where(np.isfinite(times), times, np.nan)
+    return times
 
 
 Cases = Iterator[tuple[str, Callable[[], Floats]]]
@@ -84,6 +84,7 @@ def onsets(s: Scenes) -> Cases:
         yield f"ν steps from −{-before} to +{after}", partial(s.mode, s.change(before, after))
     yield "−30 to +10, out of 2 Pa of noise", lambda: s.mode(s.change(-30, 10), noise=2)
     yield "−15 to +7, hardly forced", lambda: s.mode(s.change(-15, 7), diffusion=0.002)
+    yield "Light-off into ν = +6", lambda: s.mode(s.change(-15, 6), 45, diffusion=s.change(0, 5))
     yield "−15 to +6 in 21 s", lambda: s.mode(s.change(-15, 6, 21), 45)
     yield "−12 to +6 in 180 s", lambda: s.mode(s.change(-12, 6, 180), 200)
 

@@ -9,9 +9,12 @@ from itertools import permutations
 
 import numpy as np
 
-from monitor.arrays import Floats
+from monitor.arrays import Flags, Floats
+from monitor.dsp.spectral_lines import Lines
+from monitor.dsp.spectrogram import FRAME_SECONDS
 from monitor.dsp.zoom import SECOND, Zoom
 
+_PARENTS = 4
 _HIGHEST_ORDER = 15
 _COMBINATIONS = ((1, 1), (1, -1), (2, 1), (2, -1))
 _NEAR_HZ = 12.0
@@ -20,8 +23,15 @@ _LOCKED = 0.8
 """The least coherence. Over the span, two steady lines 0.5 Hz apart fall short of it."""
 
 
-def is_overtone(zoom: Zoom, frequency_hz: float, watched_hz: Floats, stronger_hz: Floats) -> bool:
-    """Test multiples of the lines in bands, and sums and differences of the stronger lines."""
+def is_overtone(zoom: Zoom, centre: float, power: float, lines: Lines, outside: Flags) -> bool:
+    """Test the line at a centre against its channel's `lines`, with the bins outside every band.
+
+    It may be a multiple of a line in a band, or a multiple, sum or difference of stronger lines.
+    """
+    lines = lines[lines.strongest(len(lines.bin))]
+    frequency_hz, all_hz = centre / FRAME_SECONDS, lines.centre / FRAME_SECONDS
+    watched_hz = all_hz[~outside[lines.bin]][:_PARENTS]
+    stronger_hz = all_hz[lines.power > power][:_PARENTS]
     for terms in _recipes(watched_hz, stronger_hz):
         # A sampler with no filter before it folds what lies past the Nyquist frequency.
         total_hz, half_hz = sum(order * hz for order, hz in terms), zoom.sample_rate_hz / 2

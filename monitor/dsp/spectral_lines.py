@@ -18,6 +18,9 @@ _LOWEST_BIN = 4
 _PROMINENCE = 4.0
 """A line's bin stands this far over its lower flank. In a mean of 30 frames, noise does not."""
 
+SHARP = 20.0
+"""The prominence that a line needs in a few frames alone."""
+
 _SKIRTS, _VALLEYS = np.arange(-4, 5), np.arange(-10, 11)
 _POOLED = 4
 """Bins that are pooled to find a peak that is wider than the flanks."""
@@ -86,7 +89,7 @@ def strongest_peaks(spectra: Floats, known: Lines, allowed: Flags) -> tuple[Floa
     `known` lines were found in a longer mean, and count even where these spectra are too rough.
     """
     centre, square = np.full((2, len(spectra)), np.nan)
-    sharp = Lines.of(spectra, 3 * _PROMINENCE)
+    sharp = Lines.of(spectra, SHARP)
     lines = Lines.at(spectra, np.r_[known.channel, sharp.channel], np.r_[known.bin, sharp.bin])
     lines = lines[allowed[lines.channel, lines.bin] & (lines.power > 2 * lines.flank)]
     lines = lines[lines.strongest(1)]

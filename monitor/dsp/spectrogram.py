@@ -8,6 +8,7 @@ from scipy import fft
 
 from monitor.arrays import Floats
 from monitor.dsp.sensor import static_pressure
+from monitor.dsp.zoom import Zoom
 
 FRAME_SECONDS = 0.25
 """Fine enough to part a mode from its flanks, and short enough to see it break out."""
@@ -65,13 +66,15 @@ class Spectrogram:
         count = whole.sum(axis=0, dtype=np.float32)
         return np.asarray(powers.sum(axis=0, where=whole) / np.where(count, count, np.nan))
 
-    def samples(self, channel: int) -> Floats:
-        """One channel's last seconds, from its latest gap on."""
+    def zoom(self, channel: int) -> Zoom | None:
+        """One channel's last seconds from its latest gap on, unless they are too few."""
         order = np.arange(self.frames - _KEPT, self.frames) % _KEPT
         frames, statics = self._samples[:, :, channel][order], self._statics[order, channel]
         frames += (statics - statics[-1])[:, None].astype(np.float32)
         first = np.flatnonzero(np.isnan(frames.sum(axis=1))).max(initial=-1) + 1
-        return frames[first:].ravel()
+        if _KEPT - first < RECENT:
+            return None
+        return Zoom(frames[first:].ravel(), self.rows / FRAME_SECONDS)
 
     def _add(self, samples: Floats) -> Floats:
         slot = self.frames % _KEPT

@@ -37,7 +37,7 @@ class Pipeline:
         self._updated_rows = 0
         self._repeats = RepeatWatch(len(plan.channels), plan.sample_rate_hz, self._ticks.longest)
         self._start_modes()
-        self._spectrum = SpectrumWatch(plan) if plan.broadband else None
+        self._spectrum = SpectrumWatch(plan, self._ticks.longest) if plan.broadband else None
 
     def push(self, samples: Floats, *, latest_only: bool = False) -> list[Update]:
         """Take (rows, channels) of pressure, where NaN or infinity is a gap in its channel.
@@ -173,7 +173,7 @@ class Pipeline:
             )
             watch.steer(self._modes)
         if self._spectrum:
-            self._spectrum.push(tick, self.plan, self._bands)
+            self._spectrum.push(tick, faults, self.plan, self._bands)
 
     def _update(self, *, final: bool) -> Update:
         plan, rows = self.plan, self._ticks.rows

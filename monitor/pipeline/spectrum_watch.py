@@ -7,6 +7,7 @@ import numpy as np
 
 from monitor.arrays import Flags, Floats
 from monitor.dsp.band import Band
+from monitor.dsp.sensor import Faults
 from monitor.dsp.spectral_lines import strongest_peaks
 from monitor.dsp.spectrogram import RECENT, Spectrogram
 from monitor.pipeline.alarms import TIMINGS, against_limit
@@ -14,6 +15,7 @@ from monitor.pipeline.broadband import Broadband, Spectrum, suggest_band
 from monitor.pipeline.estimate import Alarm, Memory, Onset
 from monitor.pipeline.latch import Finding, Latch, Timing
 from monitor.pipeline.plan import Plan
+from monitor.pipeline.standing import StandingLines
 from monitor.pipeline.unwatched import NOW, Breakout, Unwatched
 
 _TIMINGS = {
@@ -26,7 +28,7 @@ _TIMINGS = {
 class SpectrumWatch:
     """Follows every channel of a plan. `bands` says where each mode's band lies now."""
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Plan, longest_push: int) -> None:
         self.onsets: list[Onset] = []
         """Those that no update has reported yet."""
         self._plan = plan
@@ -38,8 +40,9 @@ class SpectrumWatch:
         self._bands: dict[str, Band] | None = None
         self._outside: Flags = np.ones(self._spectrogram.past.shape, bool)
         self._unwatched = Unwatched(self._spectrogram, self._outside)
+        self._standing = StandingLines(plan, self._spectrogram, self._outside, longest_push)
 
-    def push(self, samples: Floats, plan: Plan, bands: dict[str, Band]) -> None:
+    def push(self, samples: Floats, faults: Faults, plan: Plan, bands: dict[str, Band]) -> None:
         """Take (rows, channels) of screened pressure."""
         self._plan = plan
         self._mask(bands)
@@ -48,6 +51,8 @@ class SpectrumWatch:
             self._peak_rms = np.fmax(self._peak_rms, highest)
             findings = [against_limit(_known(rms), plan.limit_pascals) for rms in highest.tolist()]
             self._observe(Alarm.OVER_LIMIT, findings, len(levels))
+        if lines := self._standing.push(samples, faults, list(self._unwatched.breakouts)):
+            self._unwatched.adopt(lines)
         if (frames := self._spectrogram.frames - self._reviewed) >= NOW:
             self._reviewed += frames
             self._unwatched.review(frames)

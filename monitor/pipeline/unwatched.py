@@ -9,21 +9,19 @@ from monitor.dsp.breakout import Verdict, examine
 from monitor.dsp.harmonics import is_overtone
 from monitor.dsp.line_tracker import LineTracker
 from monitor.dsp.rise import LOUDER
-from monitor.dsp.spectral_lines import Lines, around
+from monitor.dsp.spectral_lines import SHARP, Lines, around
 from monitor.dsp.spectrogram import FRAME_SECONDS, RECENT, Spectrogram
 from monitor.dsp.zoom import Zoom
 
 NOW = 2
 """Frames that count as now, and the fewest between two reviews."""
 
-_SHARP = 20.0
-"""The prominence that a line needs in so few frames: a limit cycle has a hundred times more."""
-
 _LOOKS = 3
 """Closer looks at one channel in one review. Each costs about as much as 2 s of its spectra."""
 
-_PARENTS = 4
-_FEWEST_FRAMES = 8
+_TYPICAL_RISE = 25.0
+"""The power of a limit cycle over that of the same mode while stable, where that is unknown."""
+
 _SWEPT = np.r_[-12:-1, 2:13]
 
 
@@ -53,17 +51,22 @@ class Unwatched:
         for channel, breakout in self.breakouts.items():
             self._follow(channel, breakout, now)
         self.tracker.follow(self._spectrogram.past, frames)
-        lines = Lines.of(now, _SHARP)
+        lines = Lines.of(now, SHARP)
         suspects, usual_powers = self._suspects(lines, now)
         for channel in np.unique(suspects.channel).tolist():
             if channel in self.breakouts and self.breakouts[channel].is_present:
                 continue
-            samples, rows = self._spectrogram.samples(channel), self._spectrogram.rows
-            if len(samples) >= _FEWEST_FRAMES * rows:
-                own, zoom = suspects.channel == channel, Zoom(samples, rows / FRAME_SECONDS)
-                self._examine(
-                    zoom, suspects[own], usual_powers[own], lines[lines.channel == channel]
-                )
+            if zoom := self._spectrogram.zoom(channel):
+                own, others = suspects.channel == channel, lines[lines.channel == channel]
+                self._examine(zoom, suspects[own], usual_powers[own], others)
+
+    def adopt(self, lines: Lines) -> None:
+        """Follow lines that were found unstable in some other way."""
+        for channel, centre, power in zip(lines.channel, lines.centre, lines.power, strict=True):
+            frequency_hz, usual_power = centre * self._spectrogram.bin_hz, power / _TYPICAL_RISE
+            self.breakouts[int(channel)] = Breakout(
+                float(frequency_hz), float(usual_power), float(power)
+            )
 
     def _suspects(self, lines: Lines, now: Floats) -> tuple[Lines, Floats]:
         """The lines that have grown enough for a closer look, and their usual powers."""
@@ -87,20 +90,14 @@ class Unwatched:
     def _examine(self, zoom: Zoom, suspects: Lines, usual_powers: Floats, lines: Lines) -> None:
         """Judge one channel's suspects, among all of its lines."""
         channel = int(lines.channel[0])
-        lines = lines[lines.strongest(len(lines.bin))]
-        hz = lines.centre / FRAME_SECONDS
-        watched = hz[~self._outside[channel, lines.bin]][:_PARENTS]
-        for centre, power, usual_power in np.c_[
-            suspects.centre, suspects.power, usual_powers
-        ].tolist():
+        rows = np.column_stack([suspects.centre, suspects.power, usual_powers])
+        for centre, power, usual_power in rows.tolist():
             verdict = examine(zoom, centre / FRAME_SECONDS, usual_power)
-            stronger = hz[lines.power > power][:_PARENTS]
             if verdict is Verdict.BREAKOUT and not is_overtone(
-                zoom, centre / FRAME_SECONDS, watched, stronger
+                zoom, centre, power, lines, self._outside[channel]
             ):
-                self.breakouts[channel] = Breakout(
-                    centre * self._spectrogram.bin_hz, usual_power, power
-                )
+                frequency_hz = centre * self._spectrogram.bin_hz
+                self.breakouts[channel] = Breakout(frequency_hz, usual_power, power)
                 return
             if verdict is not Verdict.UNDECIDED:
                 self.tracker.excuse(channel, round(centre), power)
