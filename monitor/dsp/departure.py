@@ -9,7 +9,7 @@ import math
 import numpy as np
 from scipy import fft
 
-from monitor.arrays import Flags, Floats
+from monitor.arrays import Flags, Floats, Integers
 from monitor.dsp.window import SEGMENT, Window
 
 _SPAN = 4 * SEGMENT
@@ -26,8 +26,9 @@ _LEARNING = 0.15
 _LITTLE = 0.25
 """A part of the passband with under this share of the mode's usual power does not hold it."""
 
+_UNCLEAR, _IN_BAND, _BESIDE, _NOWHERE = range(4)
 _LOOKS = 2
-"""Looks in a row that change the finding."""
+"""So many looks in a row must find the mode in the same one of these places."""
 
 _RIM = 0.8
 """A mode last seen beyond this share of the passband has gone out of sight, and not out."""
@@ -42,7 +43,8 @@ class Departures:
         """The power in the band, below it and above it, while the mode was at home."""
         self._window = window
         self._looked = 0
-        self._against = np.zeros(window.channels, int)
+        self._looks = np.zeros(window.channels, int)
+        self._last_place: Integers = np.full(window.channels, _UNCLEAR)
         self._out_of_sight = np.zeros(window.channels, bool)
         low, high = passband
         self._bins = np.arange(math.ceil(low * _SPAN), math.floor(high * _SPAN) + 1)
@@ -65,28 +67,16 @@ class Departures:
             return
         self._looked = window.end
         powers, has_hump = self._look()
-        whole, (band, _, _, core, rim) = np.isfinite(powers[:, 0]), powers.T
-        usual = self.usual[:, 0]
-        beside = (powers[:, 1:3] - self.usual[:, 1:]).max(axis=1)
-        is_beside = (beside > _LITTLE * usual) & (beside > band)
-        has_left = is_beside & ~has_hump & ((core < _LITTLE * usual) | (core < band / 2))
-        is_back = peaked & (has_hump | (band > _LITTLE * usual) & ~is_beside)
-        self._out_of_sight[is_beside] = (rim > beside / 4)[is_beside]
-        is_gone = (band < _LITTLE * usual) & ~is_beside & ~(self.lost & self._out_of_sight)
+        place = self._place(powers, has_hump, peaked)
+        self._looks = np.where(place == self._last_place, self._looks + 1, 1)
+        self._last_place = place
+        found = np.where(self._looks >= _LOOKS, place, _UNCLEAR)
 
-        changes = np.where(self.lost, is_back | is_gone, has_left | is_gone & ~peaked)
-        self._against = np.where(whole, (self._against + 1) * changes, self._against)
-        changed = self._against >= _LOOKS
-        self.lost[changed], self._against[changed] = has_left[changed], 0
-        # A hump far under the usual power means that this was a tone's, or another load's.
-        self.usual[changed & ~self.lost | has_hump & ~self.lost & (band < _LITTLE**2 * usual)] = (
-            np.nan
-        )
-
-        is_new = whole & peaked & np.isnan(usual) & ~changed & ~self.lost
-        self.usual[is_new] = powers[is_new, :3]
-        at_home = peaked & ~self.lost & (core > _CORE * band) & ~changes
-        self.usual[at_home] += _LEARNING * (powers[at_home, :3] - self.usual[at_home])
+        # Whatever is next heard in the band may have another power, as after a relight.
+        is_over = (found == _NOWHERE) | (found == _IN_BAND) & self.lost
+        self.lost[found == _BESIDE] = True
+        self.lost[is_over], self.usual[is_over] = False, np.nan
+        self._learn(powers, has_hump, peaked & ~self.lost)
 
     def hold(self, row: int, usual: list[float]) -> None:
         """Take over a loss that was found before a restart."""
@@ -95,6 +85,33 @@ class Departures:
     def forget(self) -> None:
         """Note that the engine has stopped."""
         self.lost[:], self.usual[:] = False, np.nan
+
+    def _place(self, powers: Floats, has_hump: Flags, peaked: Flags) -> Integers:
+        """Where one look finds each channel's mode. The first finding that holds counts."""
+        band, _, _, core, rim = powers.T
+        little = _LITTLE * self.usual[:, 0]
+        beside = (powers[:, 1:3] - self.usual[:, 1:]).max(axis=1)
+        is_beside = beside > np.maximum(little, band)
+        self._out_of_sight[is_beside] = (rim > _LITTLE * beside)[is_beside]
+        findings = (
+            (has_hump & peaked, _IN_BAND),
+            (has_hump, _UNCLEAR),
+            (is_beside & (core < np.maximum(little, band / 2)), _BESIDE),
+            (is_beside, _UNCLEAR),
+            ((band > little) & peaked, _IN_BAND),
+            (self.lost & self._out_of_sight, _UNCLEAR),
+            # A window that still shows the peak leaves time for it to turn up beside the band.
+            ((band < little) & (self.lost | ~peaked), _NOWHERE),
+        )
+        return np.select(*zip(*findings, strict=True), _UNCLEAR)
+
+    def _learn(self, powers: Floats, has_hump: Flags, heard: Flags) -> None:
+        band, core, usual = powers[:, 0], powers[:, 3], self.usual[:, 0]
+        # A hump far under the usual power means that this was a tone's, or another load's.
+        is_new = heard & (np.isnan(usual) | has_hump & (band < _LITTLE**2 * usual))
+        self.usual[is_new] = powers[is_new, :3]
+        at_home = heard & (core > _CORE * band)
+        self.usual[at_home] += _LEARNING * (powers[at_home, :3] - self.usual[at_home])
 
     def _look(self) -> tuple[Floats, Flags]:
         """Each part's power over the floor, (channels, 5), and whether the core holds a hump.
