@@ -15,7 +15,7 @@ from enum import Enum, auto
 import numpy as np
 
 from monitor.arrays import Floats
-from monitor.dsp.rise import LAG, LOUDER, Rise, residual
+from monitor.dsp.rise import EARLY, LAG, LOUDER, Rise, residual
 from monitor.dsp.zoom import NARROW_SECONDS, SECOND, Zoom
 
 _EVIDENCE = 28.0
@@ -56,7 +56,10 @@ def examine(zoom: Zoom, frequency_hz: float, usual_power: float) -> Verdict:
     span = _self_sustained_span(rise.amplitude, 2 * usual_power, rise.shaking_before)
     if span is None or (rise.swept_in() if rise.is_sudden else rise.sweeps()):
         return Verdict.UNDECIDED
-    return Verdict.BREAKOUT if rise.is_forced(span) or rise.may_be_exponential() else tone
+    is_mode = (
+        rise.is_forced(slice(-span, None)) or rise.is_forced(EARLY) or rise.may_be_exponential()
+    )
+    return Verdict.BREAKOUT if is_mode else tone
 
 
 def _self_sustained_span(

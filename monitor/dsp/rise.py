@@ -13,6 +13,9 @@ LOUDER = 4.0
 LAG = round(4 * NARROW_SECONDS * SECOND)
 """Samples of the narrow envelope that are this far apart share no noise."""
 
+EARLY = slice(SECOND // 2)
+"""The samples that show what came before a sudden rise."""
+
 _SMOOTHINGS_SECONDS = (NARROW_SECONDS, 0.005, 0.002)
 _FEWEST_CYCLES = 0.7
 """No mode grows by much within a cycle, so a finer smoothing than this could show nothing new."""
@@ -34,7 +37,7 @@ _SWEEP_HZ_PER_SECOND = 0.25
 _WANDER = 3.0
 """A limit cycle's phase strays this much more than its ln A. Noise moves a tone's both alike."""
 
-_STEADY = 0.3
+_STEADY = 0.37
 """Noise scatters an amplitude by 0.52 of its mean."""
 
 _LEAST_RANGE = 4.0
@@ -49,7 +52,7 @@ class Rise:
         self._hz = frequency_hz + offset_hz(zoom.envelope(frequency_hz)[-SECOND // 3 :])
         self._envelope = zoom.envelope(self._hz)
         self.amplitude: Floats = np.abs(self._envelope) + 1e-30
-        self._early = self.amplitude[: SECOND // 2]
+        self._early = self.amplitude[EARLY]
         self._top = float(self.amplitude[-SECOND // 5 :].mean())
         self.is_sudden = bool(self._top**2 > LOUDER * np.mean(self._early**2))
         """Whether the rise lies within these seconds."""
@@ -98,11 +101,11 @@ class Rise:
         is_moving = abs(trend[0, 1]) / np.pi > _SWEEP_HZ_PER_SECOND
         return bool(is_moving and phase_left < _WANDER * amplitude_left)
 
-    def is_forced(self, count: int) -> bool:
-        """Whether the line has more noise than its sides: at first, or in the last samples."""
-        steps = (span[LAG:] - span[:-LAG] for span in (self._early, self.amplitude[-count:]))
-        shaking = max(residual(np.linspace(-1, 1, len(each)), each, degree=3) for each in steps)
-        return shaking > _FORCED * self._floor
+    def is_forced(self, span: slice) -> bool:
+        """Whether the line has more noise than its sides, in some of its samples."""
+        amplitude = self.amplitude[span]
+        steps = amplitude[LAG:] - amplitude[:-LAG]
+        return residual(np.linspace(-1, 1, len(steps)), steps, degree=3) > _FORCED * self._floor
 
     def may_be_exponential(self) -> bool:
         """Whether ln A rose straighter than √A. A tone that is faded in starts faster than that."""

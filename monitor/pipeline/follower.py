@@ -11,10 +11,10 @@ import math
 
 import numpy as np
 
-from monitor.arrays import Flags
+from monitor.arrays import Flags, Floats
 from monitor.dsp.band import Band
 from monitor.dsp.baseband import Baseband
-from monitor.dsp.skirts import stands_on_skirts
+from monitor.dsp.skirts import find_skirts
 from monitor.dsp.window import Window
 from monitor.pipeline.plan import Mode
 
@@ -31,13 +31,10 @@ _FASTEST_RETURN = 8 * _FASTEST_CLOSING
 _TRACKER_TIME = 200.0
 """The window's tracker shows the mode where it was this long ago."""
 
-_SPEED_TIME, _EASING_TIME = 180.0, 60.0
+_SPEED_TIME, _COASTING_TIME, _EASING_TIME = 180.0, 400.0, 60.0
 _FASTEST_MODE = 5 / 60**2
 _SCATTER = 0.05
 """A reading further off than this and the fastest mode allow has jumped to something else."""
-
-_DISTRUST_TIME = 900.0
-"""After such a jump a channel is not heeded for this long, by when a tone has been named."""
 
 _CLEARANCE = 0.25
 """The band's edge stays this far from another mode."""
@@ -52,8 +49,8 @@ class Follower:
         """The width of the band, in cycles a sample."""
         lowest, highest = (band.centre_hz / mode.band.width_hz for band in mode.outermost_bands)
         self._ends = lowest, highest
-        self._readings = np.full(window.channels, np.nan)
-        self._distrusted = np.zeros(window.channels)
+        self._readings = np.full((2, window.channels), np.nan)
+        """The mode's frequency on each channel, by the window's tuning and by its skirts."""
         self._lagged_centre = self._centre
         self._position = window.end
         self._speed = self._band_speed = self._peakless = 0.0
@@ -90,7 +87,8 @@ class Follower:
             # After a flame-off the mode will be back where it was configured.
             is_off = self._peakless > self._window.length * self._width
             home = self._mode.band.centre_hz / self._mode.band.width_hz
-            speed = is_off * _limited((home - self._centre) / _TRACKER_TIME, _FASTEST_RETURN)
+            homeward = _limited((home - self._centre) / _TRACKER_TIME, _FASTEST_RETURN)
+            speed = homeward if is_off else self._is_moving * self._speed
         else:
             self._peakless = 0
             is_restless = self._is_moving and abs(self._speed) > _FASTEST_CLOSING
@@ -113,18 +111,20 @@ class Follower:
     def _listen(self, heard: Flags, time: float) -> float | None:
         """Update the mode's speed. Returns how far it is from the centre, if it can be told."""
         self._lagged_centre += _share(time, _TRACKER_TIME) * (self._centre - self._lagged_centre)
-        readings = np.where(heard, self._lagged_centre + self._window.tuning / self._width, np.nan)
+        tuning, is_astray = self._window.tuning / self._width, np.zeros(len(heard), bool)
+        by_skirts = np.full(len(heard), np.nan)
+        if self._is_moving or (np.abs(tuning[heard]) > _START).any():
+            by_skirts, is_astray = find_skirts(self._window, self._width / 2)
+        readings = np.array([self._lagged_centre + tuning, self._centre + by_skirts / self._width])
+        readings[:, ~heard] = readings[0, is_astray] = np.nan
         steps, self._readings = readings - self._readings, readings
-        self._distrusted = np.maximum(self._distrusted - time, 0)
-        self._distrusted[np.abs(steps) > _SCATTER + _FASTEST_MODE * time] = _DISTRUST_TIME
-        trusted = np.isfinite(steps) & (self._distrusted == 0)
-        if trusted.any() and (
-            self._is_moving or np.abs(self._window.tuning).max() > _START * self._width
-        ):
-            trusted &= stands_on_skirts(self._window, self._width / 2)
-        speed = float(np.median(steps[trusted])) / time if trusted.any() else 0.0
-        self._speed += _share(time, _SPEED_TIME) * (speed - self._speed)
-        return float(np.median(readings[trusted])) - self._lagged_centre if trusted.any() else None
+        steps[np.abs(steps) > _SCATTER + _FASTEST_MODE * time] = np.nan
+        offsets = readings - np.array([[self._lagged_centre], [self._centre]])
+        step = _consensus(steps)
+        # Unheard, the mode is taken to go on for a while as it did.
+        speed, memory = (0, _COASTING_TIME) if step is None else (step / time, _SPEED_TIME)
+        self._speed += _share(time, memory) * (speed - self._speed)
+        return _consensus(offsets)
 
     def _room(self, others_hz: list[float]) -> tuple[float, float]:
         """The lowest and highest centre. Another mode stops the band, but never pushes it."""
@@ -135,6 +135,12 @@ class Follower:
             else:
                 lowest = max(lowest, min(other + 0.5 + _CLEARANCE, centre))
         return lowest, highest
+
+
+def _consensus(values: Floats) -> float | None:
+    """The median over the channels: of each one's precise value, or else of its rough one."""
+    best = np.where(np.isnan(values[0]), values[1], values[0])
+    return float(np.median(best[np.isfinite(best)])) if np.isfinite(best).any() else None
 
 
 def _share(time: float, memory: float) -> float:

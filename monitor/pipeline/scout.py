@@ -43,6 +43,7 @@ class Scout:
         self._bank = Bank(mode, plan, longest_push)
         self._column = slice(channel, channel + 1)
         self._warm_up_rows = warm_up * plan.sample_rate_hz
+        self._least_seconds = (_FIRST_WARM_UPS - 1) * warm_up
         self._rows = self._unstable_looks = 0
         self._next_look = float(_FIRST_WARM_UPS)
 
@@ -56,7 +57,9 @@ class Scout:
         self._next_look = warm_ups + 0.5
         (estimate,), band = self._bank.estimates(final=False), self._bank.mode.band
         is_near = abs((estimate.frequency_hz or math.inf) - band.centre_hz) < _NEAR * band.width_hz
-        is_unstable = is_near and estimate.regime is Regime.UNSTABLE
+        # In a window that has just restarted, a tone can still pass for a limit cycle.
+        is_sure = (estimate.data_seconds or 0) >= self._least_seconds
+        is_unstable = is_near and is_sure and estimate.regime is Regime.UNSTABLE
         self._unstable_looks = self._unstable_looks + 1 if is_unstable else 0
         if self._unstable_looks >= _UNSTABLE_LOOKS:
             self.is_unstable = True

@@ -76,7 +76,7 @@ class StandingLines:
                 continue
             self._tried[self._bin + NEAR] = power
             own = lines[lines.channel == channel]
-            if rise.is_forced(3 * SECOND // 2) and not is_overtone(
+            if rise.is_forced(slice(-SECOND, None)) and not is_overtone(
                 zoom, centre, power, own, self._outside[channel]
             ):
                 self._scout = Scout(self._plan, channel, band, self._longest_push)
