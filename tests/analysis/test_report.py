@@ -56,7 +56,7 @@ def test_a_campaign_opens_with_its_alarms_and_keeps_names_as_text(reported, save
     assert "<b>absent.wav" in page.locator("ul").first.text_content()
     assert page.locator("h3").text_content().startswith(NAME)
     whole, noise, loud = page.locator(".notice strong").all_text_contents()
-    assert whole == "Alarm in 1 of 2 recordings: p10."
+    assert whole == "Alarm in 1 of 2 recordings: p10. Not cleared: p9."
     assert noise.startswith("No verdict")
     assert "unstable at 150 Hz" in loud
 

@@ -25,7 +25,7 @@ def bullets(lines: Iterable[str]) -> str:
 
 
 def notice(kind: str, words: str, remark: str) -> str:
-    """A verdict in a box, whose colour goes by its kind: alarm, doubt, clear or plain."""
+    """A verdict in a box, whose colour goes by its kind: alarm, doubt or clear."""
     return f'<div class="notice {kind}">{element("strong", words)}{element("small", remark)}</div>'
 
 

@@ -7,7 +7,7 @@ from pathlib import Path, PurePath
 
 from monitor.analysis.report import markup
 from monitor.analysis.report.sweeps import sweeps
-from monitor.analysis.report.verdict import in_brief, thresholds_in_words, worst_first
+from monitor.analysis.report.verdict import campaign_banner, in_brief, worst_first
 from monitor.analysis.request import Request
 from monitor.analysis.rows import FileResult, Section
 from monitor.analysis.table import Column, columns, legend
@@ -53,10 +53,7 @@ def _campaign(
     sections: dict[str, Section], labels: dict[str, str], request: Request
 ) -> Iterator[str]:
     rows = [row for section in sections.values() for row in section.engine]
-    alarmed = list(dict.fromkeys(labels[row.file] for row in rows if row.estimate.alarms))
-    words = f"Alarm in {len(alarmed)} of {len(sections)} recordings: {', '.join(alarmed)}."
-    kind, words = ("alarm", words) if alarmed else ("plain", "No recording raises an alarm.")
-    yield markup.notice(kind, words, thresholds_in_words(request))
+    yield campaign_banner({labels[file]: each.engine for file, each in sections.items()}, request)
     yield from sweeps([section.engine for section in sections.values()], labels, request)
     of_rigs = [
         section.channels

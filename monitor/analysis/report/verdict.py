@@ -1,7 +1,7 @@
 """What the pipeline decided, put into sentences. Nothing is judged again here."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from monitor.analysis.report import markup
 from monitor.analysis.request import Request
@@ -30,7 +30,7 @@ def worst_first(rows: Sequence[Row]) -> list[Row]:
 
 def worth_a_plot(rows: Sequence[Row]) -> list[Row]:
     """Of those with a peak, the worst, and a few more if they are not cleared either."""
-    heard = [row for row in worst_first(rows) if row.estimate.status is not Status.NO_PEAK]
+    heard = _heard(rows)
     return [*heard[:1], *(row for row in heard[1:_MOST_PLOTS] if not _is_cleared(row.estimate))]
 
 
@@ -47,9 +47,8 @@ def in_brief(row: Row) -> str:
 
 def banner(engine: Sequence[Row], channels: Sequence[Row], request: Request) -> str:
     """The verdict on one recording: its alarms, or else how far the lack of one can be trusted."""
-    rows = worst_first(engine)
-    heard = [row for row in rows if row.estimate.status is not Status.NO_PEAK]
-    alarmed = [row for row in rows if row.estimate.alarms]
+    heard = _heard(engine)
+    alarmed = [row for row in worst_first(engine) if row.estimate.alarms]
     doubtful = [row for row in heard if not _is_cleared(row.estimate)]
     if alarmed:
         kind, words = "alarm", f"Alarm: {'; '.join(map(in_brief, alarmed))}."
@@ -61,7 +60,27 @@ def banner(engine: Sequence[Row], channels: Sequence[Row], request: Request) -> 
         kind, words = "clear", f"No alarm. The least damped mode is {in_brief(heard[0])}."
     silent = {row.estimate.channel for row in channels if row.estimate.status is Status.NO_SIGNAL}
     remarks = [f"No signal on {', '.join(sorted(silent))}."] * bool(silent)
-    return markup.notice(kind, words, " ".join([*remarks, thresholds_in_words(request)]))
+    return markup.notice(kind, words, " ".join([*remarks, _thresholds(request)]))
+
+
+def campaign_banner(files: Mapping[str, Sequence[Row]], request: Request) -> str:
+    """Which recordings raise an alarm, and which of the others cannot vouch for their modes."""
+    alarmed = [name for name, rows in files.items() if any(row.estimate.alarms for row in rows)]
+    doubtful = [
+        name
+        for name, rows in files.items()
+        if name not in alarmed and {_is_cleared(row.estimate) for row in _heard(rows)} != {True}
+    ]
+    kind, words = "doubt" if doubtful else "clear", "No recording raises an alarm."
+    if alarmed:
+        kind = "alarm"
+        words = f"Alarm in {len(alarmed)} of {len(files)} recordings: {', '.join(alarmed)}."
+    words += f" Not cleared: {', '.join(doubtful)}." * bool(doubtful)
+    return markup.notice(kind, words, _thresholds(request))
+
+
+def _heard(rows: Sequence[Row]) -> list[Row]:
+    return [row for row in worst_first(rows) if row.estimate.status is not Status.NO_PEAK]
 
 
 def _is_cleared(estimate: Estimate) -> bool:
@@ -69,7 +88,7 @@ def _is_cleared(estimate: Estimate) -> bool:
     return is_damped and not estimate.alarms
 
 
-def thresholds_in_words(request: Request) -> str:
+def _thresholds(request: Request) -> str:
     limit, floor = request.thresholds.limit_pascals, request.thresholds.floor_pascals
     parts = [
         f"The margin is {request.thresholds.margin_per_second:g} 1/s.",
