@@ -45,6 +45,9 @@ _HINT_DEVIATIONS = 2.0
 """What shows a ramp, and what hints at one. A hint counts just after an abrupt change, where a ramp
 is far more likely and harder to see."""
 
+_LEAST_FORCING = 0.1
+"""Where the forcing falls under this share of its mean, the flame was out, not flickering."""
+
 _LEAST_STEPS = 200
 """A shorter window can tell neither from chance."""
 
@@ -93,7 +96,7 @@ def find_unsteady(amplitudes: Floats, model: Model, last: Unsteady, wanted: Flag
     for row in np.flatnonzero(wanted):
         first = np.isfinite(amplitudes[row]).argmax()
         steps = Increments.of(amplitudes[row, first::LAG])
-        if steps.count < _LEAST_STEPS:
+        if steps.count < _LEAST_STEPS or steps.forcing[steps.known].min() < _LEAST_FORCING:
             continue
         search = _search(steps, model, last.bar[row], flickered=last.flickering[row])
         fit, unsteady.bar[row] = search.fit, search.bar

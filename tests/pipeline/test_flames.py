@@ -8,7 +8,7 @@ from monitor.identification.model import Model
 from monitor.simulation.engines import Ring
 from monitor.simulation.flame import Flame
 from monitor.simulation.oscillator import Simulator
-from tests.support.signals import identify, pressure, track
+from tests.support.signals import identify, pressure, step, track
 
 RATE = 1000
 BAND = Band(215, 285)
@@ -68,3 +68,12 @@ def test_a_flickering_flame_is_not_stable_while_its_window_fills():
     samples = Simulator([Flame(nu=1, flicker_rms=6)], RATE, channels=12, seed=2).read(15 * RATE)
     rows = track(samples, rate=RATE, band=BAND)
     assert np.mean([each.regime == "stable" for time, each in rows if time > 5]) < 0.05
+
+
+@pytest.mark.parametrize("forcing", [(5, 1e-4), (1e-4, 5)], ids=["flame-off", "light-off"])
+def test_a_flame_that_is_out_for_a_while_is_not_flickering(forcing):
+    for each in identify(
+        pressure(40, channels=4, nu=-15, diffusion=step(24, *forcing), noise=0.02)
+    ):
+        assert "flickering" not in each.warnings
+        assert each.regime != "unstable"
