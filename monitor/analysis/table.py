@@ -89,7 +89,7 @@ def legend(rows: Sequence[Row], method: Method) -> list[str]:
     if any(row.estimate.nu is not None for row in rows):
         intervals = "Under a value is its 95 % interval."
         if method is not Method.AFP:
-            intervals = f"{method} has no intervals. Regimes and the engine's values are afp's."
+            intervals = f"{method} has no intervals. Regimes and alarms rest on those of afp."
         lines.insert(0, f"A negative growth rate ν is stable. {intervals}")
     rules = (row.estimate.status_rule for row in rows if row.estimate.status is Status.UNRESOLVED)
     lines += [f"Why unresolved: {REASONS[rule]}" for rule in dict.fromkeys(rules) if rule]

@@ -45,7 +45,7 @@ def state(estimate: Estimate) -> str:
 
 def with_own_intervals(estimate: Estimate, method: Method) -> Estimate:
     """The paper's methods have no intervals. Those in their records are borrowed from `afp`."""
-    if method is Method.AFP or isinstance(estimate, EngineEstimate):
+    if method is Method.AFP:
         return estimate
     ends: dict[str, Any] = {
         each.name: None for each in fields(estimate) if each.name.endswith(("_low", "_high"))
