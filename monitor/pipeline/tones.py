@@ -6,7 +6,7 @@ import numpy as np
 
 from monitor.arrays import Complexes, Flags
 from monitor.dsp.tones.search import Scale
-from monitor.dsp.tones.watch import ToneWatch
+from monitor.dsp.tones.watch import LEAST_REVIEW, ToneWatch
 from monitor.pipeline.estimate import Estimate
 from monitor.pipeline.fitting import Fitter
 
@@ -24,6 +24,8 @@ class ToneStage:
             window.channels, scale, window.length, window.longest_push, fundamentals_hz
         )
         self._notches: dict[int, list[tuple[float, float]]] = {}
+        self._reviewed_at = 0
+        self._removed_at = np.full(window.channels, -1)
         fitter.amend = self._allow_for_notches
 
     @property
@@ -33,23 +35,25 @@ class ToneStage:
     def append(self, envelope: Complexes) -> None:
         self._watch.scale = Scale.of(self._fitter.baseband)
         self._fitter.append(self._watch.clean(envelope))
-        self._review(final=False)
+        end = self._fitter.window.end
+        if end >= self._reviewed_at + LEAST_REVIEW or self._watch.removal.revisions:
+            self._reviewed_at = end
+            self._review(final=False)
 
     def facts(self, *, final: bool) -> dict[str, Flags]:
         """The fields of `Evidence` on tones. Ask for them before each round of estimates."""
         if final:
             self._review(final=True)
         doubts, self._notches = self._watch.doubts, {}
-        removed, drowned, unproven = np.zeros((3, len(doubts.suspected)), bool)
+        drowned, unproven = np.zeros((2, len(doubts.suspected)), bool)
         for tone in self._watch.removal.tones:
             dominant = tone.dominant
-            removed[tone.rows] |= tone.audible
             drowned[tone.rows] |= tone.drowns
             unproven[tone.rows] |= dominant & ~tone.proven
             for row, width in zip(tone.rows[dominant].tolist(), tone.width[dominant], strict=True):
                 self._notches.setdefault(row, []).append((tone.frequency, width))
         return {
-            "tone_removed": removed,
+            "tone_removed": self._removed_at > self._fitter.window.start,
             "tone_suspected": doubts.suspected | drowned,
             "tone_possible": doubts.possible & (not final),
             "tone_unproven": unproven,
@@ -72,6 +76,8 @@ class ToneStage:
 
     def _review(self, *, final: bool) -> None:
         fitter, revisions = self._fitter, self._watch.review(final=final)
+        for tone in self._watch.removal.tones:
+            self._removed_at[tone.rows[tone.audible]] = fitter.window.end
         if not revisions:
             return
         since = np.full(fitter.window.channels, np.inf)
@@ -82,8 +88,9 @@ class ToneStage:
         fitter.rewrite(rows, fitter.disturbances.retract(rows, past, since[rows]))
         fitter.unlearn(rows)
         for revision in revisions:
-            for row in revision.rows.tolist() if revision.is_void else ():
+            for row in revision.rows.tolist() if revision.void_for else ():
                 fitter.disturbances.restart(row, revision.since)
+                self._removed_at[row] = -1
 
     def _allow_for_notches(self, row: int, fit: dict[str, float]) -> dict[str, float]:
         """Widen the interval of ν for each loop that takes a strong tone out.

@@ -37,10 +37,15 @@ def widest_width_hz(peak: Peak, survey: Survey) -> float:
     return min(peak.frequency_hz, 1.4 * (survey.sample_rate_hz / 2 - peak.frequency_hz))
 
 
+def usual_width_hz(peak: Peak) -> float:
+    """The width of the band of a narrow peak with no neighbours."""
+    least, most = (share * peak.frequency_hz for share in _USUAL_SHARE_OF_FREQUENCY)
+    return min(max(_USUAL_WIDTH_HZ, least), most)
+
+
 def band_for(peak: Peak, neighbours: Iterable[Peak], survey: Survey) -> Band:
     """The band centred on the peak, with round edges."""
-    least, most = (share * peak.frequency_hz for share in _USUAL_SHARE_OF_FREQUENCY)
-    usual_hz = min(max(_USUAL_WIDTH_HZ, least), most)
+    usual_hz = usual_width_hz(peak)
     damping_hz = _HALF_WIDTHS_WANTED * peak.half_width_hz
     wanted_hz = max(usual_hz, min(damping_hz, _WIDEST_SHARE_OF_FREQUENCY * peak.frequency_hz))
     least_hz = least_width_hz(peak, survey)

@@ -22,9 +22,9 @@ class Findings:
     notes: tuple[str, ...] = ()
 
 
-def find_bands(surveys: dict[str, Survey]) -> Findings:
+def find_bands(surveys: dict[str, Survey], fundamentals_hz: tuple[float, ...] = ()) -> Findings:
     """Bands in rising order. Channels with nearly the same band share the middle one."""
-    found = {channel: find_modes(survey) for channel, survey in surveys.items()}
+    found = {channel: find_modes(survey, fundamentals_hz) for channel, survey in surveys.items()}
     groups: list[dict[str, Band]] = []
     said: dict[str, list[str]] = {}
     for channel, (modes, left_out) in found.items():

@@ -1,4 +1,4 @@
-"""Tests on a peak's complex envelope: is it a pure tone, or locked to another peak?"""
+"""Tests on a peak's complex envelope: is it driven by noise, or locked to another peak?"""
 
 import math
 
@@ -8,12 +8,11 @@ from scipy import fft
 from monitor.analysis.finder.peaks import Peak
 from monitor.analysis.finder.survey import Survey
 from monitor.arrays import Complexes
+from monitor.dsp.baseband import LAG, REACH
+from monitor.dsp.tones.search import Scale
 
 _MAINS_HZ = (50.0, 60.0)
 _MAINS_TOLERANCE_HZ = 0.15
-_JITTER_OVER_FLOOR = 4.0
-_MAINS_JITTER = 1e-2
-_ROUNDING_JITTER = 1e-6
 _NOISY = 0.7
 _HIGHEST_HARMONIC = 15
 _LOCKED = 0.4
@@ -31,20 +30,18 @@ class Envelopes:
     def __init__(self, survey: Survey) -> None:
         self._survey = survey
         self._seconds = len(survey.excerpt) / survey.sample_rate_hz
-        self._shortest_lag_seconds = 1 / (2 * survey.resolution_hz)
         self._spectrum = fft.fft(survey.excerpt, norm="forward")
 
-    def is_pure(self, line: Peak) -> bool:
-        """Whether the line is a sinusoid, but for the noise floor that it stands on.
-
-        Turbulence makes a mode's phase wander, which shows the better the longer the lag.
-        """
-        lags = np.geomspace(self._shortest_lag_seconds, self._seconds / 6, 3)
-        return all(self._is_steady(line, lag, _ROUNDING_JITTER) for lag in lags)
-
-    def is_as_steady_as_mains(self, line: Peak) -> bool:
-        """Whether the line is a sinusoid, but for the slow wander of a power grid."""
-        return self._is_steady(line, self._shortest_lag_seconds, _MAINS_JITTER)
+    def around(self, peak: Peak, width_hz: float) -> tuple[Complexes, Scale]:
+        """The envelope that the pipeline would have of a band of this width, in any unit."""
+        centre = self._bin(peak.frequency_hz)
+        count = round(LAG * width_hz * self._seconds)
+        offsets = np.rint(fft.fftfreq(count, 1 / count)).astype(int)
+        gain = np.sin(np.pi / 2 * np.clip((0.5 - np.abs(offsets) / count) / (0.5 - REACH), 0, 1))
+        spectrum = self._spectrum.take(centre + offsets, mode="wrap") * gain**2
+        envelope = fft.ifft(spectrum / (np.abs(spectrum).max() or 1), norm="forward")
+        scale = Scale(count / self._seconds, centre / count, (-REACH, REACH))
+        return envelope[LAG:-LAG].astype(np.complex64), scale  # The transform wraps the ends.
 
     def is_noise_driven(self, peak: Peak) -> bool:
         """Whether the peak's power scatters about as widely as its mean, like a damped mode's."""
@@ -71,23 +68,6 @@ class Envelopes:
             if shared > _LOCKED * np.vdot(driven, driven).real * np.vdot(seen, seen).real:
                 return True
         return False
-
-    def _is_steady(self, line: Peak, lag_seconds: float, allowed_jitter: float) -> bool:
-        """For three evenly spaced samples of the envelope z, a sinusoid has z₊z₋ − z₀² = 0.
-
-        Noise of power n in z gives that a mean square of 6n|z|².
-        """
-        spread_hz = 1 / (2 * lag_seconds)
-        envelope = self._envelope(self._bin(line.frequency_hz), spread_hz, spread_hz)
-        lag = round(len(envelope) * lag_seconds / self._seconds)
-        envelope = envelope[lag:-lag]  # The transform wraps the ends together.
-        power = np.abs(envelope) ** 2
-        if np.quantile(power, 0.2) < line.power / 4:
-            return False
-        misses = envelope[2 * lag :] * envelope[: -2 * lag] - envelope[lag:-lag] ** 2
-        jitter = np.mean(np.abs(misses) ** 2) / power.mean() ** 2
-        from_floor = 6 * line.floor * math.sqrt(math.pi) * spread_hz / line.power
-        return bool(jitter < _JITTER_OVER_FLOOR * from_floor + allowed_jitter)
 
     def _bin(self, frequency_hz: float) -> int:
         return round(frequency_hz * self._seconds)

@@ -8,7 +8,9 @@ from monitor.analysis.finder import bands
 from monitor.analysis.finder.lines import Envelopes, is_at_mains
 from monitor.analysis.finder.peaks import Peak, narrow_lines, resonances
 from monitor.analysis.finder.survey import LOBE_BINS, Survey
+from monitor.analysis.finder.tones import is_smeared_tone, is_tone
 from monitor.dsp.band import Band
+from monitor.dsp.tones.verdict import is_multiple
 
 _MOST_MODES = 8
 _LOUD = 10.0
@@ -21,8 +23,10 @@ _CLEAR_HEIGHT = 30.0
 """Over the floor."""
 _SLIGHT = 0.1
 """Share of a neighbour's power below which a peak gives way to it."""
-_LOWEST_HZ = 20.0
-"""A peak below this is most often the flow or the supply. It counts only if it is the strongest."""
+_OVERWHELMING = 1e3
+"""The pipeline takes tones out of a band, so it avoids only those this much stronger."""
+_LOWEST_HZ, _LOWEST_SHARE_OF_RATE = 20.0, 0.01
+"""A peak below both is most often the flow or the supply. It counts only if it is the strongest."""
 
 
 class Reason(StrEnum):
@@ -33,7 +37,7 @@ class Reason(StrEnum):
     MASKED = "mostly a harmonic of {} Hz"
     CROWDED = "too near the peak at {} Hz for a band of its own"
     TOO_SHORT = "its band needs a longer recording"
-    TOO_LOW = f"below {_LOWEST_HZ:g} Hz"
+    TOO_LOW = "too low for an acoustic mode"
     TOO_HIGH = "too near the Nyquist frequency"
     FAINT = "faint"
 
@@ -55,10 +59,12 @@ class FoundMode:
     band: Band
 
 
-def find_modes(survey: Survey) -> tuple[list[FoundMode], list[LeftOut]]:
+def find_modes(
+    survey: Survey, fundamentals_hz: tuple[float, ...] = ()
+) -> tuple[list[FoundMode], list[LeftOut]]:
     """The modes of one channel and the peaks that are left out, each strongest first."""
     envelopes = Envelopes(survey)
-    left_out = _tones_and_harmonics(survey, envelopes)
+    left_out = _tones_and_harmonics(survey, envelopes, fundamentals_hz)
     lines = [line.peak for line in left_out]
     peaks = resonances(survey, without=lines)
     kept: list[Peak] = []
@@ -66,21 +72,32 @@ def find_modes(survey: Survey) -> tuple[list[FoundMode], list[LeftOut]]:
         objection = (
             _as_driven(peak, kept, envelopes, Reason.MASKED)
             or _as_minor(peak, kept, survey, envelopes)
+            or _as_smeared(peak, kept, survey, envelopes)
             or _as_cramped(peak, kept, left_out, survey)
         )
         if objection:
             left_out.append(objection)
         else:
             kept.append(peak)
-    modes = [FoundMode(peak, bands.band_for(peak, peaks + lines, survey)) for peak in kept]
+    modes = []
+    for peak in kept:
+        obstacles = [
+            item.peak
+            for item in left_out
+            if item.reason is not Reason.TONE or item.peak.power > _OVERWHELMING * peak.power
+        ]
+        modes.append(FoundMode(peak, bands.band_for(peak, kept + obstacles, survey)))
     return modes, sorted(left_out, key=lambda item: -item.peak.power)
 
 
-def _tones_and_harmonics(survey: Survey, envelopes: Envelopes) -> list[LeftOut]:
+def _tones_and_harmonics(
+    survey: Survey, envelopes: Envelopes, fundamentals_hz: tuple[float, ...]
+) -> list[LeftOut]:
     """The narrow lines that are no modes."""
     lines = narrow_lines(survey)
-    hum = _hum(lines, envelopes)
-    pure = [line for line in lines if line not in hum and envelopes.is_pure(line)]
+    tones = [line for line in lines if is_tone(line, lines, survey, envelopes)]
+    hum = _hum(tones, envelopes, fundamentals_hz)
+    pure = [line for line in tones if line not in hum]
     power = survey.density[2 * LOBE_BINS :].sum() * survey.resolution_hz
     broadband = power - sum(line.power for line in hum + pure)
     strongest = max((peak.power for peak in resonances(survey, without=hum + pure)), default=0)
@@ -97,14 +114,15 @@ def _tones_and_harmonics(survey: Survey, envelopes: Envelopes) -> list[LeftOut]:
     return left_out
 
 
-def _hum(lines: list[Peak], envelopes: Envelopes) -> list[Peak]:
-    """The line at the grid's frequency, and its harmonics, which can be somewhat stronger."""
-    mains = [line for line in lines if is_at_mains(line) and envelopes.is_as_steady_as_mains(line)]
-    return mains + [
+def _hum(tones: list[Peak], envelopes: Envelopes, fundamentals_hz: tuple[float, ...]) -> list[Peak]:
+    """The tones that are believed however loud: the user's, the grid's, and its near harmonics."""
+    mains = [line for line in tones if is_at_mains(line)]
+    return [
         line
-        for line in lines
-        if any(line.power < _LOUD * hum.power and envelopes.is_harmonic(line, hum) for hum in mains)
-        and envelopes.is_as_steady_as_mains(line)
+        for line in tones
+        if line in mains
+        or is_multiple(line.frequency_hz, fundamentals_hz)
+        or any(line.power < _LOUD * hum.power and envelopes.is_harmonic(line, hum) for hum in mains)
     ]
 
 
@@ -115,6 +133,14 @@ def _as_driven(
     return LeftOut(peak, reason, parent) if parent else None
 
 
+def _as_smeared(
+    peak: Peak, kept: list[Peak], survey: Survey, envelopes: Envelopes
+) -> LeftOut | None:
+    """The strongest peak is spared: a loud enough line is kept, however pure."""
+    is_smeared = kept and is_smeared_tone(peak, survey, envelopes)
+    return LeftOut(peak, Reason.TONE) if is_smeared else None
+
+
 def _as_minor(peak: Peak, kept: list[Peak], survey: Survey, envelopes: Envelopes) -> LeftOut | None:
     if len(kept) == _MOST_MODES:
         return LeftOut(peak, Reason.FAINT)
@@ -122,7 +148,7 @@ def _as_minor(peak: Peak, kept: list[Peak], survey: Survey, envelopes: Envelopes
         height = peak.power / (math.pi * max(peak.half_width_hz, survey.resolution_hz))
         if height < _CLEAR_HEIGHT * peak.floor or not envelopes.is_noise_driven(peak):
             return LeftOut(peak, Reason.FAINT)
-    if kept and peak.frequency_hz < _LOWEST_HZ:
+    if kept and peak.frequency_hz < min(_LOWEST_HZ, _LOWEST_SHARE_OF_RATE * survey.sample_rate_hz):
         return LeftOut(peak, Reason.TOO_LOW)
     return None
 
@@ -130,7 +156,7 @@ def _as_minor(peak: Peak, kept: list[Peak], survey: Survey, envelopes: Envelopes
 def _as_cramped(
     peak: Peak, kept: list[Peak], left_out: list[LeftOut], survey: Survey
 ) -> LeftOut | None:
-    """Tones are no obstacle here: a mode under hum is still worth a band and a warning."""
+    """Tones are no obstacle here: a mode under hum is still worth a band."""
     needed_hz = bands.least_width_hz(peak, survey)
     harmonics = [item.peak for item in left_out if item.reason is Reason.HARMONIC]
     for other in kept + [other for other in harmonics if other.power > _SLIGHT * peak.power]:

@@ -14,7 +14,9 @@ LOBE_BINS = 4
 """How far the Blackman-Harris window spreads a line. Beyond that it leaks less than −92 dB."""
 
 _BLACKMAN_HARRIS = np.array([0.35875, -0.48829, 0.14128, -0.01168])
-_SEGMENT_SECONDS = 2.0
+_SEGMENT_SECONDS, _SEGMENT_ROWS = 2.0, 4000
+"""A segment is as long as both. A slow recording is one of slow modes, with narrow peaks."""
+
 _SEGMENTS_PER_STRETCH = 6
 _LEAST_SEGMENTS = 4
 _MOST_STRETCH_ROWS = 2**20
@@ -47,11 +49,12 @@ class Survey:
 
 def survey(blocks: Iterable[Floats], sample_rate_hz: float) -> list[Survey]:
     """A survey of each channel of (rows, channels) blocks; none if there is too little."""
-    stretch_rows = round(_SEGMENTS_PER_STRETCH * _SEGMENT_SECONDS * sample_rate_hz)
-    stretch_rows = int(np.clip(stretch_rows, 2**10, _MOST_STRETCH_ROWS))
+    segment_rows = max(_SEGMENT_SECONDS * sample_rate_hz, _SEGMENT_ROWS)
+    stretch_rows = min(round(_SEGMENTS_PER_STRETCH * segment_rows), _MOST_STRETCH_ROWS)
     rows = segment = 0
     energies: dict[int, Floats] = {}
     loudest: dict[int, Floats] = {}
+    tails: dict[int, Floats] = {}
     for stretch in _stretches(blocks, stretch_rows):
         segment = segment or min(
             len(stretch) // _LEAST_SEGMENTS, stretch_rows // _SEGMENTS_PER_STRETCH
@@ -62,7 +65,9 @@ def survey(blocks: Iterable[Floats], sample_rate_hz: float) -> list[Survey]:
         for channel, column in enumerate(np.ascontiguousarray(stretch.T)):
             samples = _centred(column)
             frequencies_hz = fft.rfftfreq(segment, 1 / sample_rate_hz)
-            density = _welch(samples, segment) / sample_rate_hz
+            # Segments run across the joints, where a dip would cut a sweep into peaks.
+            density = _welch(np.append(tails.get(channel, []), samples), segment) / sample_rate_hz
+            tails[channel] = samples[-(segment * 3 // 4) :].copy()
             energies[channel] = energies.get(channel, 0.0) + len(samples) * density
             if channel not in loudest or samples.var() > loudest[channel].var():
                 loudest[channel] = samples

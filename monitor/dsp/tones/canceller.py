@@ -17,7 +17,8 @@ import numpy as np
 
 from monitor.arrays import Complexes, Flags, Floats, Integers
 from monitor.dsp.ring import Ring
-from monitor.dsp.tones.line import Line, block_means, forcing, known_mean
+from monitor.dsp.tones.background import Background
+from monitor.dsp.tones.line import Line, block_means, known_mean
 from monitor.dsp.tones.odds import Odds, Usual, weigh
 from monitor.dsp.tones.search import Scale, phasors
 
@@ -84,7 +85,7 @@ class Canceller:
         self._phases.append(np.tile(block_means(line.phase[:whole], block), (len(rows), 1)))
         self._variance = np.mean(np.abs(errors[:, -_MEMORY:]) ** 2, axis=1) / 2 + 1e-200
         self._rest_power = np.mean(np.abs(rest[:, -_MEMORY * block :]) ** 2, axis=1, dtype=float)
-        self._error_power = 2 * self._variance
+        self._error_power, self._calm_power = 2 * self._variance, self._rest_power.copy()
         self._error_sum = np.zeros(len(rows), complex)
         self._square_sum, self._known, self._absence = np.zeros((3, len(rows)))
         self._absent_for = np.zeros(len(rows), np.int64)
@@ -177,12 +178,10 @@ class Canceller:
         turned /= gains
         to_tone = np.exp(-1j * self._state[0])[:, None] / gains
         rest = np.nan_to_num(rest) * to_tone
-        rest *= phasors(-2 * np.pi * self.frequency * np.arange(rest.shape[1]))
         turned, phases, rest = (np.vstack([x, self._weights @ x]) for x in (turned, phases, rest))
+        forcing = Background(rest, self._scale).forcing(self.frequency)
         usual = Usual(self._usual.wander * leniency, self._usual.drift, self._usual.corner)
-        odds = weigh(
-            turned, phases, forcing(rest, usual.corner) * self._block, usual.per_block(self._block)
-        )
+        odds = weigh(turned, phases, forcing * self._block, usual.per_block(self._block))
         self._wander = max(odds.wander[-1] / self._block**3, self._usual.wander / 4)
         return odds
 
@@ -201,14 +200,20 @@ class Canceller:
         power, missed = np.abs(self._gains * heard) ** 2, np.abs(errors) ** 2
         # A sweep can reach the mode's peak at any moment, so the whole band's power counts too.
         found = np.abs(errors + self._gains * heard) ** 2
-        scatter = np.maximum(2 * self._variance, 0.3 * self._rest_power)
+        scatter = np.maximum(2 * self._variance, 0.3 * self._calm_power)
         evidence = (missed - found) / np.maximum(scatter, found / 2)
         self._absence = np.maximum(self._absence + evidence, 0)
         self._absent_for = np.where(self._absence > 0, self._absent_for + 1, 0)
-        jumped = missed > np.maximum(_LOST_EVIDENCE * self._rest_power, power / 16)
-        jumped &= (power > 3 * self._rest_power) & (missed < 6 * power)
+        jumped = missed > np.maximum(_LOST_EVIDENCE * self._calm_power, power / 16)
+        jumped &= (power > 3 * self._calm_power) & (missed < 6 * power)
         self._blocks += 1
-        jumped &= self._blocks > _MEMORY // 4
+        if self._blocks <= _MEMORY // 4:
+            # Lines that were only set aside for the test are back in the band.
+            jumped[:], self._calm_power = False, np.maximum(self._calm_power, self._rest_power)
+        # Unlike the rest's own power, this does not follow a loop that is slipping.
+        self._calm_power += (
+            np.minimum(self._rest_power - self._calm_power, self._calm_power) / _MEMORY
+        )
         gone = self.audible & ((self._absence > _LOST_EVIDENCE) | jumped)
         blocks = np.minimum(self._absent_for, _MEMORY) + 2
         if self._weights @ gone > 0.5:
@@ -234,6 +239,15 @@ class Canceller:
 
 
 _BY_ROW = (
-    *("rows", "proven", "_gains", "_variance", "_rest_power", "_error_power", "_error_sum"),
+    *(
+        "rows",
+        "proven",
+        "_gains",
+        "_variance",
+        "_rest_power",
+        "_calm_power",
+        "_error_power",
+        "_error_sum",
+    ),
     *("_square_sum", "_known", "_absence", "_absent_for"),
 )

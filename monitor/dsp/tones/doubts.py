@@ -49,12 +49,18 @@ class Doubts:
         self._rest_until[changed] = 0
         return (self._rest_until <= end) & ~self.suspected
 
-    def begin(self, rows: Integers, position: int, *, is_sudden: bool) -> None:
-        """Start afresh. After a sudden change, a tone is suspected until there can be a look."""
+    def begin(self, rows: Integers, position: int) -> None:
+        """Start afresh after a sudden change, and suspect a tone until there can be a look."""
         self.clear(rows)
         self.born[rows], self.span[rows], self._rest_until[rows] = position, 0, 0
-        self.due[rows] = position + (SHORTEST + 4 * LAG if is_sudden else _FIRST_LOOK)
-        self.suspected[rows] = self.sudden[rows] = is_sudden
+        self.due[rows] = position + SHORTEST + 4 * LAG
+        self.suspected[rows] = self.sudden[rows] = True
+
+    def distrust(self, rows: Integers, position: int, span: int) -> None:
+        """Start afresh, with no look until there is as much to see as disproved a tone."""
+        self.clear(rows)
+        self.born[rows], self.span[rows], self._rest_power[rows] = position, 0, np.nan
+        self.due[rows] = self._rest_until[rows] = position + span
 
     def clear(self, rows: Integers | int) -> None:
         self.suspected[rows] = self.possible[rows] = self.sudden[rows] = False

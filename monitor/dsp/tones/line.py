@@ -10,8 +10,9 @@ import numpy as np
 
 from monitor.arrays import Complexes, Floats
 from monitor.dsp.baseband import LAG
+from monitor.dsp.tones.background import Background
 from monitor.dsp.tones.odds import Odds, weigh
-from monitor.dsp.tones.search import Candidate, Scale, periodograms, phasors
+from monitor.dsp.tones.search import Candidate, Scale, phasors
 
 SHORTEST = 24 * LAG
 """The fewest samples of a line that can be tested."""
@@ -26,15 +27,6 @@ _QUICKEST = 8 * LAG
 
 _MOST_COSINES = 64
 _SWEEP_DEVIATIONS = 3.5
-_FORCING_SAMPLES = 1024
-_RINGS = np.array([0.1, 0.35, 1, 1.5]) * np.pi / LAG
-"""The angular distances that bound a line's near skirts, its far ones, and the floor."""
-
-_HIDING_FLOOR = 0.5
-"""Of the far skirts. Without noise, the skirts further out seem a floor of a third."""
-
-_NEAR_SKIRT_SLACK = 1.7
-"""The near skirts of a well damped mode are so much lower than 4D/ω²."""
 
 
 @dataclass(frozen=True)
@@ -77,25 +69,8 @@ class Line:
         blocks = (block_means(rest, block) + gains) * np.exp(-1j * (np.angle(gains) + self.wobble))
         phase = block_means(self.phase, block) + self.wobble
         usual = scale.usual(self.frequency, self.sweep)
-        shaking = forcing(rest, usual.corner) * block
+        shaking = Background(rest * phasors(self.phase), scale).forcing(self.frequency) * block
         return weigh(blocks[:, self.rise :], phase[self.rise :], shaking, usual.per_block(block))
-
-
-def forcing(rest: Complexes, corner: float) -> Floats:
-    """2D of each row, from the skirts 4D/ω² around zero. Medians ignore other lines.
-
-    The far skirts show it best, unless the sensor's noise hides them. If it hides the near ones
-    too, the forcing is taken as one that would sink into that noise at the angular `corner`.
-    """
-    power = periodograms(rest[:, -_FORCING_SAMPLES:]) / math.log(4)
-    omega = np.abs(2 * np.pi * np.fft.fftfreq(power.shape[1]))
-    ring = np.searchsorted(_RINGS, omega)
-    near, far = (np.median((power * omega**2)[:, ring == n], axis=1) for n in (1, 2))
-    halves = np.array_split(np.flatnonzero(ring == 3), 2)
-    floor = np.minimum(*(np.median(power[:, half], axis=1) for half in halves))
-    near_floor, far_floor = (floor * np.median(omega[ring == n]) ** 2 for n in (1, 2))
-    near = _NEAR_SKIRT_SLACK * np.maximum(near - near_floor, floor * corner**2)
-    return np.where(far_floor < _HIDING_FLOOR * far, far, np.minimum(far, near)).astype(float)
 
 
 def known_mean(values: Complexes) -> Complexes:

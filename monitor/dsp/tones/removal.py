@@ -11,9 +11,10 @@ from monitor.arrays import Complexes, Flags, Integers
 from monitor.dsp.baseband import LAG
 from monitor.dsp.ring import ALL, Ring, Rows
 from monitor.dsp.tones.canceller import Canceller
+from monitor.dsp.tones.peeling import MOST_LINES
 from monitor.dsp.tones.search import SPAN, Scale
 from monitor.dsp.tones.sensors import Hearing
-from monitor.dsp.tones.verdict import MISLEADING_SHARE, MOST_LINES, PROVEN, Kind
+from monitor.dsp.tones.verdict import MISLEADING_SHARE, PROVEN, Kind
 
 _SHORTEST_BLOCK, _SHORTEST_BLOCK_SECONDS = 8 * LAG, 0.1
 """A loop is advanced once a block. No machine needs it oftener."""
@@ -40,8 +41,8 @@ class Revision:
     since: int
     lost_at: int | None = None
     """Where a tone stopped being as predicted, and was let go."""
-    is_void: bool = False
-    """A line was taken out wrongly, so that nothing of that past can be used."""
+    void_for: int = 0
+    """For how long a line was taken out wrongly. Nothing of that past can then be used."""
 
 
 class Removal:
@@ -139,7 +140,7 @@ class Removal:
                 continue
             if len(rows := tone.rows[wrong & tone.dominant]):
                 self.history.erase(0, end, rows)
-                self.revisions.append(Revision(rows, end, is_void=True))
+                self.revisions.append(Revision(rows, end, void_for=min(tone.age, self.length)))
             self._release(tone, wrong)
 
     def _release(self, tone: Canceller, released: Flags) -> None:

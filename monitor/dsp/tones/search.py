@@ -49,6 +49,8 @@ class Scale:
     rate_hz: float
     centre: float
     passband: tuple[float, float]
+    unrest: float = 1.0
+    """How many times a power grid's wander to expect."""
 
     @classmethod
     def of(cls, baseband: Baseband) -> "Scale":
@@ -62,7 +64,7 @@ class Scale:
 
     def usual(self, frequency: float, sweep: float) -> Usual:
         """A rotor that is changing its speed may change that rate by a tenth within a second."""
-        on_grid = _GRID_WANDER * self.hertz(frequency) ** 2 / self.rate_hz**3
+        on_grid = self.unrest * _GRID_WANDER * self.hertz(frequency) ** 2 / self.rate_hz**3
         return Usual(
             wander=on_grid + (0.1 * 2 * np.pi * sweep) ** 2 * self.rate_hz,
             drift=_AMPLITUDE_DRIFT / self.rate_hz,

@@ -7,15 +7,13 @@ import numpy as np
 
 from monitor.arrays import Complexes, Floats
 from monitor.dsp.baseband import LAG
-from monitor.dsp.tones.line import Line, block_means, follow
-from monitor.dsp.tones.search import Candidate, Scale, periodograms, search
+from monitor.dsp.tones.background import Background
+from monitor.dsp.tones.line import SHORTEST, Line
+from monitor.dsp.tones.peeling import peel
+from monitor.dsp.tones.search import Candidate, Scale
 
-MOST_LINES = 5
 MISLEADING_SHARE = 0.2
 """Of the band's power. A weaker line cannot make a damped mode read unstable."""
-
-_NEAREST_BINS = 3
-"""A line nearer to another than this is what a smooth phase has left of it."""
 
 # The thresholds on `Odds.tone`. A line is old after eight times a healthy mode's memory.
 _AGES = (10, 20, 40, 80)
@@ -35,7 +33,7 @@ _EXPECTED = 1.5
 
 # The thresholds on `Odds.line`.
 _YOUNG_LINE = (3.0, 4.0, 9.0, 14.0)
-_NEW_LINE = 15.0
+CLEAR_LINE = 15.0
 _ANY_LINE = 18.0
 """For a line that nothing has drawn attention to. A lightly damped mode has chance ones of 12."""
 
@@ -118,16 +116,16 @@ def examine(
 ) -> list[Finding]:
     """The lines in one row of an envelope, strongest first. `first` saves a search."""
     rest = envelope.copy()
-    lines, waveforms = _peel(rest, scale, known, first)
+    lines = peel(rest, scale, known.span, first, sweeps=known.is_new)
     if not lines:
         return []
-    background = _Background.of(rest[max(lines[0].start, len(rest) - 4 * known.span) :])
-    powers = [abs(waveform[0]) ** 2 for waveform in waveforms]
+    background = Background(rest[None, min(lines[0][0].start, len(rest) - SHORTEST) :], scale)
+    powers = [abs(waveform[0]) ** 2 for _, waveform in lines]
     findings = []
-    for line, waveform, power in zip(lines, waveforms, powers, strict=True):
+    for (line, waveform), power in zip(lines, powers, strict=True):
         alone = rest.copy()
         alone[line.span] += waveform
-        share = power / (sum(powers) + background.power)
+        share = power / (sum(powers) + background.power[0])
         findings.append(_judged(line, alone, power, share, background, scale, known))
     found = [finding for finding in findings if finding]
     # What is weaker than a limit cycle may be its side band, and changes nothing in any case.
@@ -140,90 +138,40 @@ def examine(
     ]
 
 
-@dataclass(frozen=True)
-class _Background:
-    """What is left in the band without its lines."""
-
-    power: float
-    floor: float
-    """What its power would be, were it as low throughout as it is in most of the band."""
-    is_white: bool
-
-    @classmethod
-    def of(cls, rest: Complexes) -> "_Background":
-        lags = block_means(rest, LAG).astype(complex)
-        count = max(np.isfinite(lags).sum(), 1)
-        lags = np.nan_to_num(lags)
-        total = np.vdot(lags, lags).real + 1e-300
-        # The filter's edges give white noise a slight correlation of its own.
-        is_white = abs(np.vdot(lags[:-1], lags[1:])) / total < 0.1 + 2 / count**0.5
-        return cls(total / count, float(np.median(periodograms(lags))) / np.log(2), is_white)
-
-
-def _peel(
-    rest: Complexes, scale: Scale, known: Circumstances, first: Candidate | None
-) -> tuple[list[Line], list[Complexes]]:
-    """Take one line after another out of `rest`."""
-    candidates, lines, waveforms = list[Candidate](), list[Line](), list[Complexes]()
-    candidate = first or _next_candidate(rest, scale, known)
-    while candidate and len(lines) < MOST_LINES:
-        if any(abs(candidate.frequency - x.frequency) * known.span < _NEAREST_BINS for x in lines):
-            break
-        if not (line := follow(rest, candidate, scale)):
-            break
-        candidates.append(candidate)
-        lines.append(line)
-        waveforms.append(line.waveform(rest))
-        rest[line.span] -= waveforms[-1]
-        candidate = _next_candidate(rest, scale, known)
-    # The earlier ones were followed with the later ones in the way.
-    for index, candidate in enumerate(candidates[:-1]):
-        rest[lines[index].span] += waveforms[index]
-        line = lines[index] = follow(rest, candidate, scale) or lines[index]
-        waveforms[index] = line.waveform(rest)
-        rest[line.span] -= waveforms[index]
-    return lines, waveforms
-
-
-def _next_candidate(rest: Complexes, scale: Scale, known: Circumstances) -> Candidate | None:
-    return search(rest[None, -known.span :], scale, sweeps=known.is_new)[0]
-
-
 def _judged(
     line: Line,
     alone: Complexes,
     power: float,
     share: float,
-    background: _Background,
+    background: Background,
     scale: Scale,
     known: Circumstances,
 ) -> Finding | None:
     """None for a line that may well be chance."""
     odds = line.test(alone[None], scale)
     age = len(line.phase) * scale.usual(line.frequency, 0).corner
-    is_clear = odds.line[0] > (_NEW_LINE if known.is_new else _ANY_LINE)
+    is_clear = odds.line[0] > (CLEAR_LINE if known.is_new else _ANY_LINE)
     is_young = known.is_new and share > 0.4 and odds.line[0] > np.interp(age, _AGES, _YOUNG_LINE)
     is_young &= len(line.phase) > _THROUGHOUT * known.span
     is_young &= len(line.phase) < 2 * known.span or line.start < _SHORTLY
     is_chance = not (is_clear or is_young or known.switched_on)
     if is_chance and odds.tone[0] > _POSSIBLE[0]:
         return None
-    is_expected = _is_multiple(scale.hertz(line.frequency), known.expected_hz)
-    loudness_db = 10 * np.log10(power / background.power + 1e-30)
+    is_expected = is_multiple(scale.hertz(line.frequency), known.expected_hz)
+    is_resonant = bool(background.has_resonance[0])
+    loudness_db = 10 * np.log10(power / background.power[0] + 1e-30)
     if is_expected or known.switched_on:
         handicap = 0.0
-    elif power > _LOUDEST * background.floor:
+    elif power > _LOUDEST * background.floor_power[0]:
         handicap = np.inf
     else:
-        handicap = (
-            _ODDS_PER_DB * max(loudness_db - _USUAL_LOUDNESS_DB, 0) * (not background.is_white)
-        )
+        handicap = _ODDS_PER_DB * max(loudness_db - _USUAL_LOUDNESS_DB, 0) * is_resonant
     return Finding(
         line=line,
         odds=odds.tone[0],
         share=share,
         is_clear=is_clear,
-        is_bare=background.is_white and not (is_expected or known.switched_on),
+        is_bare=not (is_resonant or is_expected or known.switched_on),
         handicap=handicap,
         bonus=_EXPECTED * is_expected,
         possible_above=np.interp(age, _AGES, _POSSIBLE) if line.start < _SHORTLY else np.inf,
@@ -236,7 +184,7 @@ _GRID_TOLERANCE = 0.002
 """A grid keeps within this share of its nominal frequency."""
 
 
-def _is_multiple(frequency_hz: float, fundamentals_hz: tuple[float, ...]) -> bool:
+def is_multiple(frequency_hz: float, fundamentals_hz: tuple[float, ...]) -> bool:
     return any(
         abs(frequency_hz - each * round(frequency_hz / each)) < _GRID_TOLERANCE * frequency_hz
         for each in fundamentals_hz

@@ -18,6 +18,9 @@ from monitor.dsp.tones.search import SPAN, Candidate, Scale, search
 from monitor.dsp.tones.sensors import hear
 from monitor.dsp.tones.verdict import Circumstances, Kind, examine
 
+LEAST_REVIEW = 4 * LAG
+"""Fewer new samples than this are not worth a review."""
+
 _ROUTINE_SPAN, _ROUTINE_SECONDS = 4 * SPAN, 4.0
 """The shortest span of a routine look, and the least time between two."""
 
@@ -42,7 +45,7 @@ class ToneWatch:
         self.doubts = Doubts(channels)
         self._arrivals = Arrivals(self.removal.history, channels)
         self._expected_hz = expected_hz
-        self._most_looks = math.ceil(_LOOKS_PER_SPAN * push / SPAN)
+        self._most_looks = math.ceil(_LOOKS_PER_SPAN * max(push, LEAST_REVIEW) / SPAN)
         self._looks_left = 0.0
         self._looked = np.zeros(channels, bool)
         self._excused_until = np.zeros(channels, np.int64)
@@ -99,14 +102,14 @@ class ToneWatch:
         if since < position:
             # A line that was still in doubt is out of reach from here on, and spoils its past.
             self.removal.erase(rows, int(since), position)
-        self.doubts.begin(rows, position, is_sudden=True)
+        self.doubts.begin(rows, position)
 
     def _absorb_revisions(self) -> None:
         while self._absorbed < len(self.removal.revisions):
             revision = self.removal.revisions[self._absorbed]
             self._absorbed += 1
-            if revision.is_void:
-                self.doubts.begin(revision.rows, revision.since, is_sudden=False)
+            if revision.void_for:
+                self.doubts.distrust(revision.rows, revision.since, revision.void_for)
             for row in revision.rows.tolist() if revision.lost_at else ():
                 self._begin(row, revision.lost_at or 0)
             self._arrivals.forget(revision.rows, self.removal.past(revision.rows))
