@@ -129,15 +129,23 @@ def look_alikes(s: Scenes) -> Cases:
     yield "Harmonics of a watched limit cycle", s.distorted
 
 
+def steady(s: Scenes) -> Cases:
+    def ten_minutes(rates: tuple[int, ...]) -> Floats:
+        modes = [Oscillator(290 + 130 * index, nu, kappa=0) for index, nu in enumerate(rates)]
+        return s.modes(*modes, seconds=600)
+
+    yield "Ten minutes of stable modes, ν = −3 to −30", lambda: ten_minutes((-3, -5, -10, -30))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("runs", nargs="?", type=int, default=100)
+    parser.add_argument("runs", nargs="?", type=int, default=40)
     parser.add_argument(
         "words", nargs="*", help="run only the cases with one of these in their name"
     )
     arguments = parser.parse_args()
     scenes = Scenes(arguments.runs)
-    for name, signal in (*onsets(scenes), *look_alikes(scenes)):
+    for name, signal in (*onsets(scenes), *look_alikes(scenes), *steady(scenes)):
         if not any(word in name for word in arguments.words or [""]):
             continue
         delays = raised_at(signal()) - scenes.at

@@ -104,7 +104,9 @@ class SpectrumWatch:
             for alarm in _TIMINGS.keys() & memory.alarms:
                 self._latches[row][alarm].hold()
             match memory.numbers.get("breakout"):
-                case [frequency_hz, usual_power, highest_power]:
+                case [frequency_hz, usual_power, highest_power] if (
+                    0 < frequency_hz < self._plan.sample_rate_hz
+                ):
                     self._unwatched.breakouts[row] = Breakout(
                         frequency_hz, usual_power, highest_power
                     )

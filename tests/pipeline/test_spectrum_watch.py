@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks import breakouts
 from monitor.pipeline.broadband import suggest_band
-from monitor.pipeline.estimate import Alarm, Onset
+from monitor.pipeline.estimate import Alarm, Memory, Onset
 from monitor.pipeline.pipeline import Pipeline
 from monitor.pipeline.plan import Mode, Plan
 from monitor.simulation.oscillator import Oscillator
@@ -91,6 +91,12 @@ def test_a_break_out_stands_through_a_restart_and_a_gap_and_ends_with_its_cause(
     assert (last.breakout, last.suggested_band) == (False, None)
 
 
+def test_a_remembered_break_out_at_an_impossible_frequency_is_passed_over():
+    pipeline = Pipeline(PLAN)
+    pipeline.recall([Memory("a", None, (), {"breakout": [1e308, 1.0, 99.0]})])
+    assert not pipeline.push(onset(3))[-1].broadband[0].breakout
+
+
 def test_any_chunking_gives_the_same_records():
     signal, pieces = onset().astype(np.float32), Pipeline(PLAN)
     updates = [each for piece in np.array_split(signal, 37) for each in pieces.push(piece)]
@@ -142,3 +148,9 @@ def test_a_suggested_band_can_be_configured(frequency_hz):
     band = suggest_band(frequency_hz, PLAN)
     Plan(RATE, ("a",), (Mode("m", band, ("a",)),))
     assert band.low_hz < frequency_hz < band.high_hz
+
+
+@pytest.mark.parametrize(("nu", "line", "is_raised"), [(8, 0, True), (-15, 6, False)])
+def test_a_limit_cycle_that_was_always_there_is_raised_and_a_tone_is_not(nu, line, is_raised):
+    signal = pressure(24, frequency_hz=411, nu=nu, noise=0.1) + tone(24, 412.3, line)
+    assert Pipeline(PLAN).push(signal)[-1].broadband[0].breakout == is_raised
