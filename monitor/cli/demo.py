@@ -19,13 +19,15 @@ def demo(
 ) -> None:
     """Watch a simulated engine, live.
 
-    One of its cans drifts into instability and back. Open the address that it prints.
+    A ring of cans erodes, is warned of, goes unstable and recovers. Open the printed address.
     """
     from monitor.daemon.control.signals import Signals
 
     if seconds is not None and not seconds > 0:
         raise InputError(f"--seconds must be more than 0, not {seconds:g}")
     logging.getLogger("monitor").setLevel(logging.WARNING)
+    # The table shows each onset, and a line in the log would tear it.
+    logging.getLogger("monitor.daemon.log").setLevel(logging.ERROR)
     with Signals(hangup="stop") as signals:
         from monitor.config import Address
         from monitor.daemon.demo import run_demo
