@@ -1,7 +1,6 @@
 // A mode's shape around the engine: a disc for each sensor, clockwise from 0° at the top.
 //
-// A disc's size is the magnitude there, and its hand the phase. It is full where the sensor is in
-// phase with the loudest one, and empty where it is in antiphase.
+// A disc's size is the magnitude there, and its hand the phase. Full discs are in antiphase to empty ones.
 
 import { loudestOf } from "./findings.js";
 import { byId, fill, shortened, signed, svg } from "./text.js";
@@ -24,12 +23,15 @@ export function ring(reading, channels, { labelled }) {
   const largest = Math.min(labelled ? 14 : 20, Math.max((3 * RADIUS) / shape.length, labelled ? 6 : 11));
   const loudest = loudestOf(reading);
   const names = shortened(shape.map(({ channel }) => channel));
+  // The loudest sensor changes from one update to the next, and the picture must not flip with it.
+  const reference = shape.find(({ magnitude }) => magnitude >= 0.5)?.phase_degrees ?? 0;
   const sensors = shape.flatMap((part, index) => {
-    const { channel, magnitude, phase_degrees: phase } = part;
+    const { channel, magnitude, phase_degrees } = part;
+    const phase = phase_degrees - reference;
     const [cx, cy] = point(RADIUS, where(part));
     const r = 1.5 + (largest - 1.5) * magnitude;
     const fullness = Math.round(50 + 50 * Math.cos((phase * Math.PI) / 180));
-    const title = svg("title", {}, `${channel}: ${magnitude.toFixed(2)} at ${signed(phase, 0)}°`);
+    const title = svg("title", {}, `${channel}: ${magnitude.toFixed(2)} at ${signed(phase_degrees, 0)}°`);
     const disc = svg("circle", { class: "sensor", cx, cy, r: r.toFixed(1), style: `--full: ${fullness}%` }, title);
     if (!labelled) return [disc];
     const hand = svg("path", { class: fullness > 50 ? "hand light" : "hand", d: `M${cx} ${cy}l${point(r, phase)}` });

@@ -25,7 +25,7 @@ const FIGURES = [
 ];
 
 const ON_A_LIMIT_CYCLE = "On a limit cycle, ν rests on the model of how the flame saturates. Trust its sign and the amplitude more than its size.";
-const HELD = "The alarm is held until the mode is measured again.";
+const HELD = "An alarm ends only once it has been measured clear for a while.";
 const BLIND = ["stale", "no_signal"];
 
 // `at` is the time of a reading from the past. `words` has the daemon's advice and its rules.
@@ -49,14 +49,19 @@ function figureRow(reading, [field, name, unit, format = figure]) {
   return [element("dt", name), element("dd", shown, { title: interval && `95 % interval: ${interval}` })];
 }
 
-function notes({ state, status, regime, nu, status_rule, regime_rule, alarms = [], warnings = [] }, { advice, rules }) {
+function notes(reading, { advice, rules }) {
+  const { state, status, regime, nu, status_rule, regime_rule, alarms = [], warnings = [] } = reading;
+  const outlasted =
+    (state === STATES.unstable && regime !== "unstable") ||
+    (state === STATES.eroding && (reading.nu_high ?? 0) < -reading.margin_per_second) ||
+    (alarms.length > 0 && BLIND.includes(status));
   const titled = (name) => [name[0].toUpperCase() + name.slice(1).replaceAll("_", " "), advice[name]];
   const alsoRaised = ALARMS.filter((alarm) => alarms.includes(alarm) && alarm !== state.name && alarm !== "eroding");
   return [
     ...alsoRaised.map((alarm) => [STATES[alarm].word, "This alarm is raised too."]),
-    alarms.length > 0 && BLIND.includes(status) && ["Held", HELD],
+    outlasted && ["Held", HELD],
     nu == null && ["Why no ν", rules[status_rule]],
-    regime !== "unknown" && !(nu == null && regime_rule === status_rule) && [`Why ${regime}`, rules[regime_rule]],
+    regime !== "unknown" && !(nu == null && regime_rule === status_rule) && [`Regime ${regime}`, rules[regime_rule]],
     regime === "unstable" && nu != null && ["Model", ON_A_LIMIT_CYCLE],
     status && !["ok", "no_peak"].includes(status) && titled(status),
     ...warnings.map(titled),
