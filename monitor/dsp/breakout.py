@@ -21,8 +21,9 @@ from monitor.dsp.zoom import NARROW_SECONDS, SECOND, Zoom
 _EVIDENCE = 28.0
 """The least E. An engine gives some 10¹⁰ chances in a year, and exp(−28) is 7·10⁻¹³."""
 
-_STABLE_DECAY = 6.0
-"""In 1/s. However damped the mode used to be, it may have eroded to this without breaking out."""
+_ERODED_DECAY, _LATE_DECAY = 5.0, 7.0
+"""In 1/s. A mode that has eroded to the first is not breaking out, however damped it used to be.
+Only its power of a few seconds ago can vouch for more, up to the second."""
 
 _SPANS_SECONDS = (0.4, 0.55, 0.75, 1.0, 1.4, 2.0, 2.8, 3.8)
 _THINNING = 5
@@ -47,26 +48,24 @@ class Verdict(Enum):
     UNDECIDED = auto()
 
 
-def examine(zoom: Zoom, frequency_hz: float, usual_power: float) -> Verdict:
-    """Judge a line, given its usual mean square under the forcing of a moment ago."""
+def examine(zoom: Zoom, frequency_hz: float, usual_power: float, late_power: float) -> Verdict:
+    """Judge a line, given its usual mean square and that of a few seconds ago."""
     rise = Rise(zoom, frequency_hz)
     tone = Verdict.HARMLESS if rise.is_steady else Verdict.UNDECIDED
-    if rise.is_step():
+    # What came up during a gap may have been switched on.
+    if rise.is_step() or (zoom.seconds < _SPANS_SECONDS[-1] and not rise.is_sudden):
         return tone
-    span = _self_sustained_span(rise.amplitude, 2 * usual_power, rise.shaking_before)
+    span = _self_sustained_span(rise, 2 * usual_power, 2 * late_power)
     if span is None or (rise.swept_in() if rise.is_sudden else rise.sweeps()):
         return Verdict.UNDECIDED
-    is_mode = (
-        rise.is_forced(slice(-span, None)) or rise.is_forced(EARLY) or rise.may_be_exponential()
-    )
+    settled = slice(2 * LAG - span, None)
+    is_mode = rise.is_forced(settled) or rise.is_forced(EARLY) or rise.may_be_exponential()
     return Verdict.BREAKOUT if is_mode else tone
 
 
-def _self_sustained_span(
-    amplitude: Floats, usual_square: float, shaking_before: float
-) -> int | None:
+def _self_sustained_span(rise: Rise, usual_square: float, late_square: float) -> int | None:
     """The fewest last samples that no stable mode can explain, if there are such."""
-    lag = LAG // _THINNING
+    amplitude, shaking_before, lag = rise.amplitude, rise.shaking_before, LAG // _THINNING
     for seconds in _SPANS_SECONDS:
         if (count := round(seconds * SECOND)) > len(amplitude):
             break
@@ -82,7 +81,8 @@ def _self_sustained_span(
         if decay < _UNFORCED_DECAY and seconds >= _UNFORCED_SECONDS:
             forcing_factor = 1
         louder = square / usual_square / max(forcing_factor, 1)
-        factor = min(louder, _STABLE_DECAY / decay)
+        stable_decay = np.clip(decay * square / late_square, _ERODED_DECAY, _LATE_DECAY)
+        factor = min(louder, stable_decay / decay)
         evidence = factor * (1 + factor * decay * seconds / 2) * (1 - 1 / max(factor, 1)) ** 2
         is_unexplained = louder > LOUDER and forcing_factor < _FORCED and evidence > _EVIDENCE
         if is_unexplained and steps.mean() > _DYING * LAG / SECOND:

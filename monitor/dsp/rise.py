@@ -40,7 +40,7 @@ _WANDER = 3.0
 _STEADY = 0.37
 """Noise scatters an amplitude by 0.52 of its mean."""
 
-_LEAST_RANGE = 4.0
+_LEAST_RANGE = 6.0
 """The shape of a rise shows only if it spans this factor between the noise and half its height."""
 
 

@@ -90,9 +90,10 @@ class Unwatched:
     def _examine(self, zoom: Zoom, suspects: Lines, usual_powers: Floats, lines: Lines) -> None:
         """Judge one channel's suspects, among all of its lines."""
         channel = int(lines.channel[0])
-        rows = np.column_stack([suspects.centre, suspects.power, usual_powers])
-        for centre, power, usual_power in rows.tolist():
-            verdict = examine(zoom, centre / FRAME_SECONDS, usual_power)
+        late = Lines.at(self._spectrogram.past, suspects.channel, suspects.bin)
+        rows = np.column_stack([suspects.centre, suspects.power, usual_powers, late.power])
+        for centre, power, usual_power, late_power in rows.tolist():
+            verdict = examine(zoom, centre / FRAME_SECONDS, usual_power, late_power)
             if verdict is Verdict.BREAKOUT and not is_overtone(
                 zoom, centre, power, lines, self._outside[channel]
             ):
