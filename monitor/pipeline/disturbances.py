@@ -44,7 +44,7 @@ class Disturbances:
 
     @property
     def broken_out(self) -> Flags:
-        return self._window.end - self._broke_out < _BREAKOUT_WARM_UPS * self._warm_up
+        return np.asarray(self._window.end - self._broke_out < _BREAKOUT_WARM_UPS * self._warm_up)
 
     def silent(self, *, throughout: bool) -> Flags:
         """Dead just now, or so full of gaps of late that the window is living on its past."""
@@ -94,8 +94,10 @@ class Disturbances:
         with a gap up to any restart that stands.
         """
         end = self._window.end
-        recent = self._times[:, rows] >= np.maximum(since - self._warm_up // 2, end - MEMORY // 2)
-        changed, restarted, broke_out = (rows[each] for each in recent[3:6])
+        changed, restarted = (
+            rows[times[rows] >= end - MEMORY // 2] for times in (self._changed, self._restarted)
+        )
+        broke_out = rows[self._broke_out[rows] >= np.maximum(since, end - MEMORY // 2)]
         self._changed[changed] = self._broke_out[broke_out] = -np.inf
         self._restarted[restarted] = self._restarted_before[restarted]
         valid_from = self._restarted[rows]

@@ -2,11 +2,13 @@
 
 import numpy as np
 import pytest
+from scipy.io import wavfile
 from scipy.signal import lfilter
 
 from monitor.analysis.finder.modes import Reason, find_modes
 from monitor.analysis.finder.survey import survey
 from monitor.simulation.oscillator import Oscillator, Simulator
+from monitor.simulation.tones import Tone
 from tests.support.needs import shared
 
 RATE = 2000
@@ -51,6 +53,31 @@ def test_hum_and_steady_tones_are_left_out(tones):
     modes, left_out = found(simulated(Oscillator(170, -10), tones=tones))
     assert frequencies(modes) == pytest.approx([170], abs=2)
     assert frequencies(left_out, Reason.TONE) == pytest.approx([hz for hz, _ in tones], abs=0.5)
+
+
+@pytest.mark.parametrize(
+    "tone",
+    [Tone(177, 1.5, wander_hz=0.06), Tone(170.5, 4), Tone(lambda t: 100 + 3 * t, 2)],
+    ids=["beside", "on the peak", "sweeping"],
+)
+def test_a_tone_gets_no_band_and_does_not_cramp_the_mode_s(tone):
+    (mode,), _ = found(simulated(Oscillator(170, -15), tone, seconds=48))
+    assert mode.band.centre_hz == pytest.approx(170, abs=2)
+    assert mode.band.width_hz >= 60
+
+
+def test_a_line_that_dwarfs_all_else_is_kept_unless_it_is_a_known_shaft_order():
+    (loud,) = survey([simulated(Oscillator(170, -10), tones=[(111, 20)])[:, None]], RATE)
+    assert frequencies(find_modes(loud)[0]) == pytest.approx([111, 170], abs=2)
+    assert frequencies(find_modes(loud, (37,))[0]) == pytest.approx([170], abs=2)
+
+
+def test_the_modes_of_a_building_are_found_and_its_fans_are_not():
+    rate, samples = wavfile.read(shared("recordings/building/palisaden.wav"))
+    modes, left_out = found(samples[:, 3], rate)
+    assert frequencies(modes)[:2] == pytest.approx([1.88, 2.69], abs=0.03)
+    assert max(frequencies(modes)) < 10
+    assert {13, 20} <= {round(hz) for hz in frequencies(left_out, Reason.TONE)}
 
 
 def test_hum_from_a_grid_that_wanders_is_left_out():

@@ -52,13 +52,13 @@ class Background:
         bins = np.flatnonzero(self._scale.passes(self._frequencies))
         bins = bins[np.argsort(self._frequencies[bins])]
         size = max(round(_PART * len(self._frequencies)), 1)
-        bins = bins[: len(bins) // size * size].reshape(-1, size)
-        levels = np.sort(self._power[:, bins], axis=2)[..., size // 2]
+        parts = bins[: len(bins) // size * size].reshape(-1, size)
+        levels = np.sort(self._power[:, parts], axis=2)[..., size // 2]
         below = np.minimum.accumulate(levels, axis=1)
         above = np.minimum.accumulate(levels[:, ::-1], axis=1)[:, ::-1]
         least = _LEAST_PROMINENCE * math.exp(_CHANCE_DEVIATIONS / math.sqrt(size))
         stands_out = levels > least * np.maximum(below, above)
-        return np.asarray((stands_out & self._in_band[bins].any(axis=1)).any(axis=1))
+        return np.asarray((stands_out & self._in_band[parts].any(axis=1)).any(axis=1))
 
     def forcing(self, frequency: float) -> Floats:
         """The 2D that a limit cycle at this frequency would have, from the skirts 4D/ω².

@@ -6,7 +6,7 @@ is left in quadrature has passed through
     H(s) = s³ / (s³ + k₁Ωs² + k₂Ω²s + k₃Ω³)
 
 Ω = (|g|²w/B)^¼ is where the tone's wander w rises above the background B, as in Kalman's filter.
-The k are such that ∫(1 − |H|²) dω = 0: the notch gives back on its shoulders what it takes from its
+The k bring ∫(1 − |H|²) dω near 0: the notch gives back on its shoulders what it takes from its
 middle, so a mode much wider than Ω keeps its power and its decay. The gain g follows more slowly.
 
 Channels steer the loop together, each by its weight |g|²/B. So the tone goes from channels where
@@ -86,7 +86,7 @@ class Canceller:
         self._variance = np.mean(np.abs(errors[:, -_MEMORY:]) ** 2, axis=1) / 2 + 1e-200
         self._rest_power = np.mean(np.abs(rest[:, -_MEMORY * block :]) ** 2, axis=1, dtype=float)
         self._error_power, self._calm_power = 2 * self._variance, self._rest_power.copy()
-        self._error_sum = np.zeros(len(rows), complex)
+        self._error_sum: Complexes = np.zeros(len(rows), complex)
         self._square_sum, self._known, self._absence = np.zeros((3, len(rows)))
         self._absent_for = np.zeros(len(rows), np.int64)
         self._phasors: Complexes = np.zeros((len(rows), 0), complex)

@@ -5,8 +5,10 @@ Positions are samples of the envelope given, in which NaN is a gap.
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from monitor.arrays import Complexes, Floats
 from monitor.dsp.baseband import LAG
@@ -27,6 +29,7 @@ _QUICKEST = 8 * LAG
 
 _MOST_COSINES = 64
 _SWEEP_DEVIATIONS = 3.5
+"""A slope of the frequency that is less sure than this is taken for wander."""
 
 
 @dataclass(frozen=True)
@@ -73,13 +76,13 @@ class Line:
         return weigh(blocks[:, self.rise :], phase[self.rise :], shaking, usual.per_block(block))
 
 
-def known_mean(values: Complexes) -> Complexes:
+def known_mean(values: NDArray[Any]) -> NDArray[Any]:
     """Along the last axis, without its gaps; zero if there is nothing else."""
     known = np.isfinite(values)
     return np.asarray(values.sum(axis=-1, where=known) / np.maximum(known.sum(axis=-1), 1))
 
 
-def block_means(values: Complexes, block: int) -> Complexes:
+def block_means(values: NDArray[Any], block: int) -> NDArray[Any]:
     """Of the whole blocks that end where the last axis does."""
     values = values[..., values.shape[-1] % block :]
     ones = np.full(block, 1 / block, values.real.dtype)
@@ -101,6 +104,7 @@ def follow(envelope: Complexes, candidate: Candidate, scale: Scale) -> Line | No
 
 
 def _trace(envelope: Complexes, candidate: Candidate, scale: Scale) -> Line | None:
+    """Turn the envelope by the candidate, blur it to find the line, and smooth the phase left."""
     block = _BLOCK * math.ceil(candidate.span / (_MOST_BLOCKS // 2 * _BLOCK))
     time = np.arange(-(len(envelope) // block) * block, 0.0)
     carrier = 2 * np.pi * time * (candidate.frequency + candidate.sweep / 2 * time)
@@ -122,27 +126,28 @@ def _trace(envelope: Complexes, candidate: Candidate, scale: Scale) -> Line | No
     amplitude = np.abs(smooth[first:stop]).mean() + 1e-30
     measured = block_means(own + (blocks * np.exp(-1j * own)).imag / amplitude, merged)
     size, sizes = merged * block, block_means(np.abs(blocks), merged)
+    # The variance of a block's phase: half the noise, under a height that the taper cut by 1.5.
     noise = 0.75 * candidate.span / candidate.height / size
     wander = scale.usual(candidate.frequency, candidate.sweep).per_block(size).wander
-    slow, slope, bend = _smooth_phase(
-        measured, noise, wander, -candidate.sweep * 2 * np.pi * size**2
-    )
+    steady_bend = -candidate.sweep * 2 * np.pi * size**2
+    slow, slope, bend = _smooth_phase(measured, noise, wander, steady_bend)
     samples = (np.arange((stop - first) * block) + 0.5) / size - 0.5
     ends = np.r_[2 * slow[0] - slow[1], slow, 2 * slow[-1] - slow[-2]]
-    phase = carrier[first * block : stop * block]
-    phase = phase + np.interp(samples, np.arange(-1, len(slow) + 1), ends)
+    turn = np.interp(samples, np.arange(-1, len(slow) + 1), ends)
+    # The blur is biased at the ends of a line that turns, so it is made again of one that does not.
+    still = _blurred(blocks * phasors(-block_means(turn, block)), width)
     at_end = candidate.frequency + candidate.sweep * time[stop * block - 1]
     return Line(
         start=len(envelope) - len(time) + first * block,
-        phase=phase,
-        wobble=block_means(own, merged) - slow,
+        phase=carrier[first * block : stop * block] + turn,
+        wobble=block_means(np.unwrap(np.angle(still).astype(float)), merged),
         rise=min(3 * int(np.argmax(sizes >= 0.95 * np.median(sizes))), len(sizes) // 2),
         frequency=at_end + slope / (2 * np.pi * size),
         sweep=0.0 if bend is None else candidate.sweep + bend / (2 * np.pi * size**2),
     )
 
 
-def _blurred(values: Complexes, width: float) -> Complexes:
+def _blurred(values: NDArray[Any], width: float) -> NDArray[Any]:
     reach = math.ceil(3 * width)
     kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) / width) ** 2)
     return np.convolve(values, kernel / kernel.sum())[reach:-reach]

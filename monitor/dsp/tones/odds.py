@@ -8,7 +8,7 @@ times its mean amplitude a, Q. At an angular distance ω from the line their spe
 
 B is whatever else rings there, which is round: it is the same in I and in Q. A tone adds only the
 smooth wander w of its frequency. A limit cycle is shaken by the forcing D, so that its phase
-diffuses (Lax, Phys. Rev. 160, 290, 1967): bc = 2D, and c = g² = 4ν² if it is alone in the band.
+diffuses: bc = 2D, and c = g² = 4ν² if it is alone in the band.
 Among coupled modes it takes only a share of the band's forcing. A mode that is growing, or near
 onset, has a restless amplitude, r > 0.
 

@@ -15,17 +15,23 @@ from monitor.dsp.tones.search import Candidate, Scale
 MISLEADING_SHARE = 0.2
 """Of the band's power. A weaker line cannot make a damped mode read unstable."""
 
-# The thresholds on `Odds.tone`. A line is old after eight times a healthy mode's memory.
 _AGES = (10, 20, 40, 80)
-_SUSPECT = (1.5, 1.5, 1.0, 1.0)
-"""At each of those ages. A young line has the benefit of the doubt for a moment."""
+"""A line's age, in memories of a healthy mode (0.1 s). A tuple below has a value for each."""
 
+# The thresholds on `Odds.tone`.
 _POSSIBLE = (-3.0, -3.0, -1.5, 1.0)
+"""Above this an alarm waits: at the first estimate, a tone on the peak can have odds of −2."""
+
+_SUSPECT = 1.0
+"""Above this no regime is given. Few limit cycles get there, and only in their first seconds."""
+
 _REMOVE = (3.0, 3.0, 2.5, 1.0)
+"""Above this a line is taken out. It falls, so that no doubt leaves a channel blind for long."""
+
 PROVEN = 4.0
 """From here on, the mode under a line may be called stable."""
 
-_SWITCHED_ON = 4.5
+_SWITCHED_ON = 4.0
 """Added, for the doubt alone, if the line began with a step, as no instability does."""
 
 _EXPECTED = 1.5
@@ -33,19 +39,29 @@ _EXPECTED = 1.5
 
 # The thresholds on `Odds.line`.
 _YOUNG_LINE = (3.0, 4.0, 9.0, 14.0)
+_YOUNG_SHARE = 0.4
+"""So plain and so strong a new line may raise a doubt, though it is not yet clear."""
+
 CLEAR_LINE = 15.0
 _ANY_LINE = 18.0
 """For a line that nothing has drawn attention to. A lightly damped mode has chance ones of 12."""
 
 _SHORTLY = 8 * LAG
+"""A line that starts so soon after the samples do has been there all along."""
+
 _THROUGHOUT = 0.9
 """Of the span. A line that is neither clear nor there for so long is a mode's passing swell."""
 
 _USUAL_LOUDNESS_DB, _ODDS_PER_DB = 24.0, 0.3
 """A line further than this above a resonance is likely to be that resonance's limit cycle."""
 
-_LOUDEST = 1e5
-"""Over the band's noise. No flame is needed for hum, but louder hum than this is not believed."""
+_LOUDEST, _LOUD_HANDICAP = 1e5, 2.5
+"""A line so far over the band's noise is never taken out, and is doubted only on far better odds.
+A Rijke tube's limit cycle is that loud, and so pure that it reaches odds of 1."""
+
+_FORMER_MODE = 8.0
+"""Taken off where the band's main line was surely a mode. A turn in a limit cycle's drift fits
+neither hypothesis, and can favour either."""
 
 
 class Kind(IntEnum):
@@ -70,6 +86,11 @@ class Circumstances:
     is_new: bool = False
     """Something has just come into the band."""
     switched_on: bool = False
+    """The line came by a step, or is what a tone or a flame has left behind."""
+    was_there: bool = False
+    """It is the latter, and so no new limit cycle however loud."""
+    was_mode: bool = False
+    """The last look found a sure mode, and the band's power is still what it was then."""
     expected_hz: tuple[float, ...] = ()
     """Fundamentals, whose multiples are likely to be tones."""
 
@@ -85,7 +106,7 @@ class Finding:
     """It is beyond chance that there is a line."""
     is_bare: bool
     handicap: float
-    """What its loudness takes off any odds."""
+    """What its loudness and its past take off any odds."""
     bonus: float
     possible_above: float
     suspect_above: float
@@ -151,7 +172,9 @@ def _judged(
     odds = line.test(alone[None], scale)
     age = len(line.phase) * scale.usual(line.frequency, 0).corner
     is_clear = odds.line[0] > (CLEAR_LINE if known.is_new else _ANY_LINE)
-    is_young = known.is_new and share > 0.4 and odds.line[0] > np.interp(age, _AGES, _YOUNG_LINE)
+    is_young = (
+        known.is_new and share > _YOUNG_SHARE and odds.line[0] > np.interp(age, _AGES, _YOUNG_LINE)
+    )
     is_young &= len(line.phase) > _THROUGHOUT * known.span
     is_young &= len(line.phase) < 2 * known.span or line.start < _SHORTLY
     is_chance = not (is_clear or is_young or known.switched_on)
@@ -159,24 +182,24 @@ def _judged(
         return None
     is_expected = is_multiple(scale.hertz(line.frequency), known.expected_hz)
     is_resonant = bool(background.has_resonance[0])
+    is_vouched_for = is_expected or known.switched_on
+    is_loud = power > _LOUDEST * background.floor_power[0] and not (is_expected or known.was_there)
     loudness_db = 10 * np.log10(power / background.power[0] + 1e-30)
-    if is_expected or known.switched_on:
-        handicap = 0.0
-    elif power > _LOUDEST * background.floor_power[0]:
-        handicap = np.inf
-    else:
-        handicap = _ODDS_PER_DB * max(loudness_db - _USUAL_LOUDNESS_DB, 0) * is_resonant
+    handicap = _LOUD_HANDICAP * is_loud + _FORMER_MODE * (known.was_mode and share > _YOUNG_SHARE)
+    if is_resonant and not is_vouched_for:
+        handicap += _ODDS_PER_DB * max(loudness_db - _USUAL_LOUDNESS_DB, 0)
+    possible_above = np.interp(age, _AGES, _POSSIBLE) if line.start < _SHORTLY else np.inf
     return Finding(
         line=line,
         odds=odds.tone[0],
         share=share,
         is_clear=is_clear,
-        is_bare=not (is_resonant or is_expected or known.switched_on),
+        is_bare=not (is_resonant or is_vouched_for),
         handicap=handicap,
         bonus=_EXPECTED * is_expected,
-        possible_above=np.interp(age, _AGES, _POSSIBLE) if line.start < _SHORTLY else np.inf,
-        suspect_above=np.interp(age, _AGES, _SUSPECT) - _SWITCHED_ON * known.switched_on,
-        tone_above=np.interp(age, _AGES, _REMOVE),
+        possible_above=max(possible_above, -0.5) if is_loud else possible_above,
+        suspect_above=_SUSPECT - _SWITCHED_ON * (known.switched_on and not is_loud),
+        tone_above=np.inf if is_loud else np.interp(age, _AGES, _REMOVE),
     )
 
 

@@ -85,10 +85,11 @@ class ToneWatch:
     def _watch_for_changes(self) -> None:
         end, doubts = self.removal.history.end, self.doubts
         for row, position in self._arrivals.steps().items():
-            if position is None and doubts.sudden[row] and doubts.suspected_from[row] == math.inf:
-                doubts.clear(row)
-            elif position is not None and position > doubts.born[row]:
-                self._begin(row, position + LAG)
+            if position is None:
+                if doubts.sudden[row] and doubts.suspected_from[row] == math.inf:
+                    doubts.clear(row)  # It went on growing, before there could be a look.
+            elif position > doubts.born[row]:
+                self._begin(row, position + LAG, is_step=True)
         is_out, has_line = self._arrivals.flame_outs()
         if is_out.any():
             # A loop that was tuned to the flame's noise would leave too much in the quiet after it.
@@ -97,12 +98,12 @@ class ToneWatch:
             for row in np.flatnonzero(is_out & has_line).tolist():
                 self._begin(row, end)
 
-    def _begin(self, row: int, position: int) -> None:
+    def _begin(self, row: int, position: int, *, is_step: bool = False) -> None:
         rows, since = np.array([row]), self.doubts.suspected_from[row]
         if since < position:
             # A line that was still in doubt is out of reach from here on, and spoils its past.
             self.removal.erase(rows, int(since), position)
-        self.doubts.begin(rows, position)
+        self.doubts.begin(rows, position, is_step=is_step)
 
     def _absorb_revisions(self) -> None:
         while self._absorbed < len(self.removal.revisions):
@@ -136,11 +137,13 @@ class ToneWatch:
         looked_at = range(max(int(doubts.born[row]), removal.start), removal.history.end)
         if self._looked[row] or self._looks_left < 1 or len(looked_at) < SHORTEST:
             return
+        is_sudden = doubts.sudden[row] and looked_at.start > 0 and len(looked_at) < _ROUTINE_SPAN
         known = Circumstances(
             span=min(routine_span or SPAN, len(looked_at)),
             is_new=not routine_span,
-            switched_on=doubts.sudden[row]
-            and looked_at.stop - _ROUTINE_SPAN < doubts.born[row] > 0,
+            switched_on=is_sudden,
+            was_there=is_sudden and not doubts.stepped[row],
+            was_mode=looked_at.stop < doubts.mode_until[row],
             expected_hz=self._expected_hz,
         )
         envelope = removal.past(np.array([row]), looked_at.start)[0]
