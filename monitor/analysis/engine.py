@@ -64,13 +64,18 @@ def _reach_hz(lowest_hz: float) -> float:
 
 
 def _around(cluster: Sequence[Band], below_hz: float, above_hz: float) -> Band:
-    """The band that holds those of the cluster, with room up to halfway to its neighbours."""
+    """The band that holds those of the cluster with room to spare, up to halfway to its neighbours.
+
+    It always holds the narrowest of them, which the record is known to be long enough for.
+    """
     lowest_hz, highest_hz = cluster[0].centre_hz, cluster[-1].centre_hz
     room_hz = min(_ROOM * lowest_hz, _MOST_ROOM_HZ)
-    low_hz = max(lowest_hz - room_hz, (below_hz + lowest_hz) / 2)
-    high_hz = min(highest_hz + room_hz, (above_hz + highest_hz) / 2)
+    low_hz = min(lowest_hz - room_hz, *(band.low_hz for band in cluster))
+    high_hz = max(highest_hz + room_hz, *(band.high_hz for band in cluster))
+    low_hz = max(low_hz, (below_hz + lowest_hz) / 2)
+    high_hz = min(high_hz, (above_hz + highest_hz) / 2)
     digits = -math.floor(math.log10((high_hz - low_hz) / 16))
+    narrowest = min(cluster, key=lambda band: band.width_hz)
     return Band(
-        min(round(low_hz, digits), *(band.low_hz for band in cluster)),
-        max(round(high_hz, digits), *(band.high_hz for band in cluster)),
+        min(round(low_hz, digits), narrowest.low_hz), max(round(high_hz, digits), narrowest.high_hz)
     )

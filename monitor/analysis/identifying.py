@@ -73,7 +73,8 @@ def _bands(
         return dict.fromkeys(request.bands, recording.channels), ()
     from monitor.analysis.finder.channels import find_bands  # Slow to import.
 
-    findings = find_bands(survey_recording(recording) if surveys is None else surveys)
+    surveys = survey_recording(recording) if surveys is None else surveys
+    findings = find_bands(surveys, request.fundamentals_hz)
     shared = cluster_bands(findings.bands, recording.channels, recording.sample_rate_hz)
     if request.engine:
         return shared, findings.notes

@@ -29,7 +29,7 @@ class InBand:
             return envelope[:, :0]
         spans = np.lib.stride_tricks.sliding_window_view(envelope, _TAPS, axis=1)[:, ::LAG]
         # The spans overlap, which keeps a matrix product from BLAS but not these dot products.
-        return np.vecdot(self._taps, spans).astype(complex)
+        return np.asarray(np.vecdot(self._taps, spans), complex)
 
     def rewrite(self, rows: Integers, envelope: Complexes) -> None:
         """Take this as the end of what some channels were given."""

@@ -14,7 +14,6 @@ from enum import Enum, auto
 
 import numpy as np
 
-from monitor.arrays import Floats
 from monitor.dsp.rise import EARLY, LAG, LOUDER, Rise, residual
 from monitor.dsp.zoom import NARROW_SECONDS, SECOND, Zoom
 

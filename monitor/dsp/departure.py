@@ -103,7 +103,7 @@ class Departures:
             # A window that still shows the peak leaves time for it to turn up beside the band.
             ((band < little) & (self.lost | ~peaked), _NOWHERE),
         )
-        return np.select(*zip(*findings, strict=True), _UNCLEAR)
+        return np.select([holds for holds, _ in findings], [at for _, at in findings], _UNCLEAR)
 
     def _learn(self, powers: Floats, has_hump: Flags, heard: Flags) -> None:
         band, core, usual = powers[:, 0], powers[:, 3], self.usual[:, 0]

@@ -74,19 +74,17 @@ class Unsteady(Batch):
 
     @classmethod
     def none(cls, count: int, model: Model) -> "Unsteady":
-        found, flickering = np.zeros((2, count), bool)
-        ratios, covariance = (
-            np.zeros((count, model.terms)),
-            np.zeros((count, model.terms, model.terms)),
-        )
         return cls(
-            found,
-            flickering,
-            ratios,
-            covariance,
-            *np.zeros((4, count)),
-            np.full(count, -np.inf),
-            np.zeros(count),
+            found=np.zeros(count, bool),
+            flickering=np.zeros(count, bool),
+            ratios=np.zeros((count, model.terms)),
+            covariance=np.zeros((count, model.terms, model.terms)),
+            log_diffusion=np.zeros(count),
+            log_diffusion_variance=np.zeros(count),
+            rise=np.zeros(count),
+            rise_variance=np.zeros(count),
+            hinted_nu=np.full(count, -np.inf),
+            bar=np.zeros(count),
         )
 
 

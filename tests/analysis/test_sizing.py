@@ -21,6 +21,12 @@ def test_the_peaks_of_a_cluster_share_one_band_on_every_can_and_a_distant_mode_k
     assert (heard_on, lone) == (CANS, (Band(390, 450), ("c",)))
 
 
+def test_a_sensor_that_misses_one_cluster_does_not_stretch_the_next_band_over_it():
+    found = {Band(170, 210): ("a", "b"), Band(230, 270): ("a", "b"), Band(195, 305): ("c",)}
+    lower, upper = cluster_bands(found, CANS, 2000)
+    assert lower.high_hz <= 220 <= upper.low_hz
+
+
 def test_one_sensor_cannot_unmix_a_cluster_so_its_peaks_keep_their_bands():
     found = {Band(144, 151): ("a",), Band(151, 158): ("a",)}
     assert cluster_bands(found, ("a",), 2000) == found
