@@ -64,11 +64,20 @@ class Alarms:
         """Those that are raised, and could not have a new onset now."""
         return tuple(alarm for alarm, latch in self._latches.items() if not latch.is_armed)
 
-    def observe(self, estimate: Estimate, thresholds: Thresholds, moment: Moment) -> list[Alarm]:
-        """Take the next estimate. Returns the alarms that have their onset in it."""
+    def observe(
+        self,
+        estimate: Estimate,
+        thresholds: Thresholds,
+        moment: Moment,
+        fits: tuple[Estimate, ...] = (),
+    ) -> list[Alarm]:
+        """Take the next estimate. Returns the alarms that have their onset in it.
+
+        If its interval spans several `fits`, each of those is judged by its own age.
+        """
         eroding, unstable, over_limit = self._latches.values()
         findings = {
-            Alarm.ERODING: _erosion(estimate, thresholds.margin_per_second, moment),
+            Alarm.ERODING: _erosion(estimate, fits, thresholds.margin_per_second, moment),
             Alarm.UNSTABLE: self._instability(estimate),
             Alarm.OVER_LIMIT: against_limit(estimate.peak_rms, thresholds.limit_pascals),
         }
@@ -140,15 +149,17 @@ def judged_growth_rate(estimate: Estimate, window_seconds: float) -> float | Non
     return low + (high - low) * min(filled**2, _FIRST_SHARE + (1 - _FIRST_SHARE) * mature, 1.0)
 
 
-def _erosion(estimate: Estimate, margin: float, moment: Moment) -> Finding:
-    # A whole file's window is as full as it will ever be.
-    high = estimate.nu_high
-    judged = high if moment.is_final else judged_growth_rate(estimate, moment.window_seconds)
-    if judged is None or high is None:
+def _erosion(
+    estimate: Estimate, fits: tuple[Estimate, ...], margin: float, moment: Moment
+) -> Finding:
+    if (high := estimate.nu_high) is None:
         too_damped = estimate.regime is Regime.STABLE and estimate.status_rule == "too_fast"
         return Finding.CLEAR if too_damped else Finding.BLIND
-    if judged > -margin:
-        return Finding.PAST
+    for fit in fits or (estimate,):
+        # A whole file's window is as full as it will ever be.
+        judged = fit.nu_high if moment.is_final else judged_growth_rate(fit, moment.window_seconds)
+        if judged is not None and judged > -margin:
+            return Finding.PAST
     return Finding.CLEAR if high < -_CLEAR_MARGINS * margin else Finding.BETWEEN
 
 

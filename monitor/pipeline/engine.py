@@ -40,6 +40,8 @@ class Engine:
         self.modal = ModalFitter(bank.fitter, plan)
         self.is_coupled = False
         """Whether the last record was that of a coupled mode."""
+        self.coupled_mode: Estimate | None = None
+        """The last estimate of the mode that the coupled channels share."""
         self._bank = bank
 
     def revise(
@@ -47,7 +49,7 @@ class Engine:
     ) -> tuple[list[Estimate], EngineEstimate]:
         """The channels' estimates in the light of the engine's, and the engine's."""
         live = np.array([each.status is not Status.NO_SIGNAL for each in estimates])
-        mode = self._coupled_mode(estimates, live, final=final)
+        mode = self._estimate_mode(estimates, live, final=final)
         coupled = self.modal.coupled & live & (mode is not None)
         together, alone = list(compress(estimates, coupled)), list(compress(estimates, ~coupled))
         if mode:
@@ -58,6 +60,7 @@ class Engine:
                 in_light_of_engine(each, mode) if is_coupled else each
                 for each, is_coupled in zip(estimates, coupled, strict=True)
             ]
+        self.coupled_mode = mode
         worst = max([mode, *alone] if mode else alone, key=_danger)
         self.is_coupled = worst is mode
         if self.is_coupled:
@@ -74,7 +77,7 @@ class Engine:
         }
         return estimates, EngineEstimate(ENGINE, **record, **asdict(azimuth))
 
-    def _coupled_mode(
+    def _estimate_mode(
         self, estimates: list[Estimate], live: Flags, *, final: bool
     ) -> Estimate | None:
         has_peak = any(each.status in _PEAKED for each in estimates)

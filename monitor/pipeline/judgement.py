@@ -42,13 +42,17 @@ class Judgement:
         name = self.mode.name
         thresholds = next(mode.thresholds for mode in plan.modes if mode.name == name)
         ongoing = {alarm for alarms in self._all_alarms for alarm in alarms.ongoing}
-        engine = None
+        own_fits, engine, shared = estimates, None, None
         if self._engine:
             estimates, engine = self._engine.revise(estimates, plan, final=moment.is_final)
+            shared = self._engine.coupled_mode
+        # A line in doubt raises no alarm on the engine, and so none on the cans that follow it.
+        shared_fits = (shared,) if shared and Doubt.STEADY_TONE not in shared.warnings else ()
         judged, onsets = [], []
-        for estimate, alarms in zip(estimates, self._alarms.values(), strict=True):
+        for own, estimate, alarms in zip(own_fits, estimates, self._alarms.values(), strict=True):
             estimate = _doubting_rate(estimate, moment.rate_error)
-            for alarm in alarms.observe(estimate, thresholds, moment):
+            fits = (own, *shared_fits) if Doubt.COUPLED in estimate.warnings else ()
+            for alarm in alarms.observe(estimate, thresholds, moment, fits):
                 onsets.append(Onset(estimate.channel, name, alarm))
             judged.append(replace(estimate, alarms=alarms.raised, alarms_clear=alarms.clear))
         if not (self._engine and engine):

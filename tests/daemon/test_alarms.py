@@ -256,14 +256,14 @@ def test_an_alarm_outlasts_a_kill_and_a_state_that_is_too_old(tmp_path):
 
 def test_a_stopped_engine_has_no_growth_rate_alarm_but_keeps_its_limit():
     gt1 = source(running_when={"name": "load_mw", "above": 5})
-    bench, samples = Bench(gt1), 10 * quiet(12, nu=6.0)
+    bench, samples = Bench(gt1), 10 * quiet(16, nu=6.0)
     bench.feed(samples[: 10 * RATE_HZ], operating_point={"load_mw": 40})
     assert set(bench.alarms) == set(Alarm)
     bench.feed(samples[10 * RATE_HZ : 11 * RATE_HZ], operating_point={"load_mw": 0})
     assert bench.alarms == (Alarm.OVER_LIMIT,)
     assert bench.events()[0].moments[0].operating_point == {"load_mw": 40}
     assert bench.tracker.history.of("a", "low")["operating_point"]["load_mw"][0] == 40
-    bench.feed(samples[: 5 * RATE_HZ], operating_point={"load_mw": math.nan})
+    bench.feed(samples[11 * RATE_HZ :], operating_point={"load_mw": math.nan})
     assert set(bench.alarms) == set(Alarm)
     # The stream ends, and only the plant's gateway can say why.
     bench.tracker.operating.report({"load_mw": 0}, time.monotonic())

@@ -47,7 +47,7 @@ def test_warm_updates_end_where_a_cold_fit_of_the_window_does(samples):
 
 
 def test_estimates_begin_at_two_seconds_and_narrow(samples):
-    rows = dict(track(samples[:, 1:]))
+    rows = dict(track(samples[:, :1]))
     assert (rows[1].status, rows[1].nu, rows[2].status) == ("warming_up", None, "ok")
     assert rows[20].nu_high - rows[20].nu_low < (rows[2].nu_high - rows[2].nu_low) / 2
 

@@ -20,7 +20,7 @@ ANY_PORT = "tcp://127.0.0.1:*"
 MODES = [{"name": "low", "band_hz": [120, 180]}]
 SIGNAL = np.hstack(
     [
-        gain * Simulator([Oscillator(frequency_hz)], 2000, seed=0).read(16000)
+        gain * Simulator([Oscillator(frequency_hz)], 2000, seed=0).read(24000)
         for frequency_hz, gain in ((145, 1), (155, 10))
     ]
 ).astype(np.float32)

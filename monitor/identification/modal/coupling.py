@@ -16,6 +16,10 @@ MOST_SENSORS = 64
 _LONGEST = 2**13
 """Samples enough to show any coupling that matters."""
 
+_BLOCK = 32
+"""Samples for which a pole is taken to hold still. Separate cans drift together as the engine
+warms, and one pole for the whole window would leave that drift in the innovations of them all."""
+
 _OVERLAP = 1.15
 """Neighbouring innovations share a little, through the band filter."""
 
@@ -33,9 +37,8 @@ def coupled_sensors(envelopes: Complexes) -> Flags:
     now, after = np.where(paired, envelopes[:, :-1], 0), np.where(paired, envelopes[:, 1:], 0)
     now, scale = _unit(now)
     after = (after * (1 / scale)).astype(np.complex64)
-    poles = np.vecdot(now, after)
-    innovations = _unit(after - poles[:, None] * now)[0]
-    probes = np.argsort(-np.abs(poles))[:MOST_SENSORS]
+    innovations = _unit(_unforeseen(now, after))[0]
+    probes = np.argsort(-np.abs(np.vecdot(now, after)))[:MOST_SENSORS]
 
     coherence = np.minimum(np.abs(now[probes] @ now.conj().T) ** 2, 1 - 1e-3)
     # Only the part of z_j that z_i does not hold can show in e_i.
@@ -52,6 +55,14 @@ def coupled_sensors(envelopes: Complexes) -> Flags:
     if strongest.max() < needed:
         return np.zeros(len(now), bool)
     return np.asarray(strongest > _LIKELY + np.log(2 * len(now)))
+
+
+def _unforeseen(now: Complexes, after: Complexes) -> Complexes:
+    """What each sample does not foretell of the next, by a pole that is fitted block by block."""
+    starts = np.arange(0, max(now.shape[1] - _BLOCK // 2, 1), _BLOCK)
+    lagged = np.add.reduceat(after * now.conj(), starts, axis=1)
+    poles = lagged / (np.add.reduceat(np.abs(now) ** 2, starts, axis=1) + 1e-30)
+    return np.asarray(after - now * np.repeat(poles, np.diff(starts, append=now.shape[1]), axis=1))
 
 
 def _unit(rows: Complexes) -> tuple[Complexes, Floats]:
