@@ -9,6 +9,7 @@ from monitor.arrays import Floats
 from monitor.dsp.band import Band
 from monitor.simulation.engines import Annulus, Ring
 from monitor.simulation.oscillator import Schedule, Simulator
+from monitor.simulation.tones import Tone
 
 RATE_HZ = 1500
 BAND = Band(215, 290)
@@ -78,11 +79,13 @@ class Kind:
     growth_rates: tuple[float, ...]
     hear: Callable[[np.random.Generator, Floats], Floats] = every_sensor
 
-    def pressure(self, nu: Schedule, seconds: float, seed: list[int], **more) -> Floats:
+    def pressure(
+        self, nu: Schedule, seconds: float, seed: list[int], *tones: Tone, **more
+    ) -> Floats:
         random = np.random.default_rng(seed)
         engine = self.draw(random, nu, **more)
         simulator = Simulator(
-            [engine],
+            [engine, *tones],
             RATE_HZ,
             channels=engine.channels,
             noise_rms=_NOISE_RMS,

@@ -20,20 +20,23 @@ MODES = 72
 ENGINE_YEAR_HOURS = MODES * 24 * 365
 MARGIN = 5.0
 TAIL_PEAKS = 300
-ORDER = ("single", "single", "ring", "single", "single", "annulus", "single", "degenerate annulus")
+ORDER = ("single", "ring", "single", "annulus", "ring", "single", "ring", "degenerate annulus")
 
 
 def run_part(number, seed):
     """The alarms of one part, and the peaks of the value that the alarm judges."""
-    kind = ORDER[number % len(ORDER)]
+    rounds, place = divmod(number, len(ORDER))
+    kind, with_tone = ORDER[place], bool(rounds % 2)
+    name = "engines with a tone" if with_tone else "engines"
     if kind == "single":
+        name = "single modes"
         runs, modes = single_modes(MODES, SECONDS, [seed, number]), MODES
     else:
-        runs, modes = engine(kind, SECONDS, [seed, number])
+        runs, modes = engine(kind, SECONDS, [seed, number], with_tone=with_tone)
     start, later = np.split(runs.closest, [START_SECONDS])
     peaks = later.reshape(-1, PEAK_SECONDS, later.shape[1]).max(axis=1)
     return {
-        "kind": "single modes" if kind == "single" else "coupled engines",
+        "kind": name,
         "modes": modes,
         "alarms": int(runs.onsets.sum()),
         "coverage": float(np.mean(((runs.low < QUIET_NU) & (runs.high > QUIET_NU))[30:])),

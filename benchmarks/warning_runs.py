@@ -15,6 +15,7 @@ from monitor.pipeline.estimate import Alarm
 from monitor.pipeline.pipeline import Pipeline
 from monitor.pipeline.plan import Mode, Plan, Thresholds
 from monitor.simulation.oscillator import Oscillator, Simulator
+from monitor.simulation.tones import Tone
 
 RATE_HZ = 750
 BAND = Band(120, 180)
@@ -54,10 +55,17 @@ def single_modes(runs, seconds, seed, *, window=30, margin=5.0, nu=QUIET_NU, kap
     return _watch(blocks, runs, RATE_HZ, BAND, window, margin, lambda update: update.estimates)
 
 
-def engine(kind, seconds, seed):
-    """One quiet engine: its own record, which has every alarm of its sensors; and their number."""
-    diffusion = _swinging(np.random.default_rng([*seed, 0]), 1)
-    pressure = engine_cases.KINDS[kind].pressure(QUIET_NU, seconds, seed, diffusion=diffusion)
+def engine(kind, seconds, seed, *, with_tone):
+    """One quiet engine: its own record, which has every alarm of its sensors; and their number.
+
+    The tone lies anywhere in the band, from 5 dB under one mode to 19 dB over it.
+    """
+    random = np.random.default_rng([*seed, 0])
+    diffusion = _swinging(random, 1)
+    tone = Tone(random.uniform(225, 280), 10 ** random.uniform(-0.3, 0.9), wander_hz=0.1)
+    pressure = engine_cases.KINDS[kind].pressure(
+        QUIET_NU, seconds, seed, *[tone] * with_tone, diffusion=diffusion
+    )
     blocks, sensors = np.split(pressure, seconds), pressure.shape[1]
     settings = engine_cases.RATE_HZ, engine_cases.BAND, 30, 5.0
     return _watch(blocks, sensors, *settings, lambda update: update.engine), sensors

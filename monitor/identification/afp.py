@@ -8,7 +8,7 @@ with a new equaliser, bins and lag.
 
 import numpy as np
 
-from monitor.arrays import Flags, Integers
+from monitor.arrays import Flags, Floats, Integers
 from monitor.dsp.baseband import Baseband
 from monitor.dsp.histograms import CELLS, RollingHistograms
 from monitor.dsp.ring import ALL, Rows
@@ -48,6 +48,8 @@ class AfpIdentifier:
         self._model = model
         self._blocks = RollingBlocks(self.histograms, window)
         self._due_at = np.zeros(window.channels)
+        self._first: tuple[Floats, Floats] | None = None
+        """Where the two steps led when each anchor was new."""
         # Staggered, so that the channels do not all come due in the same update.
         self._lifetime = np.linspace(0.4, 0.65, window.channels)
 
@@ -79,13 +81,19 @@ class AfpIdentifier:
         assert self.anchors is not None
         # For all channels: picking out the wanted ones would cost more than it saves.
         line, pairs = self._steps(self.anchors, spectra, ALL)
-        is_long = line.is_long(_LONG_SPECTRUM_STEP, slice(LOG_DIFFUSION, LOG_POWER + 1))
-        is_long |= pairs.is_long(_LONG_HISTOGRAM_STEP, slice(None))
+        first_line, first_pairs = self._first or (line.values, pairs.values)
+        is_long = line.is_long(first_line, _LONG_SPECTRUM_STEP, slice(LOG_DIFFUSION, LOG_POWER + 1))
+        is_long |= pairs.is_long(first_pairs, _LONG_HISTOGRAM_STEP, slice(None))
         moved = wanted & ~due & (is_long | self._resized(spectra))
         if moved.any():
             self._renew(moved, spectra)
             rows = np.flatnonzero(moved)
             line[rows], pairs[rows] = self._steps(self.anchors[rows], spectra[rows], rows)
+        if (renewed := (due | moved)[:, None]).any():
+            self._first = (
+                np.where(renewed, line.values, first_line),
+                np.where(renewed, pairs.values, first_pairs),
+            )
         blocks = self._blocks.read()
         drift = drift_of(self.anchors, line, pairs, blocks.swing(), self._model)
         fits = describe(self.anchors, line, self.history.inform(drift), self._model)

@@ -127,7 +127,8 @@ def describe(anchor: Anchor, line: Step, drift: Drift, model: Model) -> Fits:
     skirt_bins = np.sqrt(4 * faintest / floor) * SEGMENT / (2 * np.pi)
     thin = (skirt_bins < _THIN_SKIRT_BINS) & (anchor.floor_share > _NOISY_SHARE)
     misfit = np.maximum(np.maximum(anchor.spectrum_misfit, anchor.histogram_misfit), drift.discord)
-    rejected = rejects(model, anchor.moments, anchor.envelope, diffusion) & (low[:, 1] > 0)
+    if (rejected := low[:, 1] > 0).any():
+        rejected &= rejects(model, anchor.moments, anchor.envelope, diffusion)
     return Fits(
         best=best,
         low=low,

@@ -28,8 +28,11 @@ class Step(Batch):
     ) -> "Step":
         return cls(start, start + move, project(start + move, covariance, bounded), covariance)
 
-    def is_long(self, deviations: float, smooth: slice) -> Flags:
+    def is_long(self, first: Floats, deviations: float, smooth: slice) -> Flags:
         """Whether any parameter has moved by so many deviations that the step may be in error.
+
+        It is measured from where the `first` step led, just after the solution: a parameter that
+        presses against its limit keeps that step long, and no new solution would shorten it.
 
         The `smooth` parameters bend the model on a scale of one, so a step δ errs by about δ²/2.
         They may go on until that is a noticeable share of their deviation.
@@ -38,7 +41,7 @@ class Step(Batch):
         longest = deviations * deviation
         harmless = np.sqrt(2 * _NOTICEABLE * deviation[:, smooth])
         longest[:, smooth] = np.maximum(longest[:, smooth], harmless)
-        return np.asarray((np.abs(self.values - self.start) > longest).any(axis=1))
+        return np.asarray((np.abs(self.values - first) > longest).any(axis=1))
 
     def variance(self, index: int, *, known: int, bounded: int) -> Floats:
         """Of one parameter, were another one known, and given that a third is not negative."""

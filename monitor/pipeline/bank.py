@@ -29,14 +29,14 @@ class Bank:
         """The fields of `Evidence` on tones, for each channel, as of the last estimates."""
         self._meter = AmplitudeMeter(count, self.fitter.half_band, baseband.rate_hz)
         self._repeating = np.zeros(count, bool)
-        self._tones = ToneStage(self.fitter, plan.fundamentals_hz)
+        self.tones = ToneStage(self.fitter, plan.fundamentals_hz)
 
     def push(self, samples: Floats, faults: Faults, *, may_restart: bool) -> None:
         if faults.repeating is not None:
             self._repeating = faults.repeating
         envelope = self.baseband.push(samples)
         self._count(self._meter.push(envelope))
-        self._tones.append(envelope)
+        self.tones.append(envelope)
         self.fitter.review(faults, may_restart=may_restart)
 
     def restore(self, envelope: Complexes) -> None:
@@ -44,17 +44,17 @@ class Bank:
         envelope = np.column_stack([envelope, np.full(len(envelope), np.nan, np.complex64)])
         longest = self.fitter.window.longest_push
         for first in range(0, envelope.shape[1], longest):
-            self._tones.append(envelope[:, first : first + longest])
+            self.tones.append(envelope[:, first : first + longest])
 
     def estimates(self, *, final: bool) -> list[Estimate]:
         """`final` judges the window as a whole, and pays no heed to a silence at its end."""
-        facts = self._tones.facts(final=final) | {"repeating": self._repeating}
+        facts = self.tones.facts(final=final) | {"repeating": self._repeating}
         self.tone_facts = facts
-        if (explained := self._tones.explains_breakout | facts["repeating"]).any():
+        if (explained := self.tones.explains_breakout | facts["repeating"]).any():
             facts = facts | {"broken_out": self.fitter.disturbances.broken_out & ~explained}
         measured = {"recent_rms": self._meter.recent_rms, "peak_rms": self._meter.take_peak_rms()}
         estimates = self.fitter.estimates(measured, {**facts}, final=final)
-        self._tones.annotate(estimates, facts)
+        self.tones.annotate(estimates, facts)
         return estimates
 
     def _count(self, amplitudes: Floats) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 from monitor.arrays import Complexes, Flags
 from monitor.identification.modal.azimuth import Azimuth, azimuth_of
 from monitor.pipeline.bank import Bank
-from monitor.pipeline.coupled import in_light_of_engine
+from monitor.pipeline.coupled import Reading, in_light_of_engine
 from monitor.pipeline.estimate import (
     ENGINE,
     Doubt,
@@ -40,14 +40,13 @@ class Engine:
         self.modal = ModalFitter(bank.fitter, plan)
         self.is_coupled = False
         """Whether the last record was that of a coupled mode."""
-        self.coupled_mode: Estimate | None = None
-        """The last estimate of the mode that the coupled channels share."""
         self._bank = bank
 
     def revise(
-        self, estimates: list[Estimate], plan: Plan, *, final: bool
-    ) -> tuple[list[Estimate], EngineEstimate]:
-        """The channels' estimates in the light of the engine's, and the engine's."""
+        self, readings: list[Reading], plan: Plan, *, final: bool
+    ) -> tuple[list[Reading], EngineEstimate]:
+        """The channels' readings in the light of the engine's estimate, and that estimate."""
+        estimates = [each.estimate for each in readings]
         live = np.array([each.status is not Status.NO_SIGNAL for each in estimates])
         mode = self._estimate_mode(estimates, live, final=final)
         coupled = self.modal.coupled & live & (mode is not None)
@@ -56,11 +55,9 @@ class Engine:
             # A break-out on one sensor is quicker than the fit of them all.
             if mode.regime is not Regime.UNSTABLE:
                 mode = next((each for each in together if each.regime is Regime.UNSTABLE), mode)
-            estimates = [
-                in_light_of_engine(each, mode) if is_coupled else each
-                for each, is_coupled in zip(estimates, coupled, strict=True)
-            ]
-        self.coupled_mode = mode
+            readings, members = readings.copy(), set(self.modal.members.tolist())
+            for row in np.flatnonzero(coupled).tolist():
+                readings[row] = in_light_of_engine(estimates[row], mode, is_unmixed=row in members)
         worst = max([mode, *alone] if mode else alone, key=_danger)
         self.is_coupled = worst is mode
         if self.is_coupled:
@@ -75,14 +72,15 @@ class Engine:
             "peak_rms": _highest([each.peak_rms for each in estimates]),
             "shape": self._components(shape, known) if worst.status in _PEAKED else (),
         }
-        return estimates, EngineEstimate(ENGINE, **record, **asdict(azimuth))
+        return readings, EngineEstimate(ENGINE, **record, **asdict(azimuth))
 
     def _estimate_mode(
         self, estimates: list[Estimate], live: Flags, *, final: bool
     ) -> Estimate | None:
         has_peak = any(each.status in _PEAKED for each in estimates)
         clipped = self._bank.fitter.disturbances.evidence(final=False)["heavily_clipped"]
-        mode = self.modal.estimate(live & ~clipped & has_peak, self._bank.tone_facts, final=final)
+        usable, tones = live & ~clipped & has_peak, self._bank.tones.frequencies
+        mode = self.modal.estimate(usable, self._bank.tone_facts, tones, final=final)
         if not mode or mode.status is Status.NO_PEAK:
             return None
         members = [estimates[row] for row in self.modal.members]

@@ -5,6 +5,7 @@ from typing import TypeVar
 
 from monitor.pipeline.alarms import Alarms, Moment
 from monitor.pipeline.bank import Bank
+from monitor.pipeline.coupled import Reading
 from monitor.pipeline.engine import Engine
 from monitor.pipeline.estimate import Alarm, Doubt, EngineEstimate, Estimate, Memory, Onset, Status
 from monitor.pipeline.plan import Plan
@@ -42,16 +43,12 @@ class Judgement:
         name = self.mode.name
         thresholds = next(mode.thresholds for mode in plan.modes if mode.name == name)
         ongoing = {alarm for alarms in self._all_alarms for alarm in alarms.ongoing}
-        own_fits, engine, shared = estimates, None, None
+        readings, engine = [Reading(each, (each,)) for each in estimates], None
         if self._engine:
-            estimates, engine = self._engine.revise(estimates, plan, final=moment.is_final)
-            shared = self._engine.coupled_mode
-        # A line in doubt raises no alarm on the engine, and so none on the cans that follow it.
-        shared_fits = (shared,) if shared and Doubt.STEADY_TONE not in shared.warnings else ()
+            readings, engine = self._engine.revise(readings, plan, final=moment.is_final)
         judged, onsets = [], []
-        for own, estimate, alarms in zip(own_fits, estimates, self._alarms.values(), strict=True):
+        for (estimate, fits), alarms in zip(readings, self._alarms.values(), strict=True):
             estimate = _doubting_rate(estimate, moment.rate_error)
-            fits = (own, *shared_fits) if Doubt.COUPLED in estimate.warnings else ()
             for alarm in alarms.observe(estimate, thresholds, moment, fits):
                 onsets.append(Onset(estimate.channel, name, alarm))
             judged.append(replace(estimate, alarms=alarms.raised, alarms_clear=alarms.clear))

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from monitor.arrays import Complexes, Flags, Integers
+from monitor.arrays import Complexes, Flags, Floats, Integers
 from monitor.dsp.amplitude import InBand
 from monitor.dsp.baseband import LAG
 from monitor.dsp.sensor import Faults
@@ -60,8 +60,13 @@ class ModalFitter:
             self._fitter.append(self.cluster.coordinate(window.read(self.members, self._followed)))
         self._followed = window.end
 
-    def estimate(self, usable: Flags, facts: Columns, *, final: bool) -> Estimate | None:
-        """None unless some `usable` channels are coupled. `facts` are the channels' evidence."""
+    def estimate(
+        self, usable: Flags, facts: Columns, tones: Floats, *, final: bool
+    ) -> Estimate | None:
+        """None unless some `usable` channels are coupled.
+
+        `facts` are the channels' evidence, and `tones` the frequencies taken out of their windows.
+        """
         window = self._channels.window
         usual = float(np.median(window.segments[usable])) if usable.any() else 0.0
         usable = usable & (window.segments >= _LEAST_SIGNAL * usual)
@@ -70,7 +75,7 @@ class ModalFitter:
         changed = restarted or window.rewrites != rewrites or (usable != was_usable).any()
         if final or changed or window.end >= self._due:
             self._seen = usable, window.rewrites, usual
-            self._look(usable, usual * SEGMENT / 2, mix_anew=bool(changed), final=final)
+            self._look(usable, usual * SEGMENT / 2, tones, mix_anew=bool(changed), final=final)
             if restarted and self._fitter:
                 self._fitter.unlearn(_ROW)
         if not (self._fitter and self.cluster):
@@ -87,7 +92,9 @@ class ModalFitter:
     def recall(self, numbers: dict[str, list[float]]) -> None:
         self._remembered = numbers
 
-    def _look(self, usable: Flags, signal: float, *, mix_anew: bool, final: bool) -> None:
+    def _look(
+        self, usable: Flags, signal: float, tones: Floats, *, mix_anew: bool, final: bool
+    ) -> None:
         """Find the coupled channels and their modes. `signal` is in envelope samples."""
         window, rows = self._channels.window, np.flatnonzero(usable)
         before, members = self.cluster, self.members
@@ -102,10 +109,10 @@ class ModalFitter:
             if len(chosen) > MOST_SENSORS:
                 chosen = chosen[_steadiest(in_band[chosen])]
             self.members = rows[chosen]
-            same = before and np.array_equal(members, self.members)
+            same = np.array_equal(members, self.members)
             if len(chosen) > 1:
-                kept = before.weights if before and same and not final else None
-                self.cluster = cluster_of(in_band[chosen], kept)
+                kept = before if same and not final else None
+                self.cluster = cluster_of(in_band[chosen], kept, tones * LAG)
         self._due = window.end + round(self._patience * self._look_share() * signal)
         if not self.cluster:
             self._remembered, self._fitter = self.memory(), None

@@ -1,10 +1,11 @@
 """What tones mean for a fitter: a past to rewrite, facts for the rules, wider intervals."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
-from monitor.arrays import Complexes, Flags
+from monitor.arrays import Complexes, Flags, Floats
 from monitor.dsp.tones.search import Scale
 from monitor.dsp.tones.watch import LEAST_REVIEW, ToneWatch
 from monitor.pipeline.estimate import Estimate
@@ -23,7 +24,8 @@ class ToneStage:
         self._watch = ToneWatch(
             window.channels, scale, window.length, window.longest_push, fundamentals_hz
         )
-        self._notches: dict[int, list[tuple[float, float]]] = {}
+        self._notches: dict[int, list[list[float]]] = {}
+        """By row: each strong tone's distance from the mode, and its loop's width, in rad/s."""
         self._reviewed_at = 0
         self._removed_at = np.full(window.channels, -1)
         fitter.amend = self._allow_for_notches
@@ -31,6 +33,11 @@ class ToneStage:
     @property
     def explains_breakout(self) -> Flags:
         return self._watch.doubts.sudden
+
+    @property
+    def frequencies(self) -> Floats:
+        """Of the tones that are being taken out, in cycles an envelope sample."""
+        return np.array([tone.frequency for tone in self._watch.removal.tones])
 
     def append(self, envelope: Complexes) -> None:
         self._watch.scale = Scale.of(self._fitter.baseband)
@@ -50,8 +57,11 @@ class ToneStage:
             dominant = tone.dominant
             drowned[tone.rows] |= tone.drowns
             unproven[tone.rows] |= dominant & ~tone.proven
-            for row, width in zip(tone.rows[dominant].tolist(), tone.width[dominant], strict=True):
-                self._notches.setdefault(row, []).append((tone.frequency, width))
+            rows = tone.rows[dominant]
+            apart = 2 * np.pi * (tone.frequency - self._fitter.window.tuning[rows])
+            notches = np.column_stack([apart, tone.width[dominant]]) * self._watch.scale.rate_hz
+            for row, notch in zip(rows.tolist(), notches.tolist(), strict=True):
+                self._notches.setdefault(row, []).append(notch)
         return {
             "tone_removed": self._removed_at > self._fitter.window.start,
             "tone_suspected": doubts.suspected | drowned,
@@ -100,10 +110,8 @@ class ToneStage:
         """
         if row not in self._notches:
             return fit
-        rate_hz, nu = self._watch.scale.rate_hz, fit["nu"]
-        frequencies, widths = np.transpose(self._notches[row]) * rate_hz
-        apart = 2 * np.pi * (frequencies - self._fitter.window.tuning[row] * rate_hz)
-        scatter = _NOTCH_SCATTER * float(np.linalg.norm(widths))
-        swallowed = float(np.sum(widths**3 / (widths**2 + nu**2 + apart**2)))
+        notches, nu = self._notches[row], fit["nu"]
+        scatter = _NOTCH_SCATTER * math.hypot(*(width for _, width in notches))
+        swallowed = sum(width**3 / (width**2 + nu**2 + apart**2) for apart, width in notches)
         low, high = fit["nu_low"] - scatter, fit["nu_high"] + scatter + swallowed
         return fit | {"nu_low": low, "nu_high": high}

@@ -11,7 +11,7 @@ from prometheus_client.registry import Collector
 
 from monitor.snapshot import SourceSnapshot, Subject
 from monitor.web.mode_metrics import ModeMetrics
-from monitor.web.spectrum_metrics import SpectrumCollector
+from monitor.web.spectrum_metrics import render_spectra
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 
@@ -52,8 +52,8 @@ class Metrics:
     def render(self, subject: Subject) -> bytes:
         sources = subject.snapshots()
         collector = _HealthCollector(sources, subject.reload_successful, self._version)
-        small = map(generate_latest, (SpectrumCollector(sources), collector, self._process))
-        return b"".join([*self._modes.render(sources), *small])
+        small = map(generate_latest, (collector, self._process))
+        return b"".join([*self._modes.render(sources), *render_spectra(sources), *small])
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,9 @@ A mode has some fifty series, and `prometheus_client` takes longer to write them
 takes to fit them. So all that stays the same is written once, and a scrape fills in the numbers.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
-from math import isfinite
 from operator import attrgetter
 
 from prometheus_client.utils import floatToGoString
@@ -15,6 +14,7 @@ from prometheus_client.utils import floatToGoString
 from monitor.config import ModeSettings
 from monitor.pipeline.estimate import ENVELOPE_BOUNDS, Alarm, Estimate, Onset, Regime, Status
 from monitor.snapshot import SourceSnapshot
+from monitor.web.exposition import family, header, labels
 
 MEASURED = {
     "nu": ("growth_rate_per_second", "Linear growth rate; negative is stable."),
@@ -52,17 +52,14 @@ class _Lines:
     """The text of one mode on one channel, or on the engine, but for the numbers."""
 
     def __init__(self, source: str, channel: str | None, mode: str) -> None:
-        names = {"source": source, "channel": channel, "mode": mode}
-        self.labels = ",".join(
-            f'{name}="{_escaped(text)}"' for name, text in names.items() if text is not None
-        ).encode()
+        self.labels = labels(source=source, channel=channel, mode=mode)
         self.onsets = [Onset(channel, mode, alarm) for alarm in Alarm]
-        labels = self.labels.decode().replace("%", "%%")
+        text = self.labels.decode().replace("%", "%%")
         name = "thermoacoustic_envelope_pascals"
         self.histogram = "".join(
             [
-                *(f'{name}_bucket{{{labels},le="{bound}"}} %d\n' for bound in _BOUNDS),
-                f"{name}_count{{{labels}}} %d\n{name}_sum{{{labels}}} %a\n",
+                *(f'{name}_bucket{{{text},le="{bound}"}} %d\n' for bound in _BOUNDS),
+                f"{name}_count{{{text}}} %d\n{name}_sum{{{text}}} %a\n",
             ]
         ).encode()
         self._states: dict[str, bytes] = {}
@@ -119,31 +116,21 @@ class ModeMetrics:
 
 
 def _gauges(prefix: str, rows: list[_Row]) -> Iterator[bytes]:
+    series = [row.lines.labels for row in rows]
     ages = {"age_seconds": ("estimate_age_seconds", "Since its newest sample arrived.")}
     for part, table in (("estimate", MEASURED), ("settings", CONFIGURED), ("source", ages)):
         for field, (name, description) in table.items():
             values = map(attrgetter(f"{part}.{field}"), rows)
-            yield from _gauge(prefix + name, description, rows, values)
-
-
-def _gauge(
-    name: str, description: str, rows: list[_Row], values: Iterable[float | None]
-) -> list[bytes]:
-    series = f"{name}{{%b}} %.12g\n".encode()
-    return [_header(name, description)] + [
-        series % (row.lines.labels, value)
-        for row, value in zip(rows, values, strict=True)
-        if value is not None and isfinite(value)
-    ]
+            yield from family(prefix + name, description, zip(series, values, strict=True))
 
 
 def _verdicts(prefix: str, rows: list[_Row]) -> Iterator[bytes]:
     status, regime, warning = (prefix + name for name in ("estimate_status", "regime", "warning"))
-    yield _header(status, f"1 for the current one of: {', '.join(Status)}.")
+    yield header(status, f"1 for the current one of: {', '.join(Status)}.")
     yield from [row.lines.states(status, "status", row.estimate.status) for row in rows]
-    yield _header(regime, f"1 for the current one of: {', '.join(Regime)}.")
+    yield header(regime, f"1 for the current one of: {', '.join(Regime)}.")
     yield from [row.lines.states(regime, "regime", row.estimate.regime) for row in rows]
-    yield _header(warning, "1 while the warning is raised; absent otherwise.")
+    yield header(warning, "1 while the warning is raised; absent otherwise.")
     for row in rows:
         for doubt in row.estimate.warnings:
             yield row.lines.sample(warning, "warning", doubt, 1)
@@ -151,11 +138,11 @@ def _verdicts(prefix: str, rows: list[_Row]) -> Iterator[bytes]:
 
 def _alarms(prefix: str, rows: list[_Row]) -> Iterator[bytes]:
     state, onsets = f"{prefix}alarm", f"{prefix}alarm_onsets_total"
-    yield _header(state, "1 while raised, 0 when measured clear, absent with no evidence.")
+    yield header(state, "1 while raised, 0 when measured clear, absent with no evidence.")
     for row in rows:
         values = dict.fromkeys(row.estimate.alarms_clear, 0) | dict.fromkeys(row.estimate.alarms, 1)
         yield from [row.lines.sample(state, "alarm", *each) for each in values.items()]
-    yield _header(onsets, "Times that the alarm began.", "counter")
+    yield header(onsets, "Times that the alarm began.", "counter")
     for row in rows:
         for onset in row.lines.onsets:
             if onset.alarm is not Alarm.OVER_LIMIT or row.settings.amplitude_limit_pascals:
@@ -166,15 +153,7 @@ def _alarms(prefix: str, rows: list[_Row]) -> Iterator[bytes]:
 def _histograms(rows: list[_Row], sources: Sequence[SourceSnapshot]) -> list[bytes]:
     counts = [row for s in sources for row in s.update.envelope_counts.cumsum(axis=1).tolist()]
     sums = [total for source in sources for total in source.update.envelope_sums.tolist()]
-    return [_header("thermoacoustic_envelope_pascals", "Samples of the envelope.", "histogram")] + [
+    return [header("thermoacoustic_envelope_pascals", "Samples of the envelope.", "histogram")] + [
         row.lines.histogram % (*cumulative, cumulative[-1], total)
         for row, cumulative, total in zip(rows, counts, sums, strict=True)
     ]
-
-
-def _header(name: str, description: str, kind: str = "gauge") -> bytes:
-    return f"# HELP {name} {description}\n# TYPE {name} {kind}\n".encode()
-
-
-def _escaped(text: str) -> str:
-    return text.replace("\\", r"\\").replace("\n", r"\n").replace('"', r"\"")

@@ -1,14 +1,10 @@
 """The metrics of where things lie: the bands, the engine's mode shapes, and all outside them."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from math import isfinite
-
-from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
-from prometheus_client.registry import Collector
 
 from monitor.pipeline.estimate import Alarm, Onset
 from monitor.snapshot import SourceSnapshot
+from monitor.web.exposition import family, labels
 
 BAND = {
     "low_hz": ("band_low_hertz", "Lower edge of the band, where it lies now."),
@@ -33,42 +29,43 @@ BROADBAND = {
 LIMIT = {"limit_pascals": ("overall_limit_pascals", "Limit of the whole signal's peak rms.")}
 """Each of these tables gives the metric and the help of some fields of one kind of record."""
 
-_Rows = Sequence[tuple[list[str], object]]
-"""The labels' values, and the record."""
+_Rows = Sequence[tuple[bytes, object]]
+"""The labels, and the record."""
 
 
-@dataclass(frozen=True)
-class SpectrumCollector(Collector):
-    """Few series beside those of the estimates, so `prometheus_client` writes them."""
+def render_spectra(sources: Sequence[SourceSnapshot]) -> Iterator[bytes]:
+    bands = [
+        (labels(source=s.name, mode=mode), band)
+        for s in sources
+        for mode, band in s.update.bands.items()
+    ]
+    engines = [(labels(source=s.name, mode=e.mode), e) for s in sources for e in s.update.engine]
+    shapes = [
+        (b"%b,%b" % (names, labels(channel=part.channel)), part)
+        for names, engine in engines
+        for part in engine.shape
+    ]
+    heard = [
+        (labels(source=s.name, channel=each.channel), s, each)
+        for s in sources
+        for each in s.update.broadband
+    ]
+    yield from _gauges(BAND, bands)
+    yield from _gauges(AZIMUTHAL, engines)
+    yield from _gauges(SHAPE, shapes)
+    yield from _gauges(BROADBAND, [(names, each) for names, _, each in heard])
+    yield from _gauges(LIMIT, [(names, source.plan) for names, source, _ in heard])
+    for name, alarm in (("unwatched", Alarm.UNSTABLE), ("overall", Alarm.OVER_LIMIT)):
+        counts = (
+            (names, source.counters.onsets.get(Onset(each.channel, None, alarm), 0))
+            for names, source, each in heard
+            if alarm is Alarm.UNSTABLE or source.plan.limit_pascals
+        )
+        metric = f"thermoacoustic_{name}_onsets_total"
+        yield from family(metric, "Times that the alarm began.", counts, "counter")
 
-    sources: list[SourceSnapshot]
 
-    def collect(self) -> Iterator[Metric]:
-        bands = [([s.name, m], band) for s in self.sources for m, band in s.update.bands.items()]
-        engines = [([s.name, each.mode], each) for s in self.sources for each in s.update.engine]
-        shapes = [([*names, part.channel], part) for names, e in engines for part in e.shape]
-        heard = [(s, each) for s in self.sources for each in s.update.broadband]
-        yield from _gauges(BAND, ["source", "mode"], bands)
-        yield from _gauges(AZIMUTHAL, ["source", "mode"], engines)
-        yield from _gauges(SHAPE, ["source", "mode", "channel"], shapes)
-        labels = ["source", "channel"]
-        yield from _gauges(BROADBAND, labels, [([s.name, each.channel], each) for s, each in heard])
-        yield from _gauges(LIMIT, labels, [([s.name, each.channel], s.plan) for s, each in heard])
-        for name, alarm in (("unwatched", Alarm.UNSTABLE), ("overall", Alarm.OVER_LIMIT)):
-            counter = CounterMetricFamily(
-                f"thermoacoustic_{name}_onsets", "Times that the alarm began.", labels=labels
-            )
-            for source, each in heard:
-                if alarm is Alarm.UNSTABLE or source.plan.limit_pascals:
-                    count = source.counters.onsets.get(Onset(each.channel, None, alarm), 0)
-                    counter.add_metric([source.name, each.channel], count)
-            yield counter
-
-
-def _gauges(table: dict[str, tuple[str, str]], labels: list[str], rows: _Rows) -> Iterator[Metric]:
+def _gauges(table: dict[str, tuple[str, str]], rows: _Rows) -> Iterator[bytes]:
     for field, (name, description) in table.items():
-        gauge = GaugeMetricFamily(f"thermoacoustic_{name}", description, labels=labels)
-        for names, record in rows:
-            if (value := getattr(record, field)) is not None and isfinite(value):
-                gauge.add_metric(names, value)
-        yield gauge
+        values = ((names, getattr(record, field)) for names, record in rows)
+        yield from family(f"thermoacoustic_{name}", description, values)

@@ -8,8 +8,10 @@ from benchmarks.bound import nu_bound
 from monitor.dsp.band import Band
 from monitor.identification.modal.azimuth import Azimuth, azimuth_of
 from monitor.identification.model import Parameters
-from monitor.pipeline.estimate import Onset
+from monitor.pipeline.coupled import in_light_of_engine
+from monitor.pipeline.estimate import Estimate, Onset, Regime, Status
 from monitor.simulation.engines import Annulus, Ring
+from monitor.simulation.tones import Tone
 from tests.support.needs import shared
 from tests.support.signals import RATE, engine_pressure, pipeline, pressure, step
 
@@ -47,6 +49,24 @@ def test_no_can_is_safer_than_its_ring_and_the_operator_hears_of_it_once(ring):
         assert "coupled" in can.warnings
     onsets = [onset for update in updates for onset in update.onsets if onset.channel is None]
     assert onsets == [Onset(None, "mode", "eroding")]
+
+
+@pytest.mark.parametrize("tone_hz", [232, 250.4])
+def test_what_is_left_of_a_tone_is_no_mode_of_an_annulus(tone_hz):
+    annulus = Annulus(nu=-12, angles_degrees=(0, 50, 130, 200))
+    samples = engine_pressure(annulus, 40, Tone(tone_hz, 3, 0.1), noise=0.05)
+    engines = [update.engine[0] for update in pipeline(4, band=BAND).push(samples)]
+    assert (engines[-1].nu, engines[-1].tones_hz) == (near(-12), pytest.approx((tone_hz,), abs=1))
+    assert not any(engine.alarms for engine in engines)
+
+
+def test_a_can_whose_own_fit_is_in_doubt_follows_its_engine():
+    can = Estimate("a", "m", Status.OK, Regime.MARGINAL, nu=-14, nu_low=-16, nu_high=2)
+    engine = Estimate("engine", "m", Status.OK, Regime.STABLE, nu=-12, nu_low=-14, nu_high=-10)
+    revised, fits = in_light_of_engine(can, engine, is_unmixed=True)
+    assert (revised.regime, revised.nu_high, fits) == ("stable", -10, (engine,))
+    left_out, fits = in_light_of_engine(can, engine, is_unmixed=False)
+    assert (left_out.regime, left_out.nu_high, fits) == ("marginal", 2, (can, engine))
 
 
 def test_gain_and_sign_of_the_sensors_do_not_move_nu(ring):

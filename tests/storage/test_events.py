@@ -31,7 +31,9 @@ def test_blocks_are_cut_to_the_event_and_gaps_are_nan(tmp_path):
 
 
 def test_identify_reads_an_event_with_no_more_flags(tmp_path):
-    path = write_event(event(tmp_path, [(0, quiet(9)[:10_000]), (10_500, quiet(9)[10_000:])], 18_500))
+    path = write_event(
+        event(tmp_path, [(0, quiet(9)[:10_000]), (10_500, quiet(9)[10_000:])], 18_500)
+    )
     command = [*COMMAND, "identify", path, "--band", "120:180", "--json"]
     (estimate,) = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
     assert (estimate["channel"], estimate["regime"]) == ("a", "stable")

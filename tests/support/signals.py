@@ -18,8 +18,9 @@ def pressure(seconds, *others, channels=1, noise=0.0, seed=1, rate=RATE, **mode)
     return simulator.read(round(seconds * rate)).copy()
 
 
-def engine_pressure(engine, seconds, *, noise=0.0, seed=1):
-    simulator = Simulator([engine], RATE, channels=engine.channels, noise_rms=noise, seed=seed)
+def engine_pressure(engine, seconds, *others, noise=0.0, seed=1):
+    sources = [engine, *others]
+    simulator = Simulator(sources, RATE, channels=engine.channels, noise_rms=noise, seed=seed)
     return simulator.read(round(seconds * RATE)).copy()
 
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from monitor.arrays import Complexes
+from monitor.arrays import Complexes, Floats
 from monitor.identification.modal.algebra import Transitions
 from monitor.identification.modal.gaps import bridged, products_of
-from monitor.identification.modal.hidden import HiddenPole, hidden_pole
+from monitor.identification.modal.hidden import HIDING_MEMORY, HiddenPole, hidden_pole, memory_of
 from monitor.identification.modal.saturation import Saturation, saturation_of
 from monitor.identification.modal.unmixing import likeness, shapes, unmix
 from monitor.identification.scoring import Z95
@@ -18,6 +18,14 @@ _SAMPLES_A_SENSOR = 4
 
 _SAME_COORDINATE = 0.97
 """Weights this much alike are not changed, so that the fit stays warm. ν moves by the square."""
+
+_MEMORY_SHARE, _STILL_FILLING = 0.15, 1.05
+"""Sensors that are too few stay so, and chance does not. So a look has only this share in the
+evidence of hidden modes, unless its samples have grown by this factor since the last."""
+
+_BELIEVED_MEMORIES = (HIDING_MEMORY / 2, 1.75 * HIDING_MEMORY)
+"""The delayed pole counts for nothing at the first, and in full at the second. A fully heard ring
+of many cans can reach the threshold between them, and its delayed pole is then far too slow."""
 
 _HIDDEN_BIAS = 0.5
 """The slowest of many delayed poles is too slow by about this many deviations."""
@@ -32,10 +40,13 @@ class Cluster:
 
     weights: Complexes
     products: Complexes
+    samples: int
     decay: float
     """Of the least damped pole, per lag."""
     luck: float
     saturation: Saturation
+    memory: float
+    """The evidence of hidden modes, as from `memory_of`."""
     hidden: HiddenPole | None
 
     @property
@@ -57,11 +68,19 @@ class Cluster:
         slowest = self.saturation.in_all - self.hidden.decay
         likely = slowest - _HIDDEN_BIAS * self.hidden.deviation
         reach = Z95 * self.hidden.deviation + _HIDDEN_SHORTFALL * self.saturation.in_all
-        return max(nu, likely), min(nu - below, likely - reach), max(nu + above, slowest + reach)
+        heard = np.array([nu, nu - below, nu + above])
+        hidden = max(nu, likely), min(heard[1], likely - reach), max(heard[2], slowest + reach)
+        belief = np.interp(self.memory, _BELIEVED_MEMORIES, (0, 1))
+        nu, low, high = heard + belief * (hidden - heard)
+        return float(nu), float(low), float(high)
 
 
-def cluster_of(envelopes: Complexes, weights: Complexes | None) -> Cluster | None:
-    """None if too few samples are clear of gaps. The `weights` in use are kept if they still do."""
+def cluster_of(envelopes: Complexes, before: Cluster | None, tones: Floats) -> Cluster | None:
+    """None if too few samples are clear of gaps.
+
+    `before` is the last look at the same sensors, whose weights are kept if they still do. `tones`
+    are as for `unmix`.
+    """
     envelopes = envelopes.astype(complex)
     if np.isnan(envelopes.real).any():
         envelopes = bridged(envelopes, products_of(envelopes))
@@ -69,10 +88,16 @@ def cluster_of(envelopes: Complexes, weights: Complexes | None) -> Cluster | Non
     if paired.sum() < _SAMPLES_A_SENSOR * len(envelopes):
         return None
     steps = Transitions.of(envelopes[:, :-1][:, paired], envelopes[:, 1:][:, paired])
-    modes, products = unmix(steps), steps.products
-    if weights is None or likeness(weights, modes.weights[0], products) < _SAME_COORDINATE:
-        weights = modes.weights[0]
+    modes, products = unmix(steps, tones), steps.products
+    weights, samples = modes.weights[0], int(paired.sum())
+    memory = memory_of(modes, envelopes)
+    if before and likeness(before.weights, weights, products) >= _SAME_COORDINATE:
+        weights = before.weights
+    if before and samples < _STILL_FILLING * before.samples:
+        memory = before.memory + _MEMORY_SHARE * (memory - before.memory)
     decay, saturation = float(modes.decays[0]), saturation_of(weights, modes, steps)
     # A limit cycle has memory of its own, and hides behind no other mode.
-    hidden = hidden_pole(modes, envelopes) if saturation.in_all < decay else None
-    return Cluster(weights, products, decay, modes.luck(paired.sum()), saturation, hidden)
+    hides = memory > HIDING_MEMORY and saturation.in_all < decay
+    hidden = hidden_pole(modes, envelopes, tones) if hides else None
+    luck = modes.luck(samples)
+    return Cluster(weights, products, samples, decay, luck, saturation, memory, hidden)

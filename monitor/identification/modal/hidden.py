@@ -10,9 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from monitor.arrays import Complexes
+from monitor.arrays import Complexes, Floats
 from monitor.identification.modal.algebra import Transitions, covariance, inverse
-from monitor.identification.modal.unmixing import Modes
+from monitor.identification.modal.unmixing import Modes, lies_near
 
 _NOISE_LAGS = 2
 """The band filter spreads sensor noise over less than this, so instruments this old are clean."""
@@ -25,8 +25,8 @@ _LONGEST_TEST = 4000
 _OVERLAP = 1.5
 """The mean of the test's statistic when nothing is hidden: its residuals overlap."""
 
-_TEST_DEVIATIONS = 4.0
-"""Few enough that a fully heard ring is flagged now and then: the flag only widens."""
+HIDING_MEMORY = 4.0
+"""In about standard deviations of one look."""
 
 _MOST_MODES = 8
 """Only the least damped coordinates matter."""
@@ -34,6 +34,9 @@ _MOST_MODES = 8
 _DELAYS = (0, 2, 4, 6)
 _HORIZON = 4
 """Past the band filter's own memory."""
+
+_NOTCH = 0.02
+"""The notch that took a tone out rings within this share of the band from it."""
 
 _SCATTER = 1.6
 """Of the delayed pole, in units of √(decay/samples), which is that of a mode heard alone."""
@@ -47,33 +50,49 @@ class HiddenPole:
     deviation: float
 
 
-def hidden_pole(modes: Modes, envelopes: Complexes) -> HiddenPole | None:
-    """None unless the sensors show hidden modes. Gaps are NaN."""
-    coordinates = modes.weights[: min(modes.count, _MOST_MODES)] @ envelopes
-    if not modes.count or not _has_memory(coordinates):
-        return None
+def hidden_pole(modes: Modes, envelopes: Complexes, tones: Floats) -> HiddenPole | None:
+    """None if too few samples are clear of gaps, which are NaN. `tones` are in cycles a lag."""
     ages = (*_DELAYS, *(delay - _HORIZON for delay in _DELAYS))
-    now, after = np.split(np.concatenate(_aged(coordinates, ages)), 2)
-    if now.shape[1] < 4 * len(now):
+    now, after = np.split(np.concatenate(_aged(_coordinates(modes, envelopes), ages)), 2)
+    if not 0 < 4 * len(now) <= now.shape[1]:
         return None
-    modulus = np.abs(np.linalg.eigvals(Transitions.of(now, after).matrix)).max()
-    decay = max(-np.log(modulus + 1e-9) / _HORIZON, 0)
+    poles = np.linalg.eigvals(Transitions.of(now, after).matrix)
+    is_notch = lies_near(poles, _HORIZON * tones, _HORIZON * _NOTCH)
+    decay = max(-np.log(np.abs(poles).max(where=~is_notch, initial=1e-9)) / _HORIZON, 0)
     return HiddenPole(decay, _SCATTER * np.sqrt(decay / now.shape[1]))
 
 
-def _has_memory(coordinates: Complexes) -> bool:
-    """Sargan's test of y(t + 2) = A²y(t) + e: is e unrelated to an older instrument too?"""
-    after, now, instrument, past = _aged(coordinates, (-_NOISE_LAGS, 0, _NOISE_LAGS, _PAST_LAGS))
-    modes, count = now.shape
-    if count < 8 * modes:
-        return False
+def memory_of(modes: Modes, envelopes: Complexes) -> float:
+    """Sargan's test of y(t + 2) = A²y(t) + e: is e unrelated to an older instrument too?
+
+    It is zero on average if so, and `HIDING_MEMORY` or more shows hidden modes.
+    """
+    ages = -_NOISE_LAGS, 0, _NOISE_LAGS, _PAST_LAGS
+    after, now, instrument, past = _aged(_coordinates(modes, envelopes), ages)
+    count, samples = now.shape
+    if not 0 < 8 * count <= samples:
+        return 0.0
     undo = np.linalg.pinv(covariance(now, instrument))
     errors = after - covariance(after, instrument) @ undo @ now
     past = past - covariance(past, now) @ undo.conj().T @ instrument
     steps = Transitions.of(past, errors)
     explained = inverse(covariance(errors, errors)) @ steps.matrix @ steps.lagged.conj().T
-    statistic = np.trace(explained).real / modes**2 * min(count, _LONGEST_TEST)
-    return bool(statistic > _OVERLAP * (1 + _TEST_DEVIATIONS / modes))
+    # A forcing that swings makes both loud together, and so more alike by chance (White, 1980).
+    together = np.mean(_loudness(errors) * _loudness(past))
+    statistic = (
+        np.trace(explained).real / count**2 * min(samples, _LONGEST_TEST) / (together + 1e-9)
+    )
+    return float(count * (statistic / _OVERLAP - 1))
+
+
+def _coordinates(modes: Modes, envelopes: Complexes) -> Complexes:
+    return modes.weights[: min(modes.count, _MOST_MODES)] @ envelopes
+
+
+def _loudness(signals: Complexes) -> Floats:
+    """At each time, with a mean of 1."""
+    powers = np.abs(signals) ** 2
+    return np.asarray((powers / (powers.mean(axis=1, keepdims=True) + 1e-200)).mean(axis=0))
 
 
 def _aged(signals: Complexes, ages: tuple[int, ...]) -> list[Complexes]:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from monitor.arrays import Complexes, Floats
+from monitor.arrays import Complexes, Flags, Floats
 from monitor.identification.modal.algebra import Transitions, adjoint, whitening
 
 IN_BAND_SLOWING = 1.3
@@ -21,6 +21,10 @@ _FAINTEST_DIRECTION = 1e-7
 
 _LEAST_MODULUS = 0.4
 """A pole nearer to zero than this is sensor noise, or a mode too damped for the band."""
+
+_NEAR_TONE, _FAINT = 0.05, 0.5
+"""A tone's remains lie within this share of the band from it, and have under this share of the
+loudest mode's power. A mode that erodes at the tone's frequency soon has more."""
 
 _RIVALRY = 4.0
 """Twice the variance of the difference of two decays, in units of that of one."""
@@ -54,13 +58,28 @@ class Modes:
         return float(np.average(gaps, weights=np.exp(-(gaps**2) / (_RIVALRY * variance))))
 
 
-def unmix(steps: Transitions) -> Modes:
+def unmix(steps: Transitions, tones: Floats) -> Modes:
+    """`tones` are the frequencies, in cycles a lag, of those that were taken out of the sensors."""
     to_white = whitening(steps.products, _FAINTEST_DIRECTION)
     poles, vectors = np.linalg.eig(to_white @ steps.lagged @ adjoint(to_white))
     order = np.argsort(-np.abs(poles))
     weights = np.linalg.pinv(vectors)[order] @ to_white
-    loudest = np.abs(shapes(weights, steps.products)).max(axis=1, keepdims=True)
-    return Modes(poles[order], weights * loudest)
+    weights *= np.abs(shapes(weights, steps.products)).max(axis=1, keepdims=True)
+    is_mode = ~_are_remains(poles[order], weights, steps.products, tones)
+    return Modes(poles[order][is_mode], weights[is_mode])
+
+
+def _are_remains(poles: Complexes, weights: Complexes, products: Complexes, tones: Floats) -> Flags:
+    """Which poles are what is left of a tone: faint, but narrower than any healthy mode."""
+    powers = np.vecdot(weights, weights @ products).real
+    heard = powers * (np.abs(shapes(weights, products)) ** 2 @ (1 / products.diagonal().real))
+    return np.asarray(lies_near(poles, tones, _NEAR_TONE) & (heard < _FAINT * heard.max()))
+
+
+def lies_near(poles: Complexes, frequencies: Floats, distance: float) -> Flags:
+    """Whether each pole is so near to any of the frequencies, in cycles a step."""
+    apart = np.abs(np.angle(poles[:, None] * np.exp(-2j * np.pi * frequencies))) / (2 * np.pi)
+    return np.asarray((apart < distance).any(axis=1))
 
 
 def shapes(weights: Complexes, products: Complexes) -> Complexes:
