@@ -20,7 +20,7 @@ MODES = 72
 ENGINE_YEAR_HOURS = MODES * 24 * 365
 MARGIN = 5.0
 TAIL_PEAKS = 300
-ORDER = ("single", "ring", "single", "annulus", "ring", "single", "ring", "degenerate annulus")
+ORDER = ("ring", "annulus", "ring", "degenerate annulus", *["single"] * 6)
 
 
 def run_part(number, seed):
