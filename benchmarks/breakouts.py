@@ -13,7 +13,7 @@ from monitor.arrays import Floats
 from monitor.dsp.band import Band
 from monitor.dsp.sensor import screen
 from monitor.pipeline.plan import Mode, Plan
-from monitor.pipeline.spectrum_watch import SpectrumWatch
+from monitor.pipeline.spectrum.watch import SpectrumWatch
 from monitor.simulation.oscillator import Oscillator, Schedule, Simulator
 from monitor.simulation.tones import Tone
 

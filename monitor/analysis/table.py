@@ -21,7 +21,7 @@ from monitor.analysis.wording import (
 from monitor.pipeline.advice import ADVICE
 from monitor.pipeline.estimate import Alarm, Doubt, Estimate, Regime, Status
 from monitor.pipeline.plan import Method
-from monitor.pipeline.rules import REASONS
+from monitor.pipeline.rules.verdict import REASONS
 from monitor.text import printable
 
 Cell = tuple[str, ...]

@@ -27,8 +27,8 @@ ADVICE: dict[Status | Doubt, str] = {
     Doubt.BEATING: "Two close tones beat, which one mode cannot describe. Go by the amplitude.",
     Doubt.BAND_EDGE: "The mode is near the edge of its band. Centre the band on it.",
     Doubt.STEADY_TONE: (
-        "This is a faint, steady tone, such as mains hum, and probably no instability. "
-        "Move the band off it."
+        "A steady line may be a tone, such as mains hum, and hides the mode. "
+        "If it lasts, give the source its shaft or mains frequency, or move the band off it."
     ),
     Doubt.BREAKOUT: "The amplitude has broken out of its quiet range. Treat the mode as unstable.",
     Doubt.RESTARTED: "The signal changed abruptly. The estimate uses only what came after.",

@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from monitor.pipeline.alarms import Alarms, Moment
-from monitor.pipeline.bank import Bank
-from monitor.pipeline.coupled import Reading
-from monitor.pipeline.engine import Engine
+from monitor.pipeline.channels.bank import Bank
+from monitor.pipeline.engine.engine import Engine
 from monitor.pipeline.estimate import Alarm, Doubt, EngineEstimate, Estimate, Memory, Onset, Status
 from monitor.pipeline.plan import Plan
+from monitor.pipeline.rules.coupled import Reading
 
 Record = TypeVar("Record", bound=Estimate)
 

@@ -13,11 +13,11 @@ from monitor.dsp.sensor import screen
 from monitor.dsp.thinning import THINNING, Thinner
 from monitor.pipeline.alarms import Moment
 from monitor.pipeline.broadband import Spectrum
-from monitor.pipeline.detail import detail_of
+from monitor.pipeline.channels.detail import detail_of
 from monitor.pipeline.estimate import ENVELOPE_BOUNDS, Detail, Memory, SavedWindow, Update
 from monitor.pipeline.mode_watch import ModeWatch
 from monitor.pipeline.plan import Plan, shortest_seconds
-from monitor.pipeline.spectrum_watch import SpectrumWatch
+from monitor.pipeline.spectrum.watch import SpectrumWatch
 from monitor.pipeline.ticks import Ticks
 
 _LONGEST_GAP_SECONDS = 30.0

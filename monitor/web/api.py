@@ -7,7 +7,7 @@ from urllib.parse import parse_qsl, quote
 
 from monitor.pipeline.advice import ADVICE
 from monitor.pipeline.estimate import Estimate, Update
-from monitor.pipeline.rules import REASONS
+from monitor.pipeline.rules.verdict import REASONS
 from monitor.snapshot import Subject
 from monitor.web.messages import Response, error_response, json_response
 from monitor.web.sources import described

@@ -6,7 +6,7 @@ from playwright.sync_api import sync_playwright
 
 import monitor
 from monitor.pipeline.plan import Method
-from monitor.pipeline.rules import REASONS
+from monitor.pipeline.rules.verdict import REASONS
 from monitor.text import natural_order
 from tests.analysis.conftest import RATE
 from tests.support.commands import afp_monitor

@@ -7,7 +7,7 @@ import numpy as np
 from playwright.sync_api import expect
 
 from monitor.pipeline.estimate import ENGINE, Alarm, Doubt, Regime, Status
-from monitor.pipeline.rules import REASONS
+from monitor.pipeline.rules.verdict import REASONS
 from monitor.snapshot import AlarmEntry, EventEntry
 from tests.page.stage import BANDS, QUIET, changed, engine, staged
 

@@ -6,7 +6,7 @@ import pytest
 
 from monitor.dsp.band import Band
 from monitor.identification.model import Model, Parameters
-from monitor.pipeline import methods
+from monitor.pipeline.channels import methods
 from monitor.pipeline.estimate import Doubt, Regime, Status
 from monitor.pipeline.pipeline import Pipeline
 from monitor.pipeline.plan import Method, Mode, Plan

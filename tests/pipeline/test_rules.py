@@ -5,8 +5,10 @@ from dataclasses import replace
 
 import pytest
 
-from monitor.pipeline import rules
-from monitor.pipeline.evidence import Evidence
+from monitor.pipeline.rules import verdict as verdicts
+from monitor.pipeline.rules import withholding
+from monitor.pipeline.rules.evidence import Evidence
+from monitor.pipeline.rules.verdict import judge
 
 STABLE = Evidence(
     ready=True,
@@ -67,33 +69,34 @@ REGIMES = {
 
 
 def without(monkeypatch, name):
-    for group in ("NO_FIT", "UNSOUND_FIT", "WITHHOLDING", "REGIMES"):
-        kept = tuple(rule for rule in getattr(rules, group) if rule.name != name)
-        monkeypatch.setattr(rules, group, kept)
+    lists = [(withholding, group) for group in ("NO_FIT", "UNSOUND_FIT", "WITHHOLDING")]
+    for module, group in [*lists, (verdicts, "WITHHOLDING"), (verdicts, "REGIMES")]:
+        kept = tuple(rule for rule in getattr(module, group) if rule.name != name)
+        monkeypatch.setattr(module, group, kept)
 
 
 def test_every_rule_has_a_case_and_a_name_of_its_own():
-    assert list(WITHHELD) == [rule.name for rule in rules.WITHHOLDING]
-    assert list(REGIMES) == [rule.name for rule in rules.REGIMES]
+    assert list(WITHHELD) == [rule.name for rule in verdicts.WITHHOLDING]
+    assert list(REGIMES) == [rule.name for rule in verdicts.REGIMES]
     assert not WITHHELD.keys() & REGIMES.keys()
 
 
 @pytest.mark.parametrize("name", WITHHELD)
 def test_a_rule_withholds_nu(monkeypatch, name):
     evidence, regime = WITHHELD[name]
-    verdict = rules.judge(evidence)
+    verdict = judge(evidence)
     assert (verdict.status_rule, verdict.regime) == (name, regime)
     without(monkeypatch, name)
-    assert rules.judge(evidence).status != verdict.status
+    assert judge(evidence).status != verdict.status
 
 
 @pytest.mark.parametrize("name", REGIMES)
 def test_a_rule_sets_the_regime(monkeypatch, name):
     evidence, regime = REGIMES[name]
-    verdict = rules.judge(evidence)
+    verdict = judge(evidence)
     assert (verdict.regime_rule, verdict.regime) == (name, regime)
     without(monkeypatch, name)
-    assert rules.judge(evidence).regime != regime
+    assert judge(evidence).regime != regime
 
 
 @pytest.mark.parametrize(
@@ -109,7 +112,7 @@ def test_a_rule_sets_the_regime(monkeypatch, name):
     ],
 )
 def test_nu_is_given_where_nothing_speaks_against_it(evidence):
-    assert rules.judge(evidence).status == "ok"
+    assert judge(evidence).status == "ok"
 
 
 @pytest.mark.parametrize(
@@ -117,14 +120,14 @@ def test_nu_is_given_where_nothing_speaks_against_it(evidence):
     [(STABLE, 0.1), (STABLE, -4.0), (CYCLE, -0.1), (replace(MARGINAL, steady=True, nu=0.01), -0.1)],
 )
 def test_a_method_may_not_contradict_the_regime_or_the_band(evidence, method_nu):
-    verdict = rules.judge(replace(evidence, method_nu=method_nu))
+    verdict = judge(replace(evidence, method_nu=method_nu))
     assert (verdict.status_rule, verdict.warnings) == ("method_unsuited", ("method_unsuited",))
 
 
 def test_a_loud_line_without_skirts_is_a_limit_cycle():
-    assert rules.judge(replace(CYCLE, skirtless=True, signal_to_noise=1e6)).regime == "unstable"
+    assert judge(replace(CYCLE, skirtless=True, signal_to_noise=1e6)).regime == "unstable"
 
 
 def test_a_dead_channel_is_not_unstable_for_its_last_break_out():
     evidence = Evidence(silent=True, broken_out=True, heavily_clipped=True, was_unstable=True)
-    assert rules.judge(evidence).regime == "unknown"
+    assert judge(evidence).regime == "unknown"

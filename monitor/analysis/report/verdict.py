@@ -8,7 +8,7 @@ from monitor.analysis.request import Request
 from monitor.analysis.rows import Row
 from monitor.analysis.wording import number, shape_in_words, state
 from monitor.pipeline.estimate import Alarm, Doubt, Estimate, Regime, Status
-from monitor.pipeline.rules import REASONS
+from monitor.pipeline.rules.verdict import REASONS
 
 _REGIMES = (Regime.STABLE, Regime.UNKNOWN, Regime.MARGINAL, Regime.UNSTABLE)
 _MOST_PLOTS = 4

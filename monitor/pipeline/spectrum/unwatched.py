@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from monitor.arrays import Flags, Floats
-from monitor.dsp.breakout import Verdict, examine
-from monitor.dsp.harmonics import is_overtone
-from monitor.dsp.line_tracker import LineTracker
-from monitor.dsp.rise import LOUDER
-from monitor.dsp.spectral_lines import SHARP, Lines, around
-from monitor.dsp.spectrogram import FRAME_SECONDS, RECENT, Spectrogram
-from monitor.dsp.zoom import Zoom
+from monitor.dsp.spectrum.breakout import Verdict, examine
+from monitor.dsp.spectrum.harmonics import is_overtone
+from monitor.dsp.spectrum.line_tracker import LineTracker
+from monitor.dsp.spectrum.lines import SHARP, Lines, around
+from monitor.dsp.spectrum.rise import LOUDER
+from monitor.dsp.spectrum.spectrogram import FRAME_SECONDS, RECENT, Spectrogram
+from monitor.dsp.spectrum.zoom import Zoom
 
 NOW = 2
 """Frames that count as now, and the fewest between two reviews."""

@@ -20,8 +20,8 @@ from monitor.identification.paper.outcome import UnsuitedError
 from monitor.identification.paper.rolling import RollingMoments
 from monitor.identification.paper.spectral import fit_lorentzian, fit_pdf_spectrum
 from monitor.pipeline.estimate import Regime
-from monitor.pipeline.evidence import Evidence
 from monitor.pipeline.plan import Method, Mode
+from monitor.pipeline.rules.evidence import Evidence
 
 
 class PaperMethod:

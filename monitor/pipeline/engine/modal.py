@@ -11,8 +11,8 @@ from monitor.dsp.sensor import Faults
 from monitor.dsp.window import SEGMENT
 from monitor.identification.modal.cluster import Cluster, cluster_of
 from monitor.identification.modal.coupling import MOST_SENSORS, coupled_sensors
+from monitor.pipeline.channels.fitting import Columns, Fitter
 from monitor.pipeline.estimate import ENGINE, Doubt, Estimate
-from monitor.pipeline.fitting import Columns, Fitter
 from monitor.pipeline.plan import Plan
 
 _ROW = np.zeros(1, int)

@@ -12,7 +12,7 @@ import numpy as np
 from monitor.arrays import Floats
 from monitor.dsp.band import Band
 from monitor.dsp.sensor import Faults
-from monitor.pipeline.bank import Bank
+from monitor.pipeline.channels.bank import Bank
 from monitor.pipeline.estimate import Regime
 from monitor.pipeline.plan import Method, Mode, Plan, shortest_seconds
 

@@ -8,7 +8,7 @@ from scipy import fft
 
 from monitor.arrays import Floats
 from monitor.dsp.sensor import static_pressure
-from monitor.dsp.zoom import Zoom
+from monitor.dsp.spectrum.zoom import Zoom
 
 FRAME_SECONDS = 0.25
 """Fine enough to part a mode from its flanks, and short enough to see it break out."""

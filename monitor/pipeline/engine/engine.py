@@ -9,8 +9,8 @@ import numpy as np
 
 from monitor.arrays import Complexes, Flags
 from monitor.identification.modal.azimuth import Azimuth, azimuth_of
-from monitor.pipeline.bank import Bank
-from monitor.pipeline.coupled import Reading, in_light_of_engine
+from monitor.pipeline.channels.bank import Bank
+from monitor.pipeline.engine.modal import ModalFitter
 from monitor.pipeline.estimate import (
     ENGINE,
     Doubt,
@@ -20,8 +20,8 @@ from monitor.pipeline.estimate import (
     ShapeComponent,
     Status,
 )
-from monitor.pipeline.modal import ModalFitter
 from monitor.pipeline.plan import Plan
+from monitor.pipeline.rules.coupled import Reading, in_light_of_engine
 
 _PEAKED = (Status.UNRESOLVED, Status.OK)
 _STATUSES = (Status.NO_SIGNAL, Status.NO_PEAK, Status.WARMING_UP, *_PEAKED)

@@ -12,8 +12,9 @@ from monitor.dsp.baseband import LAG
 from monitor.identification.fits import Fits
 from monitor.identification.model import Parameters
 from monitor.pipeline.estimate import Estimate, Status
-from monitor.pipeline.evidence import Evidence
-from monitor.pipeline.rules import Verdict, is_bistable
+from monitor.pipeline.rules.evidence import Evidence
+from monitor.pipeline.rules.terms import is_bistable
+from monitor.pipeline.rules.verdict import Verdict
 
 _FITTED = [
     name + end

@@ -14,8 +14,8 @@ from enum import Enum, auto
 
 import numpy as np
 
-from monitor.dsp.rise import EARLY, LAG, LOUDER, Rise, residual
-from monitor.dsp.zoom import NARROW_SECONDS, SECOND, Zoom
+from monitor.dsp.spectrum.rise import EARLY, LAG, LOUDER, Rise, residual
+from monitor.dsp.spectrum.zoom import NARROW_SECONDS, SECOND, Zoom
 
 _EVIDENCE = 28.0
 """The least E. An engine gives some 10¹⁰ chances in a year, and exp(−28) is 7·10⁻¹³."""

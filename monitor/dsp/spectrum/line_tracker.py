@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from monitor.arrays import Floats, Integers
-from monitor.dsp.spectral_lines import NEAR, Lines, around
+from monitor.dsp.spectrum.lines import NEAR, Lines, around
 
 _MEMORY_FRAMES = 2400
 """The usual power is that of the last ten minutes."""

@@ -10,9 +10,9 @@ from itertools import permutations
 import numpy as np
 
 from monitor.arrays import Flags, Floats
-from monitor.dsp.spectral_lines import Lines
-from monitor.dsp.spectrogram import FRAME_SECONDS
-from monitor.dsp.zoom import SECOND, Zoom
+from monitor.dsp.spectrum.lines import Lines
+from monitor.dsp.spectrum.spectrogram import FRAME_SECONDS
+from monitor.dsp.spectrum.zoom import SECOND, Zoom
 
 _PARENTS = 4
 _HIGHEST_ORDER = 15

@@ -13,13 +13,19 @@ from monitor.dsp.sensor import Faults
 from monitor.dsp.window import HOP, IN_BAND, SEGMENT, Window
 from monitor.identification.afp import AfpIdentifier
 from monitor.identification.peaks import has_peak
-from monitor.pipeline.disturbances import Disturbances
+from monitor.pipeline.channels.disturbances import Disturbances
+from monitor.pipeline.channels.methods import PaperMethod
+from monitor.pipeline.channels.records import (
+    fit_evidence,
+    fitted_columns,
+    record,
+    rows_of,
+    trigger_of,
+)
 from monitor.pipeline.estimate import Estimate, Regime, Status
-from monitor.pipeline.evidence import Evidence
-from monitor.pipeline.methods import PaperMethod
 from monitor.pipeline.plan import Method, Mode, Plan, shortest_seconds
-from monitor.pipeline.records import fit_evidence, fitted_columns, record, rows_of, trigger_of
-from monitor.pipeline.rules import judge
+from monitor.pipeline.rules.evidence import Evidence
+from monitor.pipeline.rules.verdict import judge
 
 Columns = dict[str, NDArray[Any]]
 """Some fields of a dataclass, each with a value for every row."""

@@ -5,8 +5,8 @@ import numpy as np
 from monitor.dsp.histograms import CELLS
 from monitor.dsp.window import OFFSETS
 from monitor.identification.anchor import count_plainly
+from monitor.pipeline.channels.fitting import Fitter
 from monitor.pipeline.estimate import Detail
-from monitor.pipeline.fitting import Fitter
 
 
 def detail_of(fitter: Fitter, row: int) -> Detail | None:

@@ -8,15 +8,15 @@ import numpy as np
 from monitor.arrays import Flags, Floats
 from monitor.dsp.band import Band
 from monitor.dsp.sensor import Faults
-from monitor.dsp.spectral_lines import strongest_peaks
-from monitor.dsp.spectrogram import RECENT, Spectrogram
+from monitor.dsp.spectrum.lines import strongest_peaks
+from monitor.dsp.spectrum.spectrogram import RECENT, Spectrogram
 from monitor.pipeline.alarms import TIMINGS, against_limit
 from monitor.pipeline.broadband import Broadband, Spectrum, suggest_band
 from monitor.pipeline.estimate import Alarm, Memory, Onset
 from monitor.pipeline.latch import Finding, Latch, Timing
 from monitor.pipeline.plan import Plan
-from monitor.pipeline.standing import StandingLines
-from monitor.pipeline.unwatched import NOW, Breakout, Unwatched
+from monitor.pipeline.spectrum.standing import StandingLines
+from monitor.pipeline.spectrum.unwatched import NOW, Breakout, Unwatched
 
 _TIMINGS = {
     # The test for a break-out is stricter than any delay.

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from monitor.arrays import Floats
-from monitor.dsp.zoom import NARROW_SECONDS, SECOND, Zoom, offset_hz
+from monitor.dsp.spectrum.zoom import NARROW_SECONDS, SECOND, Zoom, offset_hz
 
 LOUDER = 4.0
 """A line has risen once it has this many times the power that it had."""

@@ -6,10 +6,10 @@ from monitor.arrays import Complexes, Flags, Floats
 from monitor.dsp.amplitude import AmplitudeMeter
 from monitor.dsp.baseband import Baseband
 from monitor.dsp.sensor import Faults
+from monitor.pipeline.channels.fitting import Fitter
+from monitor.pipeline.channels.tones import ToneStage
 from monitor.pipeline.estimate import ENVELOPE_BOUNDS, Estimate
-from monitor.pipeline.fitting import Fitter
 from monitor.pipeline.plan import Mode, Plan
-from monitor.pipeline.tones import ToneStage
 
 
 class Bank:

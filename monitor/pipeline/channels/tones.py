@@ -8,8 +8,8 @@ import numpy as np
 from monitor.arrays import Complexes, Flags, Floats
 from monitor.dsp.tones.search import Scale
 from monitor.dsp.tones.watch import LEAST_REVIEW, ToneWatch
+from monitor.pipeline.channels.fitting import Fitter
 from monitor.pipeline.estimate import Estimate
-from monitor.pipeline.fitting import Fitter
 
 _NOTCH_SCATTER = 0.25
 """Of a loop's width: what it adds to each side of the interval of ν, from simulations."""

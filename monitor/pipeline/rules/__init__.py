@@ -1,0 +1,1 @@
+"""The ordered, named rules that judge a mode from its evidence."""

@@ -1,0 +1,76 @@
+"""The rules that say which side of onset a mode is on. Where none holds, that is unknown."""
+
+from monitor.pipeline.estimate import Regime
+from monitor.pipeline.rules.rule import Rule
+from monitor.pipeline.rules.terms import faint_tone, is_bistable, limit_cycle, subcritical
+from monitor.pipeline.rules.withholding import measured, reads_stable, sound
+
+REGIMES = (
+    Rule(
+        "breakout",
+        Regime.UNSTABLE,
+        "The amplitude has grown in a way that forcing cannot explain.",
+        lambda e: e.broken_out and not e.silent,
+    ),
+    Rule(
+        "tone_in_doubt",
+        Regime.UNKNOWN,
+        "A tone, or a repeated buffer, can pass for a limit cycle or hide one.",
+        lambda e: e.repeating or e.tone_suspected or (e.tone_unproven and reads_stable(e)),
+    ),
+    Rule(
+        "clipped_while_unstable",
+        Regime.UNSTABLE,
+        "The mode was unstable when it began to clip, and has not read stable since.",
+        lambda e: e.heavily_clipped and e.was_unstable and not (e.silent or reads_stable(e)),
+    ),
+    Rule(
+        "clipping_hides_regime",
+        Regime.UNKNOWN,
+        "Clipped noise can pass for a limit cycle.",
+        lambda e: e.heavily_clipped,
+    ),
+    Rule(
+        "faint_tone",
+        Regime.UNKNOWN,
+        "A faint line without skirts may be hum, or a limit cycle under a noisy sensor.",
+        faint_tone,
+    ),
+    Rule(
+        "growing",
+        Regime.UNSTABLE,
+        "The whole interval of ν is above zero.",
+        lambda e: e.nu_low > 0 and sound(e),
+    ),
+    Rule(
+        "past_trigger",
+        Regime.UNSTABLE,
+        "The mode is bistable and past its trigger, whatever ν says of small amplitudes.",
+        lambda e: is_bistable(e) and e.recent_amplitude > e.trigger_amplitude and measured(e),
+    ),
+    Rule(
+        "limit_cycle",
+        Regime.UNSTABLE,
+        "The amplitude is too steady, or its phase too coherent, for noise to drive it.",
+        lambda e: limit_cycle(e) and (subcritical(e) or not sound(e)),
+    ),
+    Rule(
+        "ends_less_damped",
+        Regime.UNKNOWN,
+        "The quiet start of a recording cannot vouch for its end.",
+        lambda e: e.lost_damping and reads_stable(e),
+    ),
+    Rule(
+        "decaying",
+        Regime.STABLE,
+        "The whole interval of ν is below zero.",
+        lambda e: e.nu_high < 0 and sound(e),
+    ),
+    Rule(
+        "noise_driven",
+        Regime.STABLE,
+        "The amplitude is as unsteady as a stable mode's, and too quick to be bursts.",
+        lambda e: reads_stable(e) and not sound(e),
+    ),
+    Rule("near_zero", Regime.MARGINAL, "The interval of ν holds zero.", measured),
+)

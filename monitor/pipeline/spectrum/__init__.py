@@ -1,0 +1,1 @@
+"""The watch on all that lies outside the bands."""
