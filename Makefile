@@ -16,8 +16,9 @@ lint: .venv/dev-installed
 	$(BIN)/mypy --strict monitor
 	$(BIN)/lint-imports --no-cache
 
-benchmarks: .venv/benchmarks-installed
+benchmarks: .venv/rivals-installed
 	$(BIN)/python -m benchmarks.accuracy
+	$(BIN)/python -m benchmarks.engines steady
 	$(BIN)/python -m benchmarks.speed
 
 # Not bin/python: where venv is installed without pip, a failed attempt leaves that behind.

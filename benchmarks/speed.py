@@ -18,7 +18,9 @@ from scipy import fft
 from threadpoolctl import threadpool_limits
 
 from benchmarks.baselines import compare_cold_fits, paper_envelope
+from benchmarks.engine_rivals import subspace_growth_rate
 from benchmarks.plant import BLOCK_SECONDS, MODES, RATE_HZ, Plant, block, plant
+from monitor import Ring, identify, simulate
 from monitor.dsp.band import Band
 from monitor.pipeline.pipeline import Pipeline
 from monitor.pipeline.plan import Method, Mode, Plan
@@ -200,11 +202,24 @@ def start() -> Rows:
     yield "Simulating 1,000 s at 2 kHz", f"{cpu_seconds(lambda: simulator.read(2_000_000)):.2f} s"
 
 
+def against_subspace() -> Rows:
+    """Each is run once beforehand, and then in turn with the other."""
+    band, rate_hz = Band(215, 290), 2000
+    pressure = simulate(Ring(cans=12, nu=-3), seconds=30, sample_rate_hz=rate_hz, seed=0)
+    rivals = (
+        lambda: identify(pressure, rate_hz, [(band.low_hz, band.high_hz)], engine=True),
+        lambda: subspace_growth_rate(pressure, rate_hz, band),
+    )
+    ours, theirs = np.median([list(map(cpu_seconds, rivals)) for _ in range(6)][1:], axis=0)
+    yield (
+        "`identify --engine` on 12 cans and 30 s",
+        f"{ours:.2f} s; pyOMA2 takes {theirs:.2f} s, {theirs / ours:.1f} times as long",
+    )
+
+
 def main() -> None:
-    parts = {
-        part.__name__: part
-        for part in (floor, coupled, warm, engine, coupled_engine, scaling, thousand, start)
-    }
+    streaming = floor, coupled, warm, engine, coupled_engine, scaling, thousand, start
+    parts = {part.__name__: part for part in (*streaming, against_subspace)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"some of: {', '.join(parts)}")
     with threadpool_limits(1):
