@@ -23,7 +23,7 @@ def engine_estimates(update: Update, plan: Plan) -> tuple[EngineEstimate, ...]:
     by_mode = {each.mode: each for each in update.engine}
     lone = {mode.name for mode in plan.modes if len(mode.channels) == 1}
     by_mode |= {each.mode: _as_engine(each) for each in update.estimates if each.mode in lone}
-    return tuple(by_mode[mode.name] for mode in plan.modes)
+    return tuple(by_mode[mode.name] for mode in plan.modes if mode.name in by_mode)
 
 
 def _as_engine(estimate: Estimate) -> EngineEstimate:

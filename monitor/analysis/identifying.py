@@ -1,7 +1,7 @@
 """One estimate for each channel and band of a whole recording."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from monitor.analysis.engine import cluster_bands, engine_estimates
 from monitor.analysis.finder.survey import Survey, survey
@@ -9,10 +9,14 @@ from monitor.analysis.inputs import filled, seconds_of
 from monitor.analysis.planning import plan_for, too_short
 from monitor.analysis.request import Request
 from monitor.dsp.band import Band
-from monitor.pipeline.estimate import EngineEstimate, Estimate, Status, Update
+from monitor.pipeline.estimate import EngineEstimate, Estimate, Regime, Status, Update
 from monitor.pipeline.pipeline import Pipeline
 from monitor.recordings import Recording
 
+_SPOILT_BAND = (
+    "Left out the band {} Hz: a tone of unsteady frequency at {:.0f} Hz fills it, and passes for "
+    "a limit cycle. To see for yourself, give that --band."
+)
 _SPLIT_CLUSTER = (
     "Several bands lie in what may be one cluster of coupled modes, whose least damped one a "
     "single channel can miss: give --engine."
@@ -36,11 +40,13 @@ class Identification:
     @property
     def engine(self) -> tuple[EngineEstimate, ...]:
         """The engine's estimate in each band."""
-        return engine_estimates(self.update, self.pipeline.plan)
+        estimates, bands = engine_estimates(self.update, self.pipeline.plan), self.bands
+        return tuple(each for each in estimates if each.mode in bands)
 
     @property
     def bands(self) -> dict[str, Band]:
-        return {mode.name: mode.band for mode in self.pipeline.plan.modes}
+        """Those that have estimates, by their names."""
+        return {each.mode: self.update.bands[each.mode] for each in self.update.estimates}
 
 
 def survey_recording(recording: Recording) -> dict[str, Survey]:
@@ -53,7 +59,36 @@ def identify_recording(
     recording: Recording, request: Request, surveys: dict[str, Survey] | None = None
 ) -> Identification:
     """Identify the bands asked for, or else those found in `surveys` or in a pass of its own."""
-    bands, notes = _bands(recording, request, surveys)
+    if request.bands:
+        return _identify(recording, request, dict.fromkeys(request.bands, recording.channels), ())
+    from monitor.analysis.finder.channels import find_bands  # Slow to import.
+
+    surveys = survey_recording(recording) if surveys is None else surveys
+    findings = find_bands(surveys, request.fundamentals_hz)
+    bands, notes = findings.bands, findings.notes
+    shared = cluster_bands(bands, recording.channels, recording.sample_rate_hz)
+    if request.engine:
+        bands = shared
+    elif len(shared) < len(bands):
+        notes += (_SPLIT_CLUSTER,)
+    found = _identify(recording, request, bands, notes)
+    # The pipeline cannot follow a machine that keeps changing its speed, and measures that instead.
+    spoilt = {
+        each.mode: hz
+        for each in (*found.update.estimates, *found.update.engine)
+        if each.regime is Regime.UNSTABLE and (hz := each.frequency_hz) and findings.is_hunting(hz)
+    }
+    notes += tuple(_SPOILT_BAND.format(found.bands[mode], hz) for mode, hz in spoilt.items())
+    kept = tuple(each for each in found.update.estimates if each.mode not in spoilt)
+    return replace(found, update=replace(found.update, estimates=kept), notes=notes)
+
+
+def _identify(
+    recording: Recording,
+    request: Request,
+    bands: dict[Band, tuple[str, ...]],
+    notes: tuple[str, ...],
+) -> Identification:
     # A little over the whole, since each break of unknown length adds a row.
     window_seconds = math.ceil(1.01 * seconds_of(recording))
     pipeline = Pipeline(plan_for(recording, bands, request, window_seconds))
@@ -63,19 +98,3 @@ def identify_recording(
     if bands and all(estimate.status is Status.WARMING_UP for estimate in update.estimates):
         raise too_short(recording, max(bands, key=lambda band: band.width_hz))
     return Identification(pipeline, update, notes)
-
-
-def _bands(
-    recording: Recording, request: Request, surveys: dict[str, Survey] | None
-) -> tuple[dict[Band, tuple[str, ...]], tuple[str, ...]]:
-    """The channels of each band, and the finder's notes."""
-    if request.bands:
-        return dict.fromkeys(request.bands, recording.channels), ()
-    from monitor.analysis.finder.channels import find_bands  # Slow to import.
-
-    surveys = survey_recording(recording) if surveys is None else surveys
-    findings = find_bands(surveys, request.fundamentals_hz)
-    shared = cluster_bands(findings.bands, recording.channels, recording.sample_rate_hz)
-    if request.engine:
-        return shared, findings.notes
-    return findings.bands, findings.notes + (_SPLIT_CLUSTER,) * (len(shared) < len(findings.bands))

@@ -10,6 +10,7 @@ from monitor.config.footprint import WINDOW_BYTES_PER_CYCLE
 from monitor.dsp.band import Band
 from monitor.errors import InputError
 from monitor.pipeline.plan import Mode, Plan, shortest_seconds
+from monitor.pipeline.ticks import longest_tick_seconds
 from monitor.recordings import Recording
 
 _COPIES = 5
@@ -47,7 +48,7 @@ def plan_for(
         recording.channels,
         modes,
         window_seconds,
-        Plan.update_seconds if update_seconds is None else update_seconds,
+        longest_tick_seconds(bands) if update_seconds is None else update_seconds,
         request.method,
         request.angles_of(len(recording.channels)),
         request.fundamentals_hz,

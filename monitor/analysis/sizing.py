@@ -9,8 +9,8 @@ from monitor.errors import InputError
 from monitor.pipeline.estimate import Estimate
 from monitor.pipeline.plan import Plan, Thresholds, shortest_seconds
 
-_WINDOWS_SECONDS = (10, 20, 30, 60)
-"""A longer window is more precise, but hides a change for too long to be a default."""
+_WINDOWS_SECONDS = (30, 60)
+"""A shorter window raises false alarms on an engine, and a longer one hides a change too long."""
 _SHARE_OF_GROWTH_RATE = 0.25
 _TRAVEL = 0.25
 """How far a band may move, as a share of its frequency. That goes with the root of the gas's

@@ -47,9 +47,10 @@ def starter_configuration(
     identification = identify_recording(calibrated, request)
     plan = identification.pipeline.plan
     rows = rows_of(identification.engine, origin.name, units_of(calibrated), identification.bands)
+    planned = {mode.name: mode for mode in plan.modes}
     modes = {
-        mode: row
-        for mode, row in zip(plan.modes, rows, strict=True)
+        planned[row.estimate.mode]: row
+        for row in rows
         if request.bands or row.estimate.status is not Status.NO_PEAK
     }
     if not modes:

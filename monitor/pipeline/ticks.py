@@ -1,16 +1,24 @@
 """Samples gathered into ticks of a fixed length, so that nothing depends on how they were cut."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from monitor.arrays import Floats
+from monitor.dsp.band import Band
 from monitor.errors import InputError
 from monitor.pipeline.plan import Plan
 
 _LONGEST_TICK_SECONDS = 1.0
+_FEWEST_TICK_CYCLES = 50
 _LARGEST_TICK_VALUES = 2**22
+
+
+def longest_tick_seconds(bands: Iterable[Band]) -> float:
+    """Narrow bands change slowly, and a tick costs about the same however little it holds."""
+    widest_hz = max((band.width_hz for band in bands), default=math.inf)
+    return max(_FEWEST_TICK_CYCLES // widest_hz, _LONGEST_TICK_SECONDS)
 
 
 class Ticks:
@@ -19,9 +27,10 @@ class Ticks:
     def __init__(self, plan: Plan) -> None:
         self._update_rows = plan.update_rows
         values = self._update_rows * len(plan.channels)
-        ticks = math.ceil(
-            max(plan.update_seconds / _LONGEST_TICK_SECONDS, values / _LARGEST_TICK_VALUES)
-        )
+        longest_seconds = longest_tick_seconds([mode.band for mode in plan.modes])
+        if plan.broadband:
+            longest_seconds = _LONGEST_TICK_SECONDS
+        ticks = math.ceil(max(plan.update_seconds / longest_seconds, values / _LARGEST_TICK_VALUES))
         self.longest = math.ceil(self._update_rows / ticks)
         self.rows = 0
         """The length of the stream so far."""

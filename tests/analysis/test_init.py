@@ -4,6 +4,7 @@ import threading
 
 import numpy as np
 import pytest
+import soundfile
 
 import monitor
 from monitor.config import load_config
@@ -75,9 +76,8 @@ def test_the_window_is_longer_where_the_growth_rate_is_harder_to_know(initialise
         )
         return initialised(saved(pressure)).window_seconds
 
-    # The bound, √(3|ν|/T), asks for 20 s at ν = −10, and for 5 s of the paper's case.
-    assert window(nu=6) == 10
-    assert window(nu=-10) >= 20
+    assert window(nu=6) == 30
+    assert window(nu=-3, kappa=400) == 60
 
 
 def test_a_live_stream_gives_its_own_address_and_channels(initialised, cans):
@@ -123,3 +123,11 @@ def test_plain_noise_gives_no_configuration(saved):
 )
 def test_a_mistake_gets_one_message(flags, words):
     assert words in afp_monitor("init", *flags).refusal()
+
+
+def test_a_band_that_a_hunting_machine_fills_is_left_out(initialised, tmp_path):
+    building, rate = soundfile.read(shared("recordings/building/palisaden.wav"), frames=40_000)
+    soundfile.write(tmp_path / "building.wav", building, rate)
+    bands = [mode.band_hz for mode in initialised(tmp_path / "building.wav").modes]
+    assert bands[0][0] < 1.88 < bands[0][1]
+    assert not any(low < 20.5 < high for low, high in bands)

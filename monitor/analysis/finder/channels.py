@@ -1,17 +1,21 @@
 """The modes of a whole recording: each channel's own, joined where channels agree."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from monitor.analysis.finder import bands
-from monitor.analysis.finder.modes import LeftOut, Reason, find_modes
+from monitor.analysis.finder.modes import FoundMode, LeftOut, Reason, find_modes
 from monitor.analysis.finder.survey import Survey
+from monitor.analysis.finder.tones import keeps_frequency
 from monitor.dsp.band import Band
 from monitor.errors import InputError
 
 _SHORTEST_SECONDS = 1.0
 """If less than this shows no mode, its length is the likely cause."""
 _MOST_LISTED = 6
+_SAME_LINE = 0.02
+"""As a share of its frequency."""
 
 
 @dataclass(frozen=True)
@@ -20,6 +24,11 @@ class Findings:
 
     bands: dict[Band, tuple[str, ...]]
     notes: tuple[str, ...] = ()
+    hunting_hz: tuple[float, ...] = ()
+    """Tones whose frequency strays, as a machine's does under control."""
+
+    def is_hunting(self, frequency_hz: float) -> bool:
+        return any(_are_near(frequency_hz, each) for each in self.hunting_hz)
 
 
 def find_bands(surveys: dict[str, Survey], fundamentals_hz: tuple[float, ...] = ()) -> Findings:
@@ -46,7 +55,32 @@ def find_bands(surveys: dict[str, Survey], fundamentals_hz: tuple[float, ...] = 
             note if len(channels) == len(surveys) else f"On {', '.join(channels)}: {note}"
             for note, channels in said.items()
         ),
+        _hunting_hz(found, surveys),
     )
+
+
+def _hunting_hz(
+    found: dict[str, tuple[list[FoundMode], list[LeftOut]]], surveys: dict[str, Survey]
+) -> tuple[float, ...]:
+    """Those that more channels take for such a tone than for a mode."""
+    modes = [[mode.peak.frequency_hz for mode in own] for own, _ in found.values()]
+    tones = [
+        [
+            item.peak.frequency_hz
+            for item in left_out
+            if item.reason is Reason.TONE and not keeps_frequency(item.peak, surveys[channel])
+        ]
+        for channel, (_, left_out) in found.items()
+    ]
+
+    def votes(hz: float, channels: list[list[float]]) -> int:
+        return sum(any(_are_near(hz, each) for each in own) for own in channels)
+
+    return tuple(hz for own in tones for hz in own if votes(hz, tones) > votes(hz, modes))
+
+
+def _are_near(first_hz: float, second_hz: float) -> bool:
+    return math.isclose(first_hz, second_hz, rel_tol=_SAME_LINE)
 
 
 def _middle(group: dict[str, Band]) -> Band:

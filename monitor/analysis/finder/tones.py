@@ -54,11 +54,11 @@ def is_smeared_tone(peak: Peak, survey: Survey, envelopes: Envelopes) -> bool:
         return False
     stretches = _stretches(peak, reach_hz + peak.half_width_hz, survey, envelopes, _HUNTING_UNREST)
     is_bare = np.median([each.height for each in stretches]) < _RESONANCE_HEIGHT
-    least_odds = _TONE_ODDS if _is_steady(peak, survey) else -_TONE_ODDS
+    least_odds = _TONE_ODDS if keeps_frequency(peak, survey) else -_TONE_ODDS
     return bool(is_bare) and _hold_a_tone(stretches, least_odds)
 
 
-def _is_steady(peak: Peak, survey: Survey) -> bool:
+def keeps_frequency(peak: Peak, survey: Survey) -> bool:
     return peak.half_width_hz < survey.resolution_hz / 2
 
 
@@ -73,7 +73,7 @@ def _stretches(
     width_hz = max(bands.usual_width_hz(peak), bands.least_width_hz(peak, survey))
     envelope, scale = envelopes.around(peak, min(width_hz, bands.widest_width_hz(peak, survey)))
     # A line that keeps its frequency is tested in one piece, which shows the faintest diffusion.
-    is_steady = unrest == 1 and _is_steady(peak, survey)
+    is_steady = unrest == 1 and keeps_frequency(peak, survey)
     scale = replace(scale, unrest=unrest)
     parts = np.array_split(envelope, 1 if is_steady else max(len(envelope) // _STRETCH, 1))
     reach, core = (
