@@ -29,6 +29,9 @@ _FLICKER_HINT = 1.2
 _AT_STAKE = (-6.0, 2.0)
 """The sign is at stake if ν, without flicker, lies between so many deviations from zero."""
 
+_FAR_PAST_ONSET = 8.0
+"""In deviations of ν. On so firm a limit cycle, a flicker that is only chance can double ν."""
+
 _LEEWAY = 0.85
 """Flicker is searched for only if a quick test comes this near to the deviations that it needs."""
 
@@ -44,6 +47,10 @@ _RAMP_DEVIATIONS = 4.0
 _HINT_DEVIATIONS = 2.0
 """What shows a ramp, and what hints at one. A hint counts just after an abrupt change, where a ramp
 is far more likely and harder to see."""
+
+_UNLIKELY_RAMP_DEVIATIONS = 5.5
+"""What shows a ramp that stays clear of onset. Every healthy mode is asked for one endlessly, and
+at four deviations chance would raise a false alarm in some 300 mode-hours."""
 
 _LEAST_FORCING = 0.1
 """Where the forcing falls under this share of its mean, the flame was out, not flickering."""
@@ -99,7 +106,9 @@ def find_unsteady(amplitudes: Floats, model: Model, last: Unsteady, wanted: Flag
         search = _search(steps, model, last.bar[row], flickered=last.flickering[row])
         fit, unsteady.bar[row] = search.fit, search.bar
         slope, has_changed = fit.deviations(Regression.TREND), 2 * first > amplitudes.shape[1]
-        ramping = abs(slope) > _RAMP_DEVIATIONS and (_is_saturated(fit) or has_changed)
+        is_likely = has_changed or _highest_nu(fit, at_end=True) > 0 or fit.coefficients[0, 1] > 0
+        needed = _RAMP_DEVIATIONS if is_likely else _UNLIKELY_RAMP_DEVIATIONS
+        ramping = abs(slope) > needed and (_is_saturated(fit) or has_changed)
         if search.hint:
             unsteady.hinted_nu[row] = _highest_nu(search.hint, at_end=False)
         if has_changed and slope > _HINT_DEVIATIONS:
@@ -136,7 +145,8 @@ def _search(steps: Increments, model: Model, bar: float, *, flickered: bool) -> 
     calm = Regression.of(columns @ columns.T, steps.count, laws)
     calm = Regression.averaged([calm]) if model is Model.SATURATING else calm
     at_stake = _AT_STAKE[0] < calm.deviations(Regression.NU) < _AT_STAKE[1]
-    needed = _FLICKER_EVIDENCE_NEAR_ONSET if at_stake or _is_saturated(calm) else _FLICKER_EVIDENCE
+    is_near = _is_saturated(calm) and calm.deviations(Regression.NU) < _FAR_PAST_ONSET
+    needed = _FLICKER_EVIDENCE_NEAR_ONSET if at_stake or is_near else _FLICKER_EVIDENCE
     needed = _FLICKER_HINT if flickered else needed
     least, bar = (_FLICKER_HINT, 0) if at_stake or flickered else (needed, bar - _FADING_SUSPICION)
     suspicion = steps.suspicion(columns)

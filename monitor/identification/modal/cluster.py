@@ -90,7 +90,7 @@ def cluster_of(envelopes: Complexes, before: Cluster | None, tones: Floats) -> C
     steps = Transitions.of(envelopes[:, :-1][:, paired], envelopes[:, 1:][:, paired])
     modes, products = unmix(steps, tones), steps.products
     weights, samples = modes.weights[0], int(paired.sum())
-    memory = memory_of(modes, envelopes)
+    memory = memory_of(modes, envelopes, tones)
     if before and likeness(before.weights, weights, products) >= _SAME_COORDINATE:
         weights = before.weights
     if before and samples < _STILL_FILLING * before.samples:

@@ -38,6 +38,9 @@ _HORIZON = 4
 _NOTCH = 0.02
 """The notch that took a tone out rings within this share of the band from it."""
 
+_NOTCHED_MODE, _NOTCH_MEMORY = 0.15, 1.5 * HIDING_MEMORY
+"""A notch within this share of the band from a mode gives it up to about so much memory."""
+
 _SCATTER = 1.6
 """Of the delayed pole, in units of √(decay/samples), which is that of a mode heard alone."""
 
@@ -62,7 +65,7 @@ def hidden_pole(modes: Modes, envelopes: Complexes, tones: Floats) -> HiddenPole
     return HiddenPole(decay, _SCATTER * np.sqrt(decay / now.shape[1]))
 
 
-def memory_of(modes: Modes, envelopes: Complexes) -> float:
+def memory_of(modes: Modes, envelopes: Complexes, tones: Floats) -> float:
     """Sargan's test of y(t + 2) = A²y(t) + e: is e unrelated to an older instrument too?
 
     It is zero on average if so, and `HIDING_MEMORY` or more shows hidden modes.
@@ -82,7 +85,8 @@ def memory_of(modes: Modes, envelopes: Complexes) -> float:
     statistic = (
         np.trace(explained).real / count**2 * min(samples, _LONGEST_TEST) / (together + 1e-9)
     )
-    return float(count * (statistic / _OVERLAP - 1))
+    is_notched = lies_near(modes.poles[:1], tones, _NOTCHED_MODE).any()
+    return float(count * (statistic / _OVERLAP - 1) - _NOTCH_MEMORY * is_notched)
 
 
 def _coordinates(modes: Modes, envelopes: Complexes) -> Complexes:
