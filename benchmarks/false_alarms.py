@@ -23,10 +23,10 @@ TAIL_PEAKS = 300
 ORDER = ("ring", "annulus", "ring", "degenerate annulus", *["single"] * 6)
 
 
-def run_part(number, seed):
+def run_part(number, seed, only=None):
     """The alarms of one part, and the peaks of the value that the alarm judges."""
     rounds, place = divmod(number, len(ORDER))
-    kind, with_tone = ORDER[place], bool(rounds % 2)
+    kind, with_tone = only or ORDER[place], bool(rounds % 2)
     name = "engines with a tone" if with_tone else "engines"
     if kind == "single":
         name = "single modes"
@@ -81,12 +81,13 @@ def row(kind, parts):
 def main(
     file: Path,
     parts: Annotated[int, typer.Option(help="Run until the file holds this many.")] = 0,
+    only: Annotated[str | None, typer.Option(help="`single`, or a kind of engine.")] = None,
     seed: int = 0,
 ):
     """Add parts to the file, then print what all of them show."""
     file.touch()
     for number in range(len(file.read_text().splitlines()), parts):
-        line = json.dumps(run_part(number, seed))
+        line = json.dumps(run_part(number, seed, only))
         with file.open("a") as lines:
             print(line, file=lines)
     done = list(map(json.loads, file.read_text().splitlines()))
