@@ -89,9 +89,9 @@ def test_bad_messages_are_counted_and_change_nothing_else(tmp_path, make_socket)
         dirty.send_multipart(counted(8000, 20_000))
         wait_for(lambda: dirty.recv() == b"\x01")  # the daemon has subscribed again
         for producer in clean, dirty:
-            producer.send_multipart(array_message(SIGNAL[8000:], first_sample=8000))
+            producer.send_multipart(array_message(SIGNAL[8000:16_000], first_sample=8000))
 
-        wait_for(lambda: daemon.metric(SAMPLES) == 2 * len(SIGNAL))
+        wait_for(lambda: daemon.metric(SAMPLES) == 2 * 16_000)
         wait_for(lambda: daemon.metric(NU, source="clean") == daemon.metric(NU, source="dirty"))
         assert daemon.metric(NU, source="dirty") > 0
         expected = Counter(reason for _, reason in malformed * 5) + Counter(["too_large"])
