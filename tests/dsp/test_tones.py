@@ -7,7 +7,8 @@ from scipy.signal import lfilter
 from monitor.dsp.baseband import REACH
 from monitor.dsp.repeats import RepeatWatch
 from monitor.dsp.tones.background import Background
-from monitor.dsp.tones.search import SPAN, Scale
+from monitor.dsp.tones.line import SHORTEST, follow
+from monitor.dsp.tones.search import SPAN, Candidate, Scale
 from monitor.dsp.tones.verdict import Circumstances, Kind, examine
 from monitor.dsp.tones.watch import ToneWatch
 
@@ -46,6 +47,12 @@ def test_a_sweep_is_measured():
     envelope = 3 * np.exp(2j * np.pi * (20 * time + 7 / 2 * time**2)) + damped(2 * SPAN)
     line = examine(envelope.astype(np.complex64), SCALE, Circumstances(SPAN, is_new=True))[0].line
     assert (line.frequency * 240, line.sweep * 240**2) == pytest.approx((20, 7), abs=0.1)
+
+
+def test_a_line_that_fills_too_few_blocks_of_a_long_look_is_not_tested():
+    envelope = 5 + damped(SHORTEST)
+    assert follow(envelope, Candidate(0, 0, SHORTEST, 100), SCALE)
+    assert not follow(envelope, Candidate(0, 0, 16 * SPAN, 100), SCALE)
 
 
 def test_the_notch_leaves_a_mode_on_the_tone_its_power():

@@ -60,6 +60,24 @@ def test_what_is_left_of_a_tone_is_no_mode_of_an_annulus(tone_hz):
     assert not any(engine.alarms for engine in engines)
 
 
+@pytest.mark.parametrize(("nu", "alarms"), [(-12, set()), (-3, {"eroding"})])
+def test_a_tone_too_weak_for_any_sensor_is_no_limit_cycle_of_an_annulus(nu, alarms):
+    samples = engine_pressure(Annulus(nu=nu), 40, Tone(250.4, 0.25, 0.1), noise=0.05)
+    updates = pipeline(4, band=BAND).push(samples)
+    (engine,) = updates[-1].engine
+    assert not any(sensor.tones_hz for sensor in updates[-1].estimates)
+    assert (engine.nu, engine.tones_hz) == (near(nu), pytest.approx((250.4,), abs=1))
+    assert engine.warnings == ("tone_removed",)
+    assert {alarm for update in updates for alarm in update.engine[0].alarms} == alarms
+
+
+def test_a_faint_limit_cycle_beside_the_pair_of_an_annulus_is_no_tone():
+    cycle = pressure(40, frequency_hz=262, nu=4, seed=2) * [0.3, -0.3, 0.3, -0.3]
+    samples = engine_pressure(Annulus(nu=-12), 40, noise=0.05) + cycle
+    (engine,) = pipeline(4, band=BAND).push(samples)[-1].engine
+    assert (engine.nu, engine.regime, engine.tones_hz) == (near(4), "unstable", ())
+
+
 def test_a_can_whose_own_fit_is_in_doubt_follows_its_engine():
     can = Estimate("a", "m", Status.OK, Regime.MARGINAL, nu=-14, nu_low=-16, nu_high=2)
     engine = Estimate("engine", "m", Status.OK, Regime.STABLE, nu=-12, nu_low=-14, nu_high=-10)

@@ -20,7 +20,9 @@ SHORTEST = 24 * LAG
 """The fewest samples of a line that can be tested."""
 
 _BLOCK = 2 * LAG
-_MOST_BLOCKS = 512
+_FEWEST_BLOCKS, _MOST_BLOCKS = 6, 512
+"""Half of them may be the line's rise, and the test needs three to take its trends off."""
+
 _FOLLOWING_HEIGHT = 12.0
 """A line's phase is followed over a time in which it stands this high over the background."""
 
@@ -116,7 +118,7 @@ def _trace(envelope: Complexes, candidate: Candidate, scale: Scale) -> Line | No
     smooth = _blurred(blocks, width) / (_blurred(known.astype(float), width) + 1e-6)
     passed = scale.passes(candidate.frequency + candidate.sweep * time[::block])
     first, stop = _presence(blocks, smooth, known, passed, recent)
-    if (stop - first) * block < SHORTEST:
+    if (stop - first) * block < SHORTEST or stop - first < _FEWEST_BLOCKS:
         return None
     # Long lines are taken in longer blocks, of which the last ends where the line does.
     merged = math.ceil((stop - first) / _MOST_BLOCKS)

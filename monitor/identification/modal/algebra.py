@@ -1,6 +1,7 @@
 """Least squares on rows of complex samples."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -54,3 +55,13 @@ class Transitions:
     def matrix(self) -> Complexes:
         """A = C(lag)·C(0)⁻¹, which best predicts `after` from `now`."""
         return self.lagged @ inverse(self.products)
+
+    @cached_property
+    def innovations(self) -> Complexes:
+        """What that prediction misses."""
+        return self.after - self.matrix @ self.now
+
+    @cached_property
+    def forcing(self) -> Complexes:
+        """The covariance of the innovations."""
+        return covariance(self.innovations, self.innovations)

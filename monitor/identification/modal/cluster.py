@@ -48,6 +48,8 @@ class Cluster:
     memory: float
     """The evidence of hidden modes, as from `memory_of`."""
     hidden: HiddenPole | None
+    may_be_tone: bool
+    """The pole is unforced, as in `Modes`."""
 
     @property
     def shape(self) -> Complexes:
@@ -99,5 +101,5 @@ def cluster_of(envelopes: Complexes, before: Cluster | None, tones: Floats) -> C
     # A limit cycle has memory of its own, and hides behind no other mode.
     hides = memory > HIDING_MEMORY and saturation.in_all < decay
     hidden = hidden_pole(modes, envelopes, tones) if hides else None
-    luck = modes.luck(samples)
-    return Cluster(weights, products, samples, decay, luck, saturation, memory, hidden)
+    luck, unforced = modes.luck(samples), modes.is_unforced
+    return Cluster(weights, products, samples, decay, luck, saturation, memory, hidden, unforced)

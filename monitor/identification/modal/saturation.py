@@ -67,15 +67,14 @@ def saturation_of(weights: Complexes, modes: Modes, steps: Transitions) -> Satur
     if is_pair := modes.count == 2:
         steps = Transitions.of(modes.weights[:2] @ steps.now, modes.weights[:2] @ steps.after)
         weights = covariance(coordinate[None], steps.now)[0] @ inverse(steps.products)
-    innovations = steps.after - steps.matrix @ steps.now
     # Each row of `flames` gives a flame's pressure, in units of its forcing, whatever the gains.
     if is_pair:
-        to_forcing = whitening(covariance(innovations, innovations))
+        to_forcing = whitening(steps.forcing)
         if len(to_forcing) < 2:
             return Saturation()
         states = _PAIR_STATES
     else:  # Each sensor of a ring listens beside its own flame.
-        to_forcing = np.diag(1 / (innovations.std(axis=1) + 1e-100) + 0j)
+        to_forcing = np.diag(1 / (steps.innovations.std(axis=1) + 1e-100) + 0j)
         states = np.eye(len(weights), dtype=complex)
     flames = states @ to_forcing
     pressures = flames @ steps.now
@@ -85,7 +84,7 @@ def saturation_of(weights: Complexes, modes: Modes, steps: Transitions) -> Satur
     gram = covariance(cubes, cubes) - linear @ inverse(steps.products) @ adjoint(linear)
     information = 2 * len(coordinate) * ((states @ adjoint(states)).T * gram).real
     turn = np.exp(-1j * np.angle(modes.poles[0]))
-    score = -2 * (turn * np.vecdot(cubes, flames @ innovations)).real
+    score = -2 * (turn * np.vecdot(cubes, flames @ steps.innovations)).real
     coefficients, squared_t = _coefficients(information, score, _UNEVENNESS * is_pair)
 
     loss = np.linalg.solve(to_forcing.T, weights) @ adjoint(states) * coefficients @ cubes

@@ -4,6 +4,9 @@ With C(k) = E[z(t + k)·z(t)ᴴ], the transition matrix is A = C(1)·C(0)⁻¹. 
 the mode shapes, and each left one, w, gives a coordinate y = w·z that holds one mode alone. A
 sensor's gain or sign only rescales w, and a noisy sensor is weighted down. The poles cannot pass
 the unit circle, and the band filter biases them: they rank the modes, and AFP measures them.
+
+With more sensors than modes, some mixes cancel every mode and its forcing. A tone is alone there,
+however weak, and its pole can lead, or blend with a mode's. Such a coordinate is called unforced.
 """
 
 from dataclasses import dataclass
@@ -11,7 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from monitor.arrays import Complexes, Flags, Floats
-from monitor.identification.modal.algebra import Transitions, adjoint, whitening
+from monitor.identification.modal.algebra import Transitions, adjoint, inverse, whitening
 
 IN_BAND_SLOWING = 1.3
 """The band cuts off a line's skirts, so that rates over one lag read this many times too low."""
@@ -22,9 +25,15 @@ _FAINTEST_DIRECTION = 1e-7
 _LEAST_MODULUS = 0.4
 """A pole nearer to zero than this is sensor noise, or a mode too damped for the band."""
 
-_NEAR_TONE, _FAINT = 0.05, 0.5
-"""A tone's remains lie within this share of the band from it, and have under this share of the
-loudest mode's power. A mode that erodes at the tone's frequency soon has more."""
+_NEAR_TONE = 0.05
+"""A tone's remains lie within this share of the band from it."""
+
+_UNFORCED = 0.5
+"""A mix is unforced if its innovations have under this share of the power that they would have if
+the sensors' were independent. A mode's have about 1 on a ring, and more on an annulus."""
+
+_LOADING = 0.05
+"""As a share of each sensor's innovations. It keeps a beam from cancelling the modes themselves."""
 
 _RIVALRY = 4.0
 """Twice the variance of the difference of two decays, in units of that of one."""
@@ -37,6 +46,8 @@ class Modes:
     poles: Complexes
     weights: Complexes
     """Shaped (modes, sensors). Each coordinate is the pressure at its loudest sensor."""
+    is_unforced: bool
+    """Of the first."""
 
     @property
     def count(self) -> int:
@@ -59,21 +70,38 @@ class Modes:
 
 
 def unmix(steps: Transitions, tones: Floats) -> Modes:
-    """`tones` are the frequencies, in cycles a lag, of those that were taken out of the sensors."""
-    to_white = whitening(steps.products, _FAINTEST_DIRECTION)
+    """`tones` are the frequencies, in cycles a lag, of those that the sensors are known to hear.
+
+    What is left of them is cancelled, unless an unforced line at another frequency leads.
+    """
+    modes = _modes(steps, whitening(steps.products, _FAINTEST_DIRECTION))
+    is_other_line = modes.is_unforced and not lies_near(modes.poles, tones, _NEAR_TONE)[0]
+    if is_other_line or not len(tones) or len(mixes := _forced_mixes(steps)) == len(steps.now):
+        return modes
+    return _modes(steps, whitening(mixes @ steps.products @ adjoint(mixes)) @ mixes)
+
+
+def _modes(steps: Transitions, to_white: Complexes) -> Modes:
+    """Among the mixes that `to_white` spans."""
     poles, vectors = np.linalg.eig(to_white @ steps.lagged @ adjoint(to_white))
     order = np.argsort(-np.abs(poles))
     weights = np.linalg.pinv(vectors)[order] @ to_white
     weights *= np.abs(shapes(weights, steps.products)).max(axis=1, keepdims=True)
-    is_mode = ~_are_remains(poles[order], weights, steps.products, tones)
-    return Modes(poles[order][is_mode], weights[is_mode])
+    first, forcing = weights[0], steps.forcing
+    own, if_independent = first @ forcing @ first.conj(), abs(first) ** 2 @ forcing.diagonal()
+    return Modes(poles[order], weights, bool(own.real < _UNFORCED * if_independent.real))
 
 
-def _are_remains(poles: Complexes, weights: Complexes, products: Complexes, tones: Floats) -> Flags:
-    """Which poles are what is left of a tone: faint, but narrower than any healthy mode."""
-    powers = np.vecdot(weights, weights @ products).real
-    heard = powers * (np.abs(shapes(weights, products)) ** 2 @ (1 / products.diagonal().real))
-    return np.asarray(lies_near(poles, tones, _NEAR_TONE) & (heard < _FAINT * heard.max()))
+def _forced_mixes(steps: Transitions) -> Complexes:
+    """Mixes that pass the forced directions, two at least, and as little else as they can.
+
+    They are Capon's minimum-variance beams, with diagonal loading. Shaped (directions, sensors).
+    """
+    powers = steps.forcing.diagonal().real
+    scale = np.sqrt(powers) + 1e-100
+    shares, directions = np.linalg.eigh(steps.forcing / np.outer(scale, scale))
+    forced = scale[:, None] * directions[:, shares >= min(_UNFORCED, shares[-2])]
+    return adjoint(forced) @ inverse(steps.products + np.diag(_LOADING * powers))
 
 
 def lies_near(poles: Complexes, frequencies: Floats, distance: float) -> Flags:

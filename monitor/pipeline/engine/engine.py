@@ -86,10 +86,11 @@ class Engine:
         members = [estimates[row] for row in self.modal.members]
         doubts = {d for d in _SHARED_DOUBTS for each in members if d in each.warnings}
         doubts.update(mode.warnings)
+        removed_hz = max((each.tones_hz for each in members), key=len)
         return replace(
             mode,
             warnings=tuple(doubt for doubt in Doubt if doubt in doubts),
-            tones_hz=max((each.tones_hz for each in members), key=len),
+            tones_hz=tuple(sorted(removed_hz + mode.tones_hz)),
         )
 
     def _shape(self, plan: Plan) -> tuple[Complexes, Azimuth]:

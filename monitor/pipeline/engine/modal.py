@@ -8,10 +8,13 @@ from monitor.arrays import Complexes, Flags, Floats, Integers
 from monitor.dsp.amplitude import InBand
 from monitor.dsp.baseband import LAG
 from monitor.dsp.sensor import Faults
+from monitor.dsp.tones.peeling import MOST_LINES
+from monitor.dsp.tones.search import Scale
 from monitor.dsp.window import SEGMENT
 from monitor.identification.modal.cluster import Cluster, cluster_of
 from monitor.identification.modal.coupling import MOST_SENSORS, coupled_sensors
 from monitor.pipeline.channels.fitting import Columns, Fitter
+from monitor.pipeline.engine.tones import HiddenTone, hidden_tone
 from monitor.pipeline.estimate import ENGINE, Doubt, Estimate
 from monitor.pipeline.plan import Plan
 
@@ -46,6 +49,7 @@ class ModalFitter:
         self.cluster: Cluster | None = None
         self._channels, self._plan = channels, plan
         self._fitter: Fitter | None = None
+        self._hidden_tones: list[HiddenTone] = []
         self._remembered: dict[str, list[float]] = {}
         self._followed = self._due = self._coupling_due = 0
         self._seen = self.coupled.copy(), 0, 0.0
@@ -81,7 +85,13 @@ class ModalFitter:
         if not (self._fitter and self.cluster):
             return None
         shared = {name: np.array([each[self.members].any()]) for name, each in facts.items()}
+        sure = [tone.frequency for tone in self._hidden_tones if tone.is_sure]
+        shared["tone_removed"] |= bool(sure)
+        shared["tone_suspected"] |= len(sure) < len(self._hidden_tones)
         (estimate,) = self._fitter.estimates({}, shared, final=final)
+        if sure:
+            hertz = Scale.of(self._channels.baseband).hertz
+            estimate = replace(estimate, tones_hz=tuple(map(hertz, sure)))
         if self.cluster.hidden:
             return replace(estimate, warnings=(*estimate.warnings, Doubt.FEW_SENSORS))
         return estimate
@@ -98,7 +108,7 @@ class ModalFitter:
         """Find the coupled channels and their modes. `signal` is in envelope samples."""
         window, rows = self._channels.window, np.flatnonzero(usable)
         before, members = self.cluster, self.members
-        self.cluster = None
+        self.cluster, self._hidden_tones = None, []
         if len(rows) > 1:
             in_band = InBand(len(rows), self._channels.half_band).push(window.read(rows))
             if window.end >= self._coupling_due or not self.coupled[rows].all():
@@ -112,7 +122,7 @@ class ModalFitter:
             same = np.array_equal(members, self.members)
             if len(chosen) > 1:
                 kept = before if same and not final else None
-                self.cluster = cluster_of(in_band[chosen], kept, tones * LAG)
+                self.cluster = self._cluster_without_tones(in_band[chosen], kept, tones)
         self._due = window.end + round(self._patience * self._look_share() * signal)
         if not self.cluster:
             self._remembered, self._fitter = self.memory(), None
@@ -120,6 +130,23 @@ class ModalFitter:
             self._start(self.cluster.coordinate(window.read(self.members)), final=final)
         elif mix_anew or not before or self.cluster.weights is not before.weights:
             self._fitter.rewrite(_ROW, self.cluster.coordinate(window.read(self.members)))
+
+    def _cluster_without_tones(
+        self, in_band: Complexes, before: Cluster | None, tones: Floats
+    ) -> Cluster | None:
+        """Pass over each slowest pole that proves to be a tone, and note it."""
+        channels, found = self._channels, self._hidden_tones
+        cluster = cluster_of(in_band, before, tones * LAG)
+        while cluster and cluster.may_be_tone and len(found) < MOST_LINES:
+            (coordinate,) = cluster.coordinate(channels.window.read(self.members))
+            if not (tone := hidden_tone(coordinate, Scale.of(channels.baseband))):
+                break
+            found.append(tone)
+            if not tone.is_sure:
+                break
+            tones = np.append(tones, tone.frequency)
+            cluster = cluster_of(in_band, before, tones * LAG)
+        return cluster
 
     def _look_share(self) -> float:
         if not self.cluster:
