@@ -11,9 +11,10 @@ import numpy as np
 
 from monitor.arrays import Floats
 from monitor.dsp.band import Band
-from monitor.dsp.sensor import screen
+from monitor.dsp.spectrum.spectrogram import Spectrogram
 from monitor.pipeline.plan import Mode, Plan
 from monitor.pipeline.spectrum.watch import SpectrumWatch
+from monitor.sensors.screening import screen
 from monitor.simulation.oscillator import Oscillator, Schedule, Simulator
 from monitor.simulation.tones import Tone
 
@@ -67,9 +68,10 @@ def raised_at(signal: Floats) -> Floats:
     """When each channel's break-out is first raised, with an update a second; NaN if never."""
     names = tuple(map(str, range(signal.shape[1])))
     plan = Plan(RATE, names, (Mode("watched", BAND, names),), broadband=True)
-    watch, times = SpectrumWatch(plan, RATE), np.full(len(names), np.nan)
+    spectrogram = Spectrogram(RATE, len(names))
+    watch, times = SpectrumWatch(plan, spectrogram, RATE), np.full(len(names), np.nan)
     for second, tick in enumerate(signal.reshape(-1, RATE, len(names)), start=1):
-        watch.push(tick, screen(tick), plan, {"watched": BAND})
+        watch.push(tick, spectrogram.push(tick), screen(tick), plan, {"watched": BAND})
         for onset in watch.onsets:
             times[int(onset.channel)] = np.fmin(times[int(onset.channel)], second)
         watch.onsets.clear()

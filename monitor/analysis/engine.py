@@ -27,9 +27,9 @@ def engine_estimates(update: Update, plan: Plan) -> tuple[EngineEstimate, ...]:
 
 
 def _as_engine(estimate: Estimate) -> EngineEstimate:
-    _, *values = (getattr(estimate, each.name) for each in fields(estimate))
+    values = {each.name: getattr(estimate, each.name) for each in fields(estimate)}
     shape = (ShapeComponent(estimate.channel, 1.0, 0.0),)
-    return replace(EngineEstimate(ENGINE, *values), shape=shape)
+    return replace(EngineEstimate(**values), channel=ENGINE, shape=shape)
 
 
 def cluster_bands(

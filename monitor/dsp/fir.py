@@ -3,10 +3,18 @@
 import numpy as np
 
 from monitor.arrays import Floats
-from monitor.dsp.sensor import static_pressure
 
 GROUP = 4
 """Outputs made by one matrix product. More would only multiply more zeros."""
+
+
+def static_pressure(block: Floats) -> Floats:
+    """A value within each channel's range. With it taken off, single precision is enough."""
+    probe = block[:: len(block) // 8 + 1]
+    known = np.isfinite(probe)
+    return np.asarray(
+        probe.sum(axis=0, where=known) / np.maximum(known.sum(axis=0), 1), block.dtype
+    )
 
 
 class Fir:

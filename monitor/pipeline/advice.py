@@ -57,4 +57,21 @@ ADVICE: dict[Status | Doubt, str] = {
         "Samples arrive at another rate than the configured one, so frequencies and ν are off. "
         "Correct the sample rate."
     ),
+    Doubt.UNKNOWN_LINE: (
+        "A narrow line stands beside the mode. It may be a machine's tone or a limit cycle, and "
+        "one record cannot tell which. Learn a baseline from healthy running, or give the shaft "
+        "or mains frequency."
+    ),
+    Doubt.BASELINE_MISMATCH: (
+        "The band no longer looks like its baseline. Check the sensor and the load. If the engine "
+        "is healthy, learn a baseline that includes this load."
+    ),
+    Doubt.TOO_NOISY: (
+        "The interval of ν is too wide to tell whether the mode is safe. Check the sensor, learn "
+        "a baseline, or lengthen the window."
+    ),
+    Doubt.FIT_FAILED: (
+        "The fit of this mode failed inside the program, and has started anew. The amplitude "
+        "limits still work. Please report the error in the log."
+    ),
 }

@@ -12,6 +12,7 @@ TIMINGS = {
     Alarm.ERODING: Timing(delay=3.0, rearm=math.inf),
     Alarm.UNSTABLE: Timing(delay=1.0, rearm=30.0),
     Alarm.OVER_LIMIT: Timing(delay=0.0, rearm=30.0),
+    Alarm.HIGH: Timing(delay=0.0, rearm=30.0),
 }
 
 _CLEAR_MARGINS = 1.25
@@ -75,11 +76,12 @@ class Alarms:
 
         If its interval spans several `fits`, each of those is judged by its own age.
         """
-        eroding, unstable, over_limit = self._latches.values()
+        eroding, unstable, over_limit, high = self._latches.values()
         findings = {
             Alarm.ERODING: _erosion(estimate, fits, thresholds.margin_per_second, moment),
             Alarm.UNSTABLE: self._instability(estimate),
             Alarm.OVER_LIMIT: against_limit(estimate.peak_rms, thresholds.limit_pascals),
+            Alarm.HIGH: against_limit(estimate.peak_rms, thresholds.warning_pascals),
         }
         if Doubt.STEADY_TONE in estimate.warnings:
             for alarm in (Alarm.ERODING, Alarm.UNSTABLE):
@@ -97,6 +99,8 @@ class Alarms:
                 unstable.reset()
         if thresholds.limit_pascals is None:
             over_limit.reset()
+        if thresholds.warning_pascals is None:
+            high.reset()
         onsets = [
             a for a, found in findings.items() if self._latches[a].observe(found, moment.seconds)
         ]

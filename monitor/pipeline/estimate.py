@@ -6,6 +6,7 @@ from enum import StrEnum
 from monitor.arrays import Complexes, Floats, Integers
 from monitor.dsp.band import Band
 from monitor.pipeline.broadband import Broadband
+from monitor.sensors.faults import SensorFault
 
 ENGINE = "engine"
 """What the record of a whole engine has in place of a channel's name."""
@@ -54,6 +55,10 @@ class Doubt(StrEnum):
     FLICKERING = "flickering"
     MODEL_REJECTED = "model_rejected"
     RATE_MISMATCH = "rate_mismatch"
+    UNKNOWN_LINE = "unknown_line"
+    BASELINE_MISMATCH = "baseline_mismatch"
+    TOO_NOISY = "too_noisy"
+    FIT_FAILED = "fit_failed"
 
 
 class Alarm(StrEnum):
@@ -62,6 +67,7 @@ class Alarm(StrEnum):
     ERODING = "eroding"
     UNSTABLE = "unstable"
     OVER_LIMIT = "over_limit"
+    HIGH = "high"
 
 
 @dataclass(frozen=True, slots=True)
@@ -114,10 +120,14 @@ class Estimate:
     """The frequencies of the tones that were taken out of the band."""
     history_seconds: float | None = None
     """How much signal from before the window has gone into κ."""
+    sensor_faults: tuple[SensorFault, ...] = field(default=(), kw_only=True)
+    amplitude_over_baseline: float | None = field(default=None, kw_only=True)
+    """The band's rms over the window, over its rms in the baseline."""
 
     def as_record(self) -> dict[str, object]:
-        """The fields as plain values, ready for JSON or CSV."""
-        return {each.name: _plain(getattr(self, each.name)) for each in fields(self)}
+        """The fields as plain values, ready for JSON or CSV, with the keyword-only ones last."""
+        ordered = sorted(fields(self), key=lambda each: each.kw_only is True)
+        return {each.name: _plain(getattr(self, each.name)) for each in ordered}
 
 
 @dataclass(frozen=True, slots=True)
@@ -185,6 +195,12 @@ class Update:
     """One for each channel, if the plan watches the whole spectrum."""
     bands: dict[str, Band] = field(default_factory=dict)
     """Where each mode's band lies now."""
+    sensor_faults: dict[str, tuple[SensorFault, ...]] = field(default_factory=dict)
+    """The faults of each channel that is in service."""
+    stop_contradicted: bool = False
+    """Whether the engine is said to be stopped, although one of its modes is alive."""
+    failures: tuple[str, ...] = ()
+    """The traceback of each stage that has failed since the update before."""
 
 
 @dataclass(frozen=True)

@@ -8,13 +8,13 @@ import numpy as np
 from monitor.arrays import Floats
 from monitor.dsp.band import Band
 from monitor.dsp.departure import Departures
-from monitor.dsp.sensor import Faults
 from monitor.pipeline.alarms import Moment
 from monitor.pipeline.channels.bank import Bank
 from monitor.pipeline.channels.follower import Follower
 from monitor.pipeline.estimate import Doubt, Estimate, Memory, Regime, SavedWindow, Status
 from monitor.pipeline.judgement import Judgement, Outcome
 from monitor.pipeline.plan import Mode, Plan
+from monitor.sensors.faults import Faults
 
 
 class ModeWatch:

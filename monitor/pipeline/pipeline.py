@@ -2,14 +2,12 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import replace
 
 import numpy as np
 
 from monitor.arrays import Floats
 from monitor.dsp.band import Band
-from monitor.dsp.repeats import RepeatWatch
-from monitor.dsp.sensor import screen
+from monitor.dsp.spectrum.spectrogram import Spectrogram
 from monitor.dsp.thinning import THINNING, Thinner
 from monitor.pipeline.alarms import Moment
 from monitor.pipeline.broadband import Spectrum
@@ -19,6 +17,8 @@ from monitor.pipeline.mode_watch import ModeWatch
 from monitor.pipeline.plan import Plan, shortest_seconds
 from monitor.pipeline.spectrum.watch import SpectrumWatch
 from monitor.pipeline.ticks import Ticks
+from monitor.sensors.faults import Faults
+from monitor.sensors.watch import Sensor, SensorWatch
 
 _LONGEST_GAP_SECONDS = 30.0
 """A gap costs as much as a signal, so no more of it than this goes through the filters."""
@@ -33,11 +33,17 @@ class Pipeline:
         """Clear it while the engine is known to be stopped: the growth-rate alarms then end."""
         self.rate_error = 0.0
         """The stream's true sample rate over the plan's, less one, where the two disagree."""
+        self.shaft_hz: float | None = None
+        """The shaft's speed now, where the operating point gives it."""
         self._ticks = Ticks(plan)
         self._updated_rows = 0
-        self._repeats = RepeatWatch(len(plan.channels), plan.sample_rate_hz, self._ticks.longest)
+        self._spectrogram = Spectrogram(plan.sample_rate_hz, len(plan.channels))
+        self._sensors = SensorWatch(_sensors_of(plan), plan.sample_rate_hz, self._ticks.longest)
+        self._faults = Faults.none(len(plan.channels))
         self._start_modes()
-        self._spectrum = SpectrumWatch(plan, self._ticks.longest) if plan.broadband else None
+        self._spectrum = (
+            SpectrumWatch(plan, self._spectrogram, self._ticks.longest) if plan.broadband else None
+        )
 
     def push(self, samples: Floats, *, latest_only: bool = False) -> list[Update]:
         """Take (rows, channels) of pressure, where NaN or infinity is a gap in its channel.
@@ -164,8 +170,13 @@ class Pipeline:
         self._rearm()
 
     def _process(self, tick: Floats, *, may_restart: bool) -> None:
-        faults = screen(tick)
-        faults = replace(faults, repeating=self._repeats.push(tick, faults.dead))
+        in_service = ~np.isin(self.plan.channels, self.plan.out_of_service)
+        if not in_service.all():
+            tick[:, ~in_service] = np.nan
+        self._sensors.screen(tick)
+        levels = self._spectrogram.push(tick)
+        faults = self._sensors.review(self._spectrogram, in_service, running=self.running)
+        self._faults = faults
         thin = self._thinner.push(tick) if self._thinner else tick
         for watch in self._modes:
             watch.push(
@@ -173,7 +184,7 @@ class Pipeline:
             )
             watch.steer(self._modes)
         if self._spectrum:
-            self._spectrum.push(tick, faults, self.plan, self._bands)
+            self._spectrum.push(tick, levels, faults, self.plan, self._bands)
 
     def _update(self, *, final: bool) -> Update:
         plan, rows = self.plan, self._ticks.rows
@@ -196,4 +207,17 @@ class Pipeline:
             onsets=(*(onset for outcome in outcomes for onset in outcome.onsets), *onsets),
             broadband=broadband,
             bands=self._bands,
+            sensor_faults={
+                channel: names
+                for channel, names in zip(plan.channels, self._faults.names(), strict=True)
+                if channel not in plan.out_of_service
+            },
         )
+
+
+def _sensors_of(plan: Plan) -> list[Sensor]:
+    learnt = {each.channel: each for each in plan.baseline.sensors} if plan.baseline else {}
+    return [
+        Sensor(tuple(m.band for m in plan.modes if channel in m.channels), learnt.get(channel))
+        for channel in plan.channels
+    ]

@@ -7,6 +7,7 @@ from enum import StrEnum
 from monitor.dsp.band import Band
 from monitor.errors import InputError
 from monitor.identification.model import Model
+from monitor.pipeline.baseline import BandBaseline, Baseline
 
 WARM_UP_CYCLES = 120
 """Seconds of signal times band width that the first estimate needs: 2 s for a 60 Hz band."""
@@ -31,16 +32,20 @@ class Thresholds:
     limit_pascals: float | None = None
     floor_pascals: float | None = None
     """A fainter mode is neither eroding nor unstable."""
+    warning_pascals: float | None = None
+    """The level of the alarm `high`, below the limit."""
 
     def __post_init__(self) -> None:
         margin, limit, floor = self.margin_per_second, self.limit_pascals, self.floor_pascals
         if not 0 <= margin < math.inf:
             raise InputError(f"a margin is a distance below ν = 0, such as 5, not {margin:g}")
-        for what, value in (("limit", limit), ("floor", floor)):
+        warning = self.warning_pascals
+        for what, value in (("limit", limit), ("floor", floor), ("warning level", warning)):
             if value is not None and not 0 < value < math.inf:
                 raise InputError(f"the amplitude {what} must be a positive number, not {value:g}")
-        if floor and limit and floor >= limit:
-            raise InputError(f"put the floor below the amplitude limit, {limit:g} Pa")
+        for what, value in (("floor", floor), ("warning level", warning)):
+            if value and limit and value >= limit:
+                raise InputError(f"put the {what} below the amplitude limit, {limit:g} Pa")
 
 
 @dataclass(frozen=True)
@@ -90,6 +95,9 @@ class Plan:
     """Whether the whole spectrum of each channel is watched too."""
     limit_pascals: float | None = None
     """The limit of a channel's overall rms."""
+    baseline: Baseline | None = None
+    out_of_service: tuple[str, ...] = ()
+    """The channels that are not to be measured, as while their sensor is changed."""
 
     def __post_init__(self) -> None:
         for what, value in (
@@ -124,11 +132,20 @@ class Plan:
                 raise InputError(
                     f"the method {self.method} cannot fit the saturating model: use afp"
                 )
+        if self.baseline:
+            object.__setattr__(self, "baseline", self.baseline.named(self.channels))
+            for mode in self.modes:
+                self.baselines_of(mode)
+
+    def baselines_of(self, mode: Mode) -> list[BandBaseline]:
+        """One for each of the mode's channels, or none without a baseline."""
+        baseline = self.baseline
+        return [baseline.of(channel, mode.band) for channel in mode.channels] if baseline else []
 
     def for_windows(self) -> "Plan":
         """The plan without the settings on which no window depends."""
         modes = tuple(replace(mode, thresholds=Thresholds()) for mode in self.modes)
-        return replace(self, modes=modes, angles_degrees=(), limit_pascals=None)
+        return replace(self, modes=modes, angles_degrees=(), limit_pascals=None, out_of_service=())
 
     @property
     def update_rows(self) -> int:

@@ -5,12 +5,12 @@ import pytest
 from scipy.signal import lfilter
 
 from monitor.dsp.baseband import REACH
-from monitor.dsp.repeats import RepeatWatch
 from monitor.dsp.tones.background import Background
 from monitor.dsp.tones.line import SHORTEST, follow
 from monitor.dsp.tones.search import SPAN, Candidate, Scale
 from monitor.dsp.tones.verdict import Circumstances, Kind, examine
 from monitor.dsp.tones.watch import ToneWatch
+from monitor.sensors.repeats import RepeatWatch
 
 SCALE = Scale(240.0, 150 / 240, (-REACH, REACH))
 DIFFUSION, DECAY = 5 / 240, 15 / 240

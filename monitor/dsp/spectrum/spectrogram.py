@@ -7,7 +7,7 @@ import numpy as np
 from scipy import fft
 
 from monitor.arrays import Floats
-from monitor.dsp.sensor import static_pressure
+from monitor.dsp.fir import static_pressure
 from monitor.dsp.spectrum.zoom import Zoom
 
 FRAME_SECONDS = 0.25

@@ -5,11 +5,11 @@ import numpy as np
 from monitor.arrays import Complexes, Flags, Floats
 from monitor.dsp.amplitude import AmplitudeMeter
 from monitor.dsp.baseband import Baseband
-from monitor.dsp.sensor import Faults
 from monitor.pipeline.channels.fitting import Fitter
 from monitor.pipeline.channels.tones import ToneStage
 from monitor.pipeline.estimate import ENVELOPE_BOUNDS, Estimate
 from monitor.pipeline.plan import Mode, Plan
+from monitor.sensors.faults import Faults
 
 
 class Bank:
@@ -32,8 +32,7 @@ class Bank:
         self.tones = ToneStage(self.fitter, plan.fundamentals_hz)
 
     def push(self, samples: Floats, faults: Faults, *, may_restart: bool) -> None:
-        if faults.repeating is not None:
-            self._repeating = faults.repeating
+        self._repeating = faults.repeating
         envelope = self.baseband.push(samples)
         self._count(self._meter.push(envelope))
         self.tones.append(envelope)

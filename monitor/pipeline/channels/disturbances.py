@@ -4,9 +4,9 @@ import numpy as np
 
 from monitor.arrays import Complexes, Flags, Floats, Integers
 from monitor.dsp.level import MEMORY, LevelWatch
-from monitor.dsp.sensor import Faults
 from monitor.dsp.window import Window
 from monitor.identification.model import Model
+from monitor.sensors.faults import Faults
 
 _HEAVY_CLIPPING = 0.01
 """With this share of samples clipped, noise begins to pass for a limit cycle."""

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 
 from monitor.arrays import Complexes, Flags, Integers
 from monitor.dsp.baseband import LAG, Baseband
-from monitor.dsp.sensor import Faults
 from monitor.dsp.window import HOP, IN_BAND, SEGMENT, Window
 from monitor.identification.afp import AfpIdentifier
 from monitor.identification.peaks import has_peak
@@ -26,6 +25,7 @@ from monitor.pipeline.estimate import Estimate, Regime, Status
 from monitor.pipeline.plan import Method, Mode, Plan, shortest_seconds
 from monitor.pipeline.rules.evidence import Evidence
 from monitor.pipeline.rules.verdict import judge
+from monitor.sensors.faults import Faults
 
 Columns = dict[str, NDArray[Any]]
 """Some fields of a dataclass, each with a value for every row."""

@@ -7,7 +7,6 @@ import numpy as np
 from monitor.arrays import Complexes, Flags, Floats, Integers
 from monitor.dsp.amplitude import InBand
 from monitor.dsp.baseband import LAG
-from monitor.dsp.sensor import Faults
 from monitor.dsp.tones.peeling import MOST_LINES
 from monitor.dsp.tones.search import Scale
 from monitor.dsp.window import SEGMENT
@@ -17,9 +16,10 @@ from monitor.pipeline.channels.fitting import Columns, Fitter
 from monitor.pipeline.engine.tones import HiddenTone, hidden_tone
 from monitor.pipeline.estimate import ENGINE, Doubt, Estimate
 from monitor.pipeline.plan import Plan
+from monitor.sensors.faults import Faults
 
 _ROW = np.zeros(1, int)
-_NO_FAULTS = Faults(np.zeros(1, bool), np.zeros(1, bool), np.zeros(1))
+_NO_FAULTS = Faults.none(1)
 _LEAST_PUSH = 4 * SEGMENT
 
 _LOOK_SHARES = {"uncoupled": 1 / 2, "coupled": 1 / 5, "saturated": 1 / 10}

@@ -11,10 +11,10 @@ import numpy as np
 
 from monitor.arrays import Floats
 from monitor.dsp.band import Band
-from monitor.dsp.sensor import Faults
 from monitor.pipeline.channels.bank import Bank
 from monitor.pipeline.estimate import Regime
 from monitor.pipeline.plan import Method, Mode, Plan, shortest_seconds
+from monitor.sensors.faults import Faults
 
 _FIRST_WARM_UPS, _LAST_WARM_UPS = 5, 10
 _LEAST_SECONDS = 1.0
@@ -39,6 +39,7 @@ class Scout:
             window_seconds=_LAST_WARM_UPS * warm_up,
             method=Method.AFP,
             angles_degrees=(),
+            baseline=None,
         )
         self._bank = Bank(mode, plan, longest_push)
         self._column = slice(channel, channel + 1)

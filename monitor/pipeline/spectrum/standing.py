@@ -3,7 +3,6 @@
 import numpy as np
 
 from monitor.arrays import Flags, Floats
-from monitor.dsp.sensor import Faults
 from monitor.dsp.spectrum.harmonics import is_overtone
 from monitor.dsp.spectrum.lines import NEAR, SHARP, Lines
 from monitor.dsp.spectrum.rise import LOUDER, Rise
@@ -12,6 +11,7 @@ from monitor.dsp.spectrum.zoom import SECOND
 from monitor.pipeline.broadband import suggest_band
 from monitor.pipeline.plan import Plan
 from monitor.pipeline.spectrum.scout import Scout
+from monitor.sensors.faults import Faults
 
 _CYCLE_PROMINENCE = 250.0
 """A line's power over its flank's. A mode at ν = −3 gives 180; a limit cycle at +3, 650."""

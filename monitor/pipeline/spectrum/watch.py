@@ -7,7 +7,6 @@ import numpy as np
 
 from monitor.arrays import Flags, Floats
 from monitor.dsp.band import Band
-from monitor.dsp.sensor import Faults
 from monitor.dsp.spectrum.lines import strongest_peaks
 from monitor.dsp.spectrum.spectrogram import RECENT, Spectrogram
 from monitor.pipeline.alarms import TIMINGS, against_limit
@@ -17,6 +16,7 @@ from monitor.pipeline.latch import Finding, Latch, Timing
 from monitor.pipeline.plan import Plan
 from monitor.pipeline.spectrum.standing import StandingLines
 from monitor.pipeline.spectrum.unwatched import NOW, Breakout, Unwatched
+from monitor.sensors.faults import Faults
 
 _TIMINGS = {
     # The test for a break-out is stricter than any delay.
@@ -28,11 +28,11 @@ _TIMINGS = {
 class SpectrumWatch:
     """Follows every channel of a plan. `bands` says where each mode's band lies now."""
 
-    def __init__(self, plan: Plan, longest_push: int) -> None:
+    def __init__(self, plan: Plan, spectrogram: Spectrogram, longest_push: int) -> None:
         self.onsets: list[Onset] = []
         """Those that no update has reported yet."""
         self._plan = plan
-        self._spectrogram = Spectrogram(plan.sample_rate_hz, len(plan.channels))
+        self._spectrogram = spectrogram
         self._latches = [{a: Latch(t) for a, t in _TIMINGS.items()} for _ in plan.channels]
         self._rms: Floats = np.full(len(plan.channels), np.nan)
         self._peak_rms = self._rms
@@ -42,11 +42,18 @@ class SpectrumWatch:
         self._unwatched = Unwatched(self._spectrogram, self._outside)
         self._standing = StandingLines(plan, self._spectrogram, self._outside, longest_push)
 
-    def push(self, samples: Floats, faults: Faults, plan: Plan, bands: dict[str, Band]) -> None:
-        """Take (rows, channels) of screened pressure."""
+    def push(
+        self,
+        samples: Floats,
+        levels: list[Floats],
+        faults: Faults,
+        plan: Plan,
+        bands: dict[str, Band],
+    ) -> None:
+        """Take (rows, channels) of screened pressure, and the rms of each frame that it completed."""
         self._plan = plan
         self._mask(bands)
-        if levels := self._spectrogram.push(samples):
+        if levels:
             self._rms, highest = levels[-1], np.fmax.reduce(levels)
             self._peak_rms = np.fmax(self._peak_rms, highest)
             findings = [against_limit(_known(rms), plan.limit_pascals) for rms in highest.tolist()]

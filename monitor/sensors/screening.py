@@ -1,10 +1,9 @@
 """Faults of the sensor, seen in the raw samples."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from monitor.arrays import Flags, Floats, Integers
+from monitor.arrays import Floats
+from monitor.sensors.faults import Faults
 
 _LARGEST = 1e15
 """No pressure is this large in any unit, and its square still fits a float32."""
@@ -14,23 +13,6 @@ _FOLD = 64
 _PROBED_ROWS = 1024
 _SPIKE_DEVIATIONS = 12.0
 """In mean absolute deviations: 9.6 standard deviations of Gaussian noise."""
-
-
-@dataclass(frozen=True)
-class Faults:
-    """What is wrong with each channel in one block."""
-
-    dead: Flags
-    spiky: Flags
-    clipped_share: Floats
-    repeating: Flags | None = None
-    """Whether the producer sends one buffer again and again, where that is looked for."""
-
-    def __getitem__(self, channels: Integers | slice) -> "Faults":
-        repeating = None if self.repeating is None else self.repeating[channels]
-        return Faults(
-            self.dead[channels], self.spiky[channels], self.clipped_share[channels], repeating
-        )
 
 
 def screen(block: Floats) -> Faults:
@@ -45,9 +27,8 @@ def screen(block: Floats) -> Faults:
         over_range[channel] = np.isinf(column).mean()
         column[~(np.abs(column) < _LARGEST)] = np.nan
         high[channel], low[channel] = np.fmax.reduce(column), np.fmin.reduce(column)
-    faults = Faults(
-        np.isnan(high), np.zeros(len(high), bool), over_range, np.zeros(len(high), bool)
-    )
+    faults = Faults.none(len(high))
+    faults.dead[:], faults.clipped_share[:] = np.isnan(high), over_range
     if len(block) < _FEWEST_ROWS:
         return faults
     faults.dead[high == low] = True
@@ -63,15 +44,6 @@ def screen(block: Floats) -> Faults:
     for channel in np.flatnonzero(~(np.maximum(high - mean, mean - low) <= limit) & ~faults.dead):
         faults.spiky[channel] = _cut_spikes(block[:, channel])
     return faults
-
-
-def static_pressure(block: Floats) -> Floats:
-    """A value within each channel's range. With it taken off, single precision is enough."""
-    probe = block[:: len(block) // 8 + 1]
-    known = np.isfinite(probe)
-    return np.asarray(
-        probe.sum(axis=0, where=known) / np.maximum(known.sum(axis=0), 1), block.dtype
-    )
 
 
 def _extremes(block: Floats) -> tuple[Floats, Floats]:

@@ -1,0 +1,1 @@
+"""The one place that judges each sensor, from its raw samples and its whole spectrum."""
