@@ -23,9 +23,13 @@ from monitor.simulation.oscillator import (
     substeps_for,
     value_at,
 )
+from monitor.simulation.schedules import Fluctuation
 from monitor.simulation.stepping import stepper
 
 _MOST_CANS = 256
+
+_LYAPUNOV_STEP, _LYAPUNOV_STEPS, _LYAPUNOV_RUNS = 0.01, 1200, 16
+"""Sixteen runs of 12 s give the exponent to about 0.1 1/s."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,16 +41,56 @@ class CoupledModes:
     """The growth rate of the least damped mode."""
     kappa: Schedule = 2.0
     diffusion: Schedule = 5.0
+    shift_hz: Schedule = 0.0
+    """Moves the frequency, as load and flutter do. It may have a column for each burner."""
 
     @property
     def channels(self) -> int:
         """How many sensors the engine has."""
         return len(self._sensors())
 
+    @property
+    def burners(self) -> int:
+        """How many columns a schedule needs to treat each burner differently."""
+        return len(self._burners())
+
     def poles(self, time_s: float = 0.0) -> Complexes:
         """The linear system's eigenvalues, ν + 2πif, with the least damped first."""
         gain = float(value_at(self.nu, np.full((1, 1), time_s)).max()) - self._own_growth_rate()
         return self._poles(gain)
+
+    def mean_square(self) -> float:
+        """The sensors' mean of p² by linear theory, for a constant D and a constant ν < 0."""
+        from scipy.linalg import solve_continuous_lyapunov
+
+        nu, diffusion = (value_at(s, np.zeros((1, 1))).mean() for s in (self.nu, self.diffusion))
+        sensors = self._sensors()
+        modes = sensors.shape[1]
+        kicks = np.diag(np.repeat([0, 4 * diffusion], modes))
+        state = solve_continuous_lyapunov(self._matrix(nu - self._own_growth_rate()), -kicks)
+        return float(np.mean(np.diag(sensors @ state[:modes, :modes] @ sensors.T)))
+
+    def damping_by(self, flutter: Fluctuation) -> float:
+        """How far the true ν lies below `nu` when each burner's frequency flutters so, in Hz.
+
+        Unequal frequencies mix the least damped mode with the others. The true ν is then the
+        largest Lyapunov exponent, which is measured here on the envelope's linear equation.
+        """
+        from scipy.linalg import expm
+
+        (detuning_hz, growth), burners = self._coupling(), self._burners()
+        envelope = growth + 2j * np.pi * detuning_hz
+        envelope -= np.linalg.eigvals(envelope).real.max() * np.eye(len(growth))
+        turn = burners @ expm(_LYAPUNOV_STEP * envelope) @ np.linalg.pinv(burners)
+        times = _LYAPUNOV_STEP * np.arange(_LYAPUNOV_RUNS * _LYAPUNOV_STEPS)[:, None]
+        kicks = np.exp(2j * np.pi * _LYAPUNOV_STEP * flutter(times))
+        state = np.random.default_rng(0).normal(size=(_LYAPUNOV_RUNS, len(burners))) + 0j
+        sizes = []
+        for kick in kicks.reshape(_LYAPUNOV_RUNS, _LYAPUNOV_STEPS, -1).swapaxes(0, 1):
+            state = (kick * state) @ turn.T
+            sizes.append(np.log(np.linalg.norm(state, axis=1)).mean())
+        settled = sizes[_LYAPUNOV_STEPS // 3 :]
+        return float((settled[0] - settled[-1]) / (_LYAPUNOV_STEP * (len(settled) - 1)))
 
     def blocks(
         self, rate_hz: float, channels: int, first_sample: int, random: np.random.Generator
@@ -73,8 +117,11 @@ class CoupledModes:
             cubic = step * value_at(self.kappa, times)[:, 0] / 2
             spread = step * value_at(self.diffusion, times) * count / modes
             noise = np.ascontiguousarray(forcing(spread, count, random))
+            shift = 2 * np.pi * step * value_at(self.shift_hz, times)
+            # This kick adds `shift` to the angle of a step, up to its second order.
+            stiffening = shift * (2 + shift / math.tan(2 * np.pi * step * self.frequency_hz))
             with np.errstate(all="ignore"):
-                pressure = loop(state, turn, linear, cubic, noise)
+                pressure = loop(state, turn, linear, cubic, stiffening, noise)
             if not np.abs(pressure).max() < UNBOUNDED:
                 raise InputError("the simulated engine grew without bound: give it a positive κ")
             yield pressure[substeps - 1 :: substeps] @ heard.T
@@ -197,7 +244,9 @@ def _waves(phases: Floats) -> Floats:
     return np.column_stack([np.cos(phases), np.sin(phases)])
 
 
-def _steps(state: Floats, turn: Floats, linear: Floats, cubic: Floats, noise: Floats) -> Floats:
+def _steps(
+    state: Floats, turn: Floats, linear: Floats, cubic: Floats, stiffening: Floats, noise: Floats
+) -> Floats:
     """An exact step of the linear system, then a kick in Cayley's form, as for one oscillator."""
     pressures, count = np.empty_like(noise), noise.shape[1]
     for n in range(len(noise)):
@@ -206,5 +255,6 @@ def _steps(state: Floats, turn: Floats, linear: Floats, cubic: Floats, noise: Fl
         pressure = np.positive(turned[:count], pressures[n])
         growth = linear[n] - cubic[n] * pressure * pressure
         np.positive(pressure, state[:count])
-        np.divide(turned[count:] * (1 + growth) + noise[n], 1 - growth, state[count:])
+        force = noise[n] - stiffening[n] * pressure
+        np.divide(turned[count:] * (1 + growth) + force, 1 - growth, state[count:])
     return pressures
