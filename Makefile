@@ -5,7 +5,7 @@ BIN := .venv/bin
 .PHONY: demo test lint benchmarks
 
 demo: .venv/core-installed
-	@$(BIN)/afp-monitor demo
+	@$(BIN)/afp-monitor demo $(if $(PORT),--port $(PORT))
 
 test: .venv/dev-installed
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal

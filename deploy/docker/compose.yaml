@@ -13,7 +13,7 @@ x-service: &service
 services:
   daemon:
     <<: *service
-    image: afp-monitor:1.0.0
+    image: afp-monitor:1.1.0
     build:
       context: ../..
       dockerfile: deploy/docker/Dockerfile

@@ -57,7 +57,7 @@ spec:
         seccompProfile: {type: RuntimeDefault}
       containers:
         - name: daemon
-          image: afp-monitor:1.0.0 # push the image to your registry, and name it here
+          image: afp-monitor:1.1.0 # push the image to your registry, and name it here
           ports:
             - name: http
               containerPort: 9814

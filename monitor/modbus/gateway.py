@@ -1,13 +1,20 @@
 """Reads an engine's operating point from the plant's Modbus TCP gateway. It never writes."""
 
+import math
+
 from pymodbus.client import ModbusTcpClient
 from pymodbus.exceptions import ModbusException
 
 from monitor.config import OperatingPointSettings
 from monitor.config.plant import PolledValue, Table, WordOrder
+from monitor.readings import is_code_for_no_value, is_garbled
 
 TIMEOUT_SECONDS = 2.0
 """For a connection or an answer. A gateway to a serial line can take a good part of it."""
+
+PROBATION_POLLS = 10
+"""With swapped words, about one reading in three looks reasonable by chance. So after a garbled
+reading, a value counts as missing until this many polls in a row were reasonable."""
 
 _MENDS = {
     1: "check its table",
@@ -24,6 +31,8 @@ class Gateway:
     def __init__(self, settings: OperatingPointSettings) -> None:
         assert settings.gateway
         self._settings = settings
+        self._garbled: dict[str, tuple[float, int]] = {}
+        """For each distrusted value, its last garbled reading and the polls since then."""
         self._client = ModbusTcpClient(
             settings.gateway.host, port=settings.gateway.port, timeout=TIMEOUT_SECONDS, retries=0
         )
@@ -34,13 +43,14 @@ class Gateway:
     def poll(self) -> tuple[dict[str, float], list[str]]:
         """The values that could be read, and a line for the log on each fault.
 
+        A value is NaN if the gateway answers with something that is no measurement.
         Each value has its own request, since a gateway refuses one that spans an unused address.
         """
         values, faults = {}, []
         gateway = f"the gateway {self._settings.gateway}"
         for value in self._settings.values:
             try:
-                values[value.name] = self._read(value)
+                number = self._read(value)
             except _RefusedError as refusal:
                 faults.append(f"{gateway} does not give {value.name!r}: {refusal}")
             except (ModbusException, OSError, ValueError):
@@ -48,7 +58,25 @@ class Gateway:
                 self.close()
                 faults.append(f"{gateway} does not answer: check its address and unit_id")
                 break
+            else:
+                doubt = self._doubt(value, number)
+                values[value.name] = math.nan if doubt else number * value.scale + value.offset
+                if doubt:
+                    faults.append(f"{value.name!r} counts as missing, since {gateway} {doubt}")
         return values, faults
+
+    def _doubt(self, value: PolledValue, number: float) -> str | None:
+        """Why the content of a value's registers cannot be used."""
+        if is_code_for_no_value(number):
+            return f"sent {number:g}, a code for 'no value': check the instrument behind it"
+        if is_garbled(number):
+            self._garbled[value.name] = number, 0
+        if value.name not in self._garbled:
+            return None
+        garbled, polls = self._garbled.pop(value.name)
+        if polls + 1 < PROBATION_POLLS:
+            self._garbled[value.name] = garbled, polls + 1
+        return f"sent {garbled:.2g}: check the value's word_order, and then its type and address"
 
     def _read(self, value: PolledValue) -> float:
         client, count = self._client, value.type.registers
@@ -66,7 +94,7 @@ class Gateway:
             "big" if value.word_order is WordOrder.HIGH_FIRST else "little",
         )
         assert isinstance(number, int | float)
-        return number * value.scale + value.offset
+        return number
 
 
 class _RefusedError(Exception):

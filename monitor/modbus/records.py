@@ -7,9 +7,10 @@ code 0 never means that all is well.
 import math
 import struct
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from monitor.pipeline.estimate import ENGINE, Alarm, Doubt, Estimate, Regime, Status, Update
+from monitor.pipeline.estimate import ENGINE, Alarm, Doubt, Estimate, Regime, Status
+from monitor.sensors.faults import SensorFault
 
 RECORD_REGISTERS = 20
 """The length of every record. What its quantities leave over is 0, and kept for later ones."""
@@ -26,10 +27,22 @@ STATUSES = (
 )
 REGIMES = (Regime.UNKNOWN, Regime.STABLE, Regime.MARGINAL, Regime.UNSTABLE)
 """The position of a status or a regime is its code."""
-ALARMS = (Alarm.ERODING, Alarm.UNSTABLE, Alarm.OVER_LIMIT)
+ALARMS = (Alarm.ERODING, Alarm.UNSTABLE, Alarm.OVER_LIMIT, Alarm.HIGH)
 """The position of each is its bit in `alarms`, and in the upper byte of `valid`."""
-WARNINGS = (Doubt.MODE_LOST, Doubt.RATE_MISMATCH, Doubt.CLIPPING)
+WARNINGS = (
+    Doubt.MODE_LOST,
+    Doubt.RATE_MISMATCH,
+    Doubt.CLIPPING,
+    Doubt.UNKNOWN_LINE,
+    Doubt.BASELINE_MISMATCH,
+    Doubt.TOO_NOISY,
+    Doubt.FIT_FAILED,
+)
 """Those under which a calm record cannot be trusted. The position of each is its bit."""
+UNMEASURED_BIT, OUT_OF_SERVICE_BIT = 15, 14
+"""Two more bits of `warnings`."""
+SENSOR_FAULTS = tuple(SensorFault)
+"""The position of each is its bit in `sensor_faults`."""
 
 _FORMATS = {"float32": "f", "uint16": "H"}
 _LARGEST_FLOAT32 = 3.4e38
@@ -54,10 +67,10 @@ class Layout:
 
 
 DAEMON = Layout({"heartbeat": "uint16"})
-SOURCE = Layout({"up": "uint16", "running": "uint16"})
+SOURCE = Layout({"up": "uint16", "running": "uint16", "stop_contradicted": "uint16"})
 ESTIMATE = Layout(
     dict.fromkeys(NUMBERS, "float32")
-    | dict.fromkeys(("status", "regime", "alarms", "valid", "warnings"), "uint16")
+    | dict.fromkeys(("status", "regime", "alarms", "valid", "warnings", "sensor_faults"), "uint16")
 )
 WORST = Layout({f"worst_{name}": kind for name, kind in ESTIMATE.types.items()})
 
@@ -65,7 +78,12 @@ UNKNOWN = Estimate(ENGINE, "", Status.STALE)
 """What stands wherever no estimate does."""
 
 
-def pack_estimate(estimate: Estimate) -> bytes:
+def is_unmeasured(estimate: Estimate) -> bool:
+    """Whether nothing is known of the mode's damping."""
+    return estimate.nu is None and estimate.regime is Regime.UNKNOWN
+
+
+def pack_estimate(estimate: Estimate, *, unmeasured: bool, out_of_service: bool = False) -> bytes:
     numbers = [getattr(estimate, name) for name in NUMBERS]
     known = [number is not None and abs(number) < _LARGEST_FLOAT32 for number in numbers]
     judged = estimate.alarms + estimate.alarms_clear
@@ -75,41 +93,11 @@ def pack_estimate(estimate: Estimate) -> bytes:
         REGIMES.index(estimate.regime),
         _bits(alarm in estimate.alarms for alarm in ALARMS),
         _bits(known) | _bits(alarm in judged for alarm in ALARMS) << 8,
-        _bits(doubt in estimate.warnings for doubt in WARNINGS),
+        _bits(doubt in estimate.warnings for doubt in WARNINGS)
+        | unmeasured << UNMEASURED_BIT
+        | out_of_service << OUT_OF_SERVICE_BIT,
+        _bits(fault in estimate.sensor_faults for fault in SENSOR_FAULTS),
     )
-
-
-def worst_of(update: Update) -> Estimate:
-    """A whole source as one record: its least damped mode, its loudest band and every alarm.
-
-    A mode that is in trouble without a ν comes first, so that no calm ν stands in for it.
-    """
-    estimates = update.engine + update.estimates
-    least_damped = max(estimates, key=_danger, default=UNKNOWN)
-    raised = {alarm for each in estimates for alarm in each.alarms}
-    raised |= {Alarm.UNSTABLE for channel in update.broadband if channel.breakout}
-    raised |= {Alarm.OVER_LIMIT for channel in update.broadband if channel.over_limit}
-    return replace(
-        least_damped,
-        regime=max((each.regime for each in estimates), key=REGIMES.index, default=Regime.UNKNOWN),
-        rms=_highest(each.rms for each in estimates),
-        recent_rms=_highest(each.recent_rms for each in estimates),
-        peak_rms=_highest(each.peak_rms for each in estimates),
-        warnings=tuple({doubt for each in estimates for doubt in each.warnings}),
-        alarms=tuple(raised),
-        alarms_clear=tuple({alarm for each in estimates for alarm in each.alarms_clear} - raised),
-    )
-
-
-def _danger(estimate: Estimate) -> float:
-    if estimate.nu is not None:
-        return estimate.nu
-    in_trouble = {Alarm.ERODING, Alarm.UNSTABLE} & set(estimate.alarms)
-    return math.inf if in_trouble or estimate.regime is Regime.UNSTABLE else -math.inf
-
-
-def _highest(amplitudes: Iterable[float | None]) -> float | None:
-    return max((each for each in amplitudes if each is not None), default=None)
 
 
 def _bits(flags: Iterable[bool]) -> int:

@@ -6,7 +6,10 @@ from collections.abc import Callable, Sequence
 from monitor.modbus import records
 from monitor.modbus.addresses import Record, RegisterMap
 from monitor.modbus.records import RECORD_REGISTERS
+from monitor.modbus.worst import pack_worst
 from monitor.snapshot import SourceSnapshot
+
+_NOTHING = records.pack_estimate(records.UNKNOWN, unmeasured=True)
 
 
 class Registers:
@@ -33,20 +36,26 @@ class Registers:
 def _pack(record: Record | None, sources: dict[str, SourceSnapshot]) -> bytes:
     # Free room reads as unknown, so that a client may read across it, and a removed mode is NaN.
     if record is None:
-        return records.pack_estimate(records.UNKNOWN)
+        return _NOTHING
     source = sources.get(record.source)
     if record.layout is records.DAEMON:
         return record.layout.pack(int(time.monotonic()) % 2**16)
     if record.layout is records.SOURCE:
-        return record.layout.pack(bool(source and source.up), not source or source.running)
+        if source is None:
+            return record.layout.pack(False, True, False)
+        return record.layout.pack(source.up, source.running, source.update.stop_contradicted)
     if source is None:
-        return records.pack_estimate(records.UNKNOWN)
+        return _NOTHING
     update = source.update
     if record.layout is records.WORST:
-        return records.pack_estimate(records.worst_of(update))
+        return pack_worst(update, source.plan)
     if record.channel:
         estimates = (each for each in update.estimates if each.channel == record.channel)
     else:
         estimates = (each for each in update.engine)
     found = next((each for each in estimates if each.mode == record.mode), records.UNKNOWN)
-    return records.pack_estimate(found)
+    return records.pack_estimate(
+        found,
+        unmeasured=records.is_unmeasured(found),
+        out_of_service=record.channel in source.plan.out_of_service,
+    )

@@ -17,7 +17,8 @@ from pymodbus.pdu.register_message import ReadInputRegistersRequest, ReadInputRe
 
 from monitor.modbus.registers import Registers
 
-UNIT = 1
+UNITS = (0, 1, 255)
+"""The Modbus TCP guide tells a client to use 255 or 0 for a device that is not a gateway."""
 MOST_CONNECTIONS = 16
 ANSWERS_PER_SECOND = 200
 """To all clients together, so that those that poll flat out take little time from the fits."""
@@ -91,7 +92,7 @@ class Server:
 
     def _answer(self, frame: bytes) -> bytes:
         _, unit, transaction, request = self._framer.decode(frame)
-        outcome = self._read(request) if unit == UNIT else ExcCodes.GATEWAY_NO_RESPONSE
+        outcome = self._read(request) if unit in UNITS else ExcCodes.GATEWAY_NO_RESPONSE
         response: ModbusPDU
         if isinstance(outcome, ExcCodes):
             response = ExceptionResponse(request[0], outcome)

@@ -42,6 +42,8 @@ def _whole(value: object) -> object:
 
 
 _Count = Annotated[int, Field(ge=0, lt=2**64), BeforeValidator(_whole)]
+_Index = Annotated[int, Field(ge=-(2**63), lt=2**64), BeforeValidator(_whole)]
+"""A signed counter becomes negative when it rolls over. That begins a new segment."""
 
 
 class _Header(BaseModel):
@@ -49,7 +51,7 @@ class _Header(BaseModel):
 
     dtype: str = Field(max_length=40)
     shape: list[_Count] = Field(min_length=1, max_length=2)
-    first_sample: _Count | None = None
+    first_sample: _Index | None = None
     sample_rate_hz: float | None = Field(None, gt=0)
     time: float | None = Field(None, ge=0, lt=1e11)
     operating_point: object = None

@@ -37,7 +37,7 @@ class Link:
             context = zmq.Context()
             stack.callback(context.destroy, linger=0)
             if keys and keys.clients:
-                _admit_only(keys, context, stack)
+                admit_only(keys, context, stack)
             self._socket = context.socket(zmq.SUB if source.socket is SocketType.SUB else zmq.PULL)
             stack.callback(self._socket.close, linger=0)
             _configure(self._socket, source, keys)
@@ -104,7 +104,7 @@ def _configure(socket: Socket, source: Source, keys: Keys | None) -> None:
             socket.curve_server = True
 
 
-def _admit_only(keys: Keys, context: "zmq.Context[Socket]", stack: ExitStack) -> None:
+def admit_only(keys: Keys, context: "zmq.Context[Socket]", stack: ExitStack) -> None:
     """With no authenticator a CURVE server admits every client, so it must outlive the socket."""
     from zmq.auth.thread import ThreadAuthenticator  # It loads asyncio.
 

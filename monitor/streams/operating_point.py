@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from monitor.config import OperatingPointSettings, Source, limits
 from monitor.config.values import is_name
+from monitor.readings import is_code_for_no_value, is_garbled
 
 _FORGET_SECONDS = 3600.0
 """A name keeps its place for this long, so that ever new names cannot flood Prometheus."""
@@ -85,10 +86,24 @@ def read_operating_point(sent: object) -> tuple[dict[str, float], str | None]:
     for name, value in sent.items():
         if not is_name(name):
             fault = f"a name must be 1 to {limits.NAME_LENGTH} characters on one line"
-        elif isinstance(value, int | float) and abs(value) < 1e300:
-            values[name] = float(value)
-        else:
+        elif cause := _why_unusable(value):
             values[name] = math.nan
-            if not isinstance(value, float | None):
-                fault = f"{name!r} is not a number"
+            if not _is_declared_unknown(value):
+                fault = f"{name!r} {cause}"
+        else:
+            values[name] = float(value)
     return values, fault
+
+
+def _why_unusable(value: object) -> str | None:
+    if not isinstance(value, int | float) or abs(value) > 1e300:
+        return "is not a number"
+    if is_code_for_no_value(value):
+        return f"is {value:g}, which is a code for 'no value', so it counts as missing"
+    if is_garbled(value):
+        return f"is {value:g}, so it counts as missing: check the producer's order of words"
+    return None
+
+
+def _is_declared_unknown(value: object) -> bool:
+    return value is None or (isinstance(value, float) and not math.isfinite(value))

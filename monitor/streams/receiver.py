@@ -1,11 +1,9 @@
 """One source's socket, kept alive, as a list of events."""
 
 import time
-from contextlib import suppress
 from typing import Self
 
 from monitor.config import SocketType, Source
-from monitor.errors import InputError
 from monitor.streams.assembly import Assembler, joined
 from monitor.streams.events import (
     Event,
@@ -43,11 +41,10 @@ class Receiver:
         self._keys = read_keys(source.curve) if source.curve else None
         self._assembler = Assembler(source)
         self._rate = RateCheck(source.sample_rate_hz)
-        self._watchdog = Watchdog(connects=not source.bind, silence_seconds=silence_seconds)
+        self._watchdog = Watchdog(source, silence_seconds)
         self._session_ended = False
-        link = Link(source, source.endpoint, self._keys)
-        self._link: Link | None = link
-        self.endpoint = link.endpoint
+        self._link = Link(source, source.endpoint, self._keys)
+        self.endpoint = self._link.endpoint
         """With the real port, if the source binds a wildcard."""
 
     def __enter__(self) -> Self:
@@ -57,8 +54,7 @@ class Receiver:
         self.close()
 
     def close(self) -> None:
-        if self._link:
-            self._link.close()
+        self._link.close()
 
     def follow(self, earlier: "Receiver") -> None:
         """Take the place of a closed receiver, so that a loss between the two is counted."""
@@ -70,9 +66,7 @@ class Receiver:
         deadline = time.monotonic() + timeout_seconds
         while True:
             seconds = max(0, min(deadline - time.monotonic(), _LONGEST_WAIT_SECONDS))
-            if not (link := self._link or self._reopen()):
-                time.sleep(seconds)
-            elif events := self._step(link, seconds):
+            if events := self._step(self._link, seconds):
                 return events
             if time.monotonic() >= deadline:
                 return []
@@ -91,7 +85,7 @@ class Receiver:
             self._session_ended = False
             self._assembler.interrupt()
         if not has_message and (verdict := self._watchdog.verdict(now)):
-            events += self._replace(link, verdict)
+            events += self._replace(verdict)
         return events
 
     def _read(self, link: Link, now: float) -> list[Event]:
@@ -128,25 +122,18 @@ class Receiver:
         keys = "each side has the other's CURVE key" if source.curve else "it does not use CURVE"
         return [HandshakeFailed(f"check that the producer is a {kind} socket and that {keys}")]
 
-    def _replace(self, link: Link, verdict: Verdict) -> list[Event]:
-        link.close()
-        self._link = None
+    def _replace(self, verdict: Verdict) -> list[Event]:
+        self._link.close()
+        self._link = Link(self._source, self.endpoint, self._keys)
         self._assembler.interrupt()
-        outcome = "" if self._reopen() else f"; {self.endpoint} cannot be opened again yet"
         if verdict is Verdict.ABANDONED:
             return []
         if verdict is Verdict.SILENT:
-            return [Reconnected(f"the connection was silent{outcome}")]
+            return [Reconnected("the connection was silent")]
         return [
             Rejected(Reason.TOO_LARGE, f"{self._oversize}: send less at once, or raise the limit"),
-            Reconnected(f"a frame that was too large ended the connection{outcome}"),
+            Reconnected("a frame that was too large ended the connection"),
         ]
-
-    def _reopen(self) -> Link | None:
-        """None if another program took the port in the meantime; then the next call tries again."""
-        with suppress(InputError):
-            self._link = Link(self._source, self.endpoint, self._keys)
-        return self._link
 
     @property
     def _oversize(self) -> str:

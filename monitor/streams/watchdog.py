@@ -1,12 +1,23 @@
-"""Reads libzmq's notices about a link, and says when the link must be replaced."""
+"""Reads libzmq's notices about a link, and says when the link must be replaced.
 
+Silence is no proof of a fault, and closing a healthy connection loses the messages in flight.
+TCP keep-alive finds a dead cable or host. What remains for the watchdog is a tunnel or relay that
+stays connected but forwards nothing.
+"""
+
+import math
 from enum import Enum, auto
 
 import zmq
 
+from monitor.config import SocketType, Source
+
 SILENCE_SECONDS = 6.0
 """A connection that is silent for this long may be dead. Each vain try doubles the wait."""
 LONGEST_SILENCE_SECONDS = 30.0
+PULL_PATIENCE = 3.8
+"""A `pull` link is meant to lose nothing, so it waits this many times as long. The result is not a
+round time, because a producer that pauses for just that long would lose its next messages."""
 RETRY_SECONDS = 0.5
 """libzmq announces its next try at once. After a protocol error it never makes one."""
 
@@ -32,8 +43,13 @@ class Verdict(Enum):
 class Watchdog:
     """The state of a link's connections. It touches no socket and no clock."""
 
-    def __init__(self, *, connects: bool, silence_seconds: float = SILENCE_SECONDS) -> None:
-        self._connects = connects
+    def __init__(self, source: Source, silence_seconds: float = SILENCE_SECONDS) -> None:
+        self._connects = not source.bind
+        if source.bind or source.endpoint.startswith("ipc://"):
+            # A bound socket accepts the producer's next connection, and no relay lies on ipc://.
+            silence_seconds = math.inf
+        elif source.socket is SocketType.PULL:
+            silence_seconds *= PULL_PATIENCE
         self._silence_seconds = self._patience_seconds = silence_seconds
         self._heard = 0.0
         self._greeting: list[int] = []

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 import yaml
 
-from monitor.modbus.records import ALARMS, NUMBERS, REGIMES, STATUSES, WARNINGS
+from monitor.modbus.records import ALARMS, NUMBERS, REGIMES, SENSOR_FAULTS, STATUSES, WARNINGS
 from monitor.simulation.oscillator import Oscillator, Simulator
 from monitor.streams.publisher import Publisher
 from monitor.web.mode_metrics import MEASURED
@@ -105,7 +105,12 @@ def as_registers(scrape, channel, mode):
         "regime": [metric("regime", regime=each) for each in REGIMES].index(1),
         "alarms": as_bits(alarms),
         "valid": as_bits(value is not None for value in evidence),
-        "warnings": as_bits(metric("warning", warning=each) for each in WARNINGS),
+        "warnings": as_bits(metric("warning", warning=each) for each in WARNINGS)
+        | 2**15 * (numbers["nu"] is None and metric("regime", regime="unknown") == 1),
+        "sensor_faults": as_bits(
+            find_metric(scrape, "afp_monitor_sensor_fault", channel=channel, fault=each)
+            for each in SENSOR_FAULTS
+        ),
     }
 
 

@@ -11,14 +11,19 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from monitor.config import Config
+from monitor.dsp.band import Band
 from monitor.errors import InputError
 from monitor.modbus import records
 from monitor.modbus.addresses import RegisterMap
+from monitor.modbus.worst import pack_worst
 from monitor.pipeline.broadband import Broadband
 from monitor.pipeline.estimate import Alarm, Doubt, Estimate, Regime, Status
+from monitor.pipeline.plan import Mode, Plan, Thresholds
+from monitor.sensors.faults import SensorFault
 from tests.support.commands import afp_monitor
 
 CALM = Estimate("a", "low", Status.OK, Regime.STABLE, nu=-12, peak_rms=3, alarms_clear=(*Alarm,))
+UNMEASURED, OUT_OF_SERVICE = 2**15, 2**14
 
 
 def plant(channel_counts, modes, **room):
@@ -115,32 +120,70 @@ def test_the_command_prints_the_map_with_names_as_text(tmp_path):
     ]
 
 
-def unpacked(estimate):
-    values = struct.unpack_from(">7f5H", records.pack_estimate(estimate))
-    return dict(zip(records.ESTIMATE.types, values, strict=True))
+def unpacked(registers):
+    return dict(zip(records.ESTIMATE.types, struct.unpack(">7f6H", registers), strict=True))
 
 
 def test_every_status_regime_and_alarm_has_its_code():
     coded = records.STATUSES + records.REGIMES + records.ALARMS
     assert sorted(coded) == sorted([*Status, *Regime, *Alarm])
+    assert len(records.SENSOR_FAULTS) <= 16
 
 
 @pytest.mark.parametrize("number", [None, math.nan, math.inf, 1e39])
 def test_an_unknown_number_is_nan_with_its_bit_clear(number):
-    read = unpacked(replace(CALM, nu=number, alarms=(Alarm.UNSTABLE,), alarms_clear=()))
+    estimate = replace(CALM, nu=number, alarms=(Alarm.UNSTABLE,), alarms_clear=())
+    read = unpacked(records.pack_estimate(estimate, unmeasured=False))
     assert math.isnan(read["nu"])
     assert (read["peak_rms"], read["alarms"], read["valid"]) == (3, 0b010, 0b010_0100_0000)
 
 
-def test_the_worst_of_a_source_is_never_calmer_than_a_part_of_it():
-    def worst(*others, broadband=()):
-        update = SimpleNamespace(engine=(), estimates=(CALM, *others), broadband=broadband)
-        return unpacked(records.worst_of(update))
+def worst(*others, broadband=(), out_of_service=()):
+    """The record of a source with a calm estimate and these. Only the mode `low` has levels."""
+    levels, band, channels = Thresholds(5, 100, None, 50), Band(120, 180), ("a", "b")
+    modes = Mode("low", band, channels, thresholds=levels), Mode("high", band, channels)
+    faults = {each.channel: each.sensor_faults for each in others}
+    update = SimpleNamespace(
+        engine=(), estimates=(CALM, *others), broadband=broadband, sensor_faults=faults
+    )
+    return unpacked(pack_worst(update, Plan(2000, channels, modes, out_of_service=out_of_service)))
 
+
+def test_the_worst_of_a_source_is_never_calmer_than_a_part_of_it():
     quiet = Estimate("a", "high", Status.NO_PEAK, warnings=(Doubt.MODE_LOST,), peak_rms=9)
     read = worst(quiet, replace(CALM, nu=-8))
-    assert (read["nu"], read["peak_rms"], read["regime"], read["alarms"]) == (-8, 9, 1, 0)
-    assert read["warnings"] == 0b001
+    assert (read["nu"], read["peak_rms"], read["regime"], read["alarms"]) == (-8, 9, 0, 0)
+    assert read["warnings"] == UNMEASURED | 0b001
     read = worst(Estimate("b", "low", Status.UNRESOLVED, Regime.UNSTABLE, alarms=(Alarm.UNSTABLE,)))
     assert (math.isnan(read["nu"]), read["regime"], read["alarms"]) == (True, 3, 0b010)
     assert worst(broadband=[Broadband("a", over_limit=True, breakout=True)])["alarms"] == 0b110
+    assert worst(replace(CALM, alarms=(Alarm.HIGH,), alarms_clear=()))["alarms"] == 0b1000
+
+
+DEAD = Estimate("b", "low", Status.NO_SIGNAL)
+NO_PEAK = Estimate("b", "low", Status.NO_PEAK, alarms_clear=(*Alarm,))
+WITHOUT_LEVELS = replace(CALM, mode="high", alarms_clear=(Alarm.ERODING, Alarm.UNSTABLE))
+
+
+@pytest.mark.parametrize(
+    ("other", "out_of_service", "regime", "clear", "warnings"),
+    [
+        pytest.param(WITHOUT_LEVELS, (), 1, 0b1111, 0, id="healthy"),
+        pytest.param(replace(NO_PEAK, channel="a"), (), 1, 0b1111, 0, id="a quiet band"),
+        pytest.param(NO_PEAK, (), 0, 0b1100, UNMEASURED, id="a sensor that hears nothing"),
+        pytest.param(DEAD, (), 0, 0, UNMEASURED, id="a dead sensor"),
+        pytest.param(DEAD, ("b",), 1, 0b1111, OUT_OF_SERVICE, id="out of service"),
+        pytest.param(DEAD, ("a", "b"), 0, 0, UNMEASURED | OUT_OF_SERVICE, id="all out of service"),
+        pytest.param(replace(CALM, alarms_clear=()), (), 1, 0, 0, id="muted"),
+    ],
+)
+def test_an_alarm_is_clear_only_if_it_is_clear_on_every_estimate_in_service(
+    other, out_of_service, regime, clear, warnings
+):
+    read = worst(other, out_of_service=out_of_service)
+    assert (read["regime"], read["valid"] >> 8, read["warnings"]) == (regime, clear, warnings)
+
+
+@pytest.mark.parametrize(("bit", "fault"), list(enumerate(SensorFault)))
+def test_each_sensor_fault_has_its_bit(bit, fault):
+    assert worst(replace(DEAD, sensor_faults=(fault,)))["sensor_faults"] == 2**bit

@@ -1,5 +1,6 @@
 """The server's refusals and limits, and the gateway's poll, over real sockets."""
 
+import math
 import socket
 import struct
 from contextlib import ExitStack, suppress
@@ -14,7 +15,7 @@ from tests.modbus.test_map import map_of, plant
 from tests.support.daemon import free_port
 
 # isort: split
-from monitor.modbus.gateway import Gateway
+from monitor.modbus.gateway import PROBATION_POLLS, Gateway
 from monitor.modbus.server import MOST_CONNECTIONS, Server
 
 READ_HEARTBEAT = bytes.fromhex("0007 0000 0006 01 04 0000 0001")
@@ -55,8 +56,15 @@ def is_answered(client):
         ("-t 3:float -B -r 180 -c 11", "[200]: \tnan"),
     ],
 )
-def test_only_the_input_registers_of_unit_1_are_read(port, arguments, answer):
+def test_only_our_input_registers_are_read(port, arguments, answer):
     assert answer in mbpoll(port, *arguments.split())
+
+
+@pytest.mark.parametrize("unit", [0, 255])
+def test_the_units_of_the_modbus_tcp_guide_are_answered(port, unit):
+    with connect(port) as client:
+        client.sendall(READ_HEARTBEAT[:6] + bytes([unit]) + READ_HEARTBEAT[7:])
+        assert client.recv(100)[6:9] == bytes([unit, 4, 2])
 
 
 def test_requests_may_be_split_or_joined_and_a_bad_one_is_refused(port):
@@ -107,6 +115,37 @@ def test_each_kind_of_register_is_polled_and_a_wrong_address_spoils_no_other():
     assert "does not give 'typo': exception 2; check its table and its address" in fault
     values, (fault,) = client.poll()
     assert (values, "does not answer" in fault) == ({}, True)
+
+
+@pytest.mark.parametrize(
+    ("holding", "kind", "cause"),
+    [
+        (words(">f", 41.5)[::-1], "float32", "sent 2.4e-41: check the value's word_order"),
+        (words(">f", -9999), "float32", "no value"),
+        (words(">f", math.nan), "float32", "no value"),
+        ([0x8000], "int16", "no value"),
+        ([0xFFFF], "uint16", "no value"),
+    ],
+)
+def test_what_is_no_measurement_is_missing_and_its_cause_is_named(holding, kind, cause):
+    port = free_port()
+    with gateway(port, holding=holding):
+        values, (fault,) = polling(
+            port, {"name": "a", "address": 0, "type": kind, "scale": 0.1}
+        ).poll()
+    assert math.isnan(values["a"])
+    assert cause in fault
+
+
+def test_swapped_words_that_look_reasonable_by_chance_are_not_believed():
+    port = free_port()
+    client = polling(port, {"name": "load", "address": 0})
+    with gateway(port, holding=words(">f", 41.5)[::-1]):
+        client.poll()
+    client.close()
+    with gateway(port, holding=words(">f", 0.003)):
+        loads = [client.poll()[0]["load"] for _ in range(PROBATION_POLLS)]
+    assert list(map(math.isnan, loads)) == [True] * (PROBATION_POLLS - 1) + [False]
 
 
 def test_a_gateway_that_is_silent_is_given_up(monkeypatch):

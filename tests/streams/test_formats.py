@@ -75,7 +75,7 @@ MALFORMED = [
     ("array", [pickle.dumps(json.loads(HEADER)), PAYLOAD], Reason.HEADER),
     *(
         ("array", array_message(SAMPLES, first_sample=first), Reason.HEADER)
-        for first in (-1, 0.5, "7", True, 2**64, float("nan"))
+        for first in (-(2**64), 0.5, "7", True, 2**64, float("nan"))
     ),
     ("array", array_message(SAMPLES, time=float("inf")), Reason.HEADER),
     *(

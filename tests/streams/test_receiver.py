@@ -1,6 +1,5 @@
 import socket
 from contextlib import closing, suppress
-from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -155,16 +154,29 @@ def test_a_bound_socket_outlives_a_frame_that_is_too_large(make_socket):
         assert np.array_equal(samples_of(events)[:1250], ramp(0, 1250))
 
 
-def test_a_bound_socket_sheds_a_dead_connection_and_keeps_its_port(make_socket):
-    receiver = Receiver(source(bind=ANY_PORT, socket="pull"), silence_seconds=0.3)
-    with receiver, closing(Relay(receiver.endpoint)) as relay:
-        for first, endpoint in enumerate([relay.endpoint, receiver.endpoint]):
-            producer = make_socket(zmq.PUSH)
-            producer.connect(endpoint)
-            producer.send_multipart(counted(first, 1))
+def test_a_bound_socket_loses_nothing_of_a_producer_that_pauses(make_socket):
+    with Receiver(source(bind=ANY_PORT, socket="pull"), silence_seconds=0.001) as receiver:
+        producer, events = make_socket(zmq.PUSH), []
+        producer.connect(receiver.endpoint)
+        for first in range(0, 30, 10):
+            producer.send_multipart(counted(first, 10))
+            events += receive_until(receiver, has_rows(10)) + receiver.receive(0.05)
+    assert np.array_equal(samples_of(events), ramp(0, 30))
+    assert not has(Reconnected)(events)
+
+
+def test_a_pull_link_through_a_relay_that_forwards_nothing_is_replaced(make_socket):
+    producer = make_socket(zmq.PUSH)
+    with closing(Relay(bound(producer))) as relay:
+        settings = source(connect=relay.endpoint, socket="pull")
+        with Receiver(settings, silence_seconds=0.1) as receiver:
+            producer.send_multipart(counted(0, 1))
             receive_until(receiver, has_rows(1))
             relay.freeze()
             assert "silent" in receive_until(receiver, has(Reconnected))[0].detail
+            receive_until(
+                receiver, lambda e: producer.send_multipart(counted(9, 1)) or has_rows(1)(e)
+            )
 
 
 def test_the_wrong_kind_of_producer_is_named_and_a_right_one_is_heard(make_socket):
@@ -176,18 +188,6 @@ def test_the_wrong_kind_of_producer_is_named_and_a_right_one_is_heard(make_socke
             receive_until(receiver, lambda _: publisher.wait_for_peer(0))
             publisher.send(ramp(0, 5))
             assert len(samples_of(receive_until(receiver, has_rows(1)))) == 5
-
-
-def test_a_port_taken_while_reconnecting_is_won_back(make_socket, monkeypatch):
-    with Receiver(source(bind=ANY_PORT, socket="pull"), silence_seconds=0.1) as receiver:
-        make_socket(zmq.PUSH).connect(receiver.endpoint)
-        with monkeypatch.context() as patch:
-            patch.setattr("monitor.streams.link.attach", Mock(side_effect=InputError("in use")))
-            assert "cannot be opened" in receive_until(receiver, has(Reconnected))[0].detail
-            assert receiver.receive(0.05) == []
-        producer = make_socket(zmq.PUSH, immediate=True)
-        producer.connect(receiver.endpoint)
-        receive_until(receiver, lambda _: producer.poll(0, zmq.POLLOUT))
 
 
 def test_a_port_in_use_is_refused():

@@ -47,6 +47,10 @@ UNCOUNTED = array_message(ramp(0, 10))
         pytest.param([A, DISCONNECT, B], [20], id="reconnected without loss"),
         pytest.param([A, B, A, C], [20, Restart(), 10, Restart(), 10], id="stray message"),
         pytest.param([A, at(2**62)], [10, Restart(), 10], id="absurd jump"),
+        pytest.param(
+            [at(2**31 - 5), at(5 - 2**31), at(15 - 2**31)], [10, Restart(), 20], id="int32"
+        ),
+        pytest.param([at(-20), at(-10), at(0), at(12)], [30, Gap(2), 10], id="through zero"),
         pytest.param([UNCOUNTED, UNCOUNTED], [20], id="no counter"),
         pytest.param([DISCONNECT, UNCOUNTED] * 2, [10, Restart(), 10], id="no counter, broken"),
     ],

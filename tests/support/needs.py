@@ -6,10 +6,11 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
+SHARED = ROOT.parent / "shared"
 
 
 def shared(relative):
-    path = ROOT.parent / "shared" / relative
+    path = SHARED / relative
     if not path.exists():
         pytest.skip(f"../shared/{relative} is absent")
     return path
@@ -20,3 +21,8 @@ def program(name):
     if path is None:
         pytest.skip(f"{name} is not installed")
     return path
+
+
+def is_excused(report):
+    """Whether a test skipped for want of `../shared`, on a clone that has no such folder at all."""
+    return not SHARED.exists() and "../shared" in str(report.longrepr)
