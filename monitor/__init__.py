@@ -8,45 +8,61 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from monitor.analysis.api import identify, simulate, track
+    from monitor.analysis.api import identify, learn_baseline, simulate, track
+    from monitor.analysis.live import Monitor
+    from monitor.analysis.loading import read
     from monitor.errors import InputError
     from monitor.identification.model import Parameters
     from monitor.identification.paper.transient import transient_density
+    from monitor.pipeline.baseline import Baseline
     from monitor.pipeline.estimate import EngineEstimate, Estimate
     from monitor.simulation.engines import Annulus, Ring
     from monitor.simulation.flame import Flame
     from monitor.simulation.oscillator import Oscillator
     from monitor.simulation.tones import Tone
+    from monitor.storage.baseline import read_baseline, write_baseline
 
 _HOMES = {
     "Annulus": "simulation.engines",
+    "Baseline": "pipeline.baseline",
     "EngineEstimate": "pipeline.estimate",
     "Estimate": "pipeline.estimate",
     "Flame": "simulation.flame",
     "InputError": "errors",
+    "Monitor": "analysis.live",
     "Oscillator": "simulation.oscillator",
     "Parameters": "identification.model",
     "Ring": "simulation.engines",
     "Tone": "simulation.tones",
     "identify": "analysis.api",
+    "learn_baseline": "analysis.api",
+    "read": "analysis.loading",
+    "read_baseline": "storage.baseline",
     "simulate": "analysis.api",
     "track": "analysis.api",
     "transient_density": "identification.paper.transient",
+    "write_baseline": "storage.baseline",
 }
 __all__ = [
     "Annulus",
+    "Baseline",
     "EngineEstimate",
     "Estimate",
     "Flame",
     "InputError",
+    "Monitor",
     "Oscillator",
     "Parameters",
     "Ring",
     "Tone",
     "identify",
+    "learn_baseline",
+    "read",
+    "read_baseline",
     "simulate",
     "track",
     "transient_density",
+    "write_baseline",
 ]
 
 

@@ -69,7 +69,7 @@ class Campaign:
         path, name = item
         # The last digits depend on the number of threads, and a cluster's workers choose their own.
         threadpool_limits(1)
-        with progress.opening() if show_progress else nullcontext():
+        with progress.opening() if show_progress else nullcontext(), blaming(path):
             recording = self.reading.calibrated(self.reading.open(path))
         if show_progress:
             recording = progress.watched(recording, printable(path.name))

@@ -3,29 +3,19 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
+from monitor.analysis.wording import listed
 from monitor.arrays import Floats
+from monitor.config import Source
 from monitor.errors import InputError
-from monitor.recordings import Gap, Recording, open_recording
+from monitor.recordings import Gap, Recording, blaming, open_recording
+from monitor.units import pascals_in
 
 _BLOCK_ROWS = 2**16
-
-_PASCALS = {
-    spelling: pascals
-    for pascals, spellings in {
-        1.0: "pa pascal pascals",
-        1e2: "hpa mbar mbara mbarg",
-        1e3: "kpa",
-        1e5: "bar bara barg",
-        6894.757: "psi psia psid psig",
-        101325.0: "atm",
-    }.items()
-    for spelling in spellings.split()
-}
-_CASED_PASCALS = {"mPa": 1e-3, "MPa": 1e6}
 
 
 @dataclass(frozen=True)
@@ -35,6 +25,10 @@ class Reading:
     rate_hz: float | None = None
     channels: tuple[str, ...] = ()
     pascals_per_unit: float | None = None
+    source: Source | None = None
+    """The configured source that the files were recorded from, with its names and calibration."""
+    needs_pascals: bool = False
+    """Whether an amplitude was given with a unit, which samples without a calibration lack."""
 
     def __post_init__(self) -> None:
         scale = self.pascals_per_unit
@@ -46,15 +40,35 @@ class Reading:
 
     def open(self, path: Path, slow: str | None = None) -> Recording:
         """The file in its own units, with its column `slow` set apart from the pressure."""
-        return open_recording(path, rate_hz=self.rate_hz, channels=self.channels, slow=slow)
+        opened = partial(
+            open_recording, path, rate_hz=self.rate_hz, channels=self.channels, slow=slow
+        )
+        if not self.source:
+            return opened()
+        try:
+            recording = opened()
+        except InputError:
+            # The file may give no rate. Any other fault is raised again.
+            recording = opened(rate_hz=self.rate_hz or self.source.sample_rate_hz)
+        with blaming(path):
+            return _as_source(recording, self.source, is_chosen=bool(self.channels))
 
-    def calibration(self, unit: str) -> float | None:
-        """Pascals per unit, as given or as the name of the unit implies."""
-        return self.pascals_per_unit or _CASED_PASCALS.get(unit) or _PASCALS.get(unit.lower())
+    def calibrations(self, recording: Recording) -> list[float | None]:
+        """Each channel's pascals per unit: as given, as its unit implies, or as configured."""
+        configured = _configured_scales(self.source) if self.source else {}
+        return [
+            self.pascals_per_unit or pascals_in(unit) or configured.get(name)
+            for name, unit in units_of(recording).items()
+        ]
 
     def calibrated(self, recording: Recording) -> Recording:
         """The recording with every channel in Pa whose calibration is known."""
-        scales = [self.calibration(unit) for unit in recording.units]
+        scales = self.calibrations(recording)
+        if self.needs_pascals and not any(scales):
+            raise InputError(
+                "the samples have no calibration, so they cannot be compared with an amplitude "
+                "that has a unit: give --pascals-per-unit"
+            )
         factors = np.array([scale or 1.0 for scale in scales])
         units = ("Pa" if scale else own for scale, own in zip(scales, recording.units, strict=True))
 
@@ -65,14 +79,47 @@ class Reading:
         return replace(recording, units=tuple(units), blocks=blocks)
 
 
-def from_samples(samples: Floats, sample_rate_hz: float) -> Recording:
-    """A recording of (rows, channels) in memory. Its channels are named ch1, ch2, and so on."""
+def _configured_scales(source: Source) -> dict[str, float]:
+    return {
+        channel.name: channel.pascals_per_unit
+        for channel in source.channels
+        if "pascals_per_unit" in channel.model_fields_set or getattr(source, "calibrated", None)
+    }
+
+
+def _as_source(recording: Recording, source: Source, *, is_chosen: bool) -> Recording:
+    """The recording with the source's channels: found by their names, or else by their order."""
+    own, wanted = recording.channels, source.channel_names
+    if set(wanted) <= set(own) or (is_chosen and set(own) <= set(wanted)):
+        places = [own.index(name) for name in wanted if name in own]
+
+        def blocks() -> Iterator[Floats | Gap]:
+            return (
+                each if isinstance(each, Gap) else each[:, places] for each in recording.blocks()
+            )
+
+        names, units = (tuple(each[place] for place in places) for each in (own, recording.units))
+        return replace(recording, channels=names, units=units, blocks=blocks)
+    if len(own) != len(wanted) or any(
+        a != b and a in wanted for a, b in zip(own, wanted, strict=True)
+    ):
+        raise InputError(
+            f"its channels ({listed(own)}) are not those of the source {source.name!r} "
+            f"({listed(wanted)}): give one --channel for each of the source's, in their order"
+        )
+    return replace(recording, channels=wanted)
+
+
+def from_samples(
+    samples: Floats, sample_rate_hz: float, channels: tuple[str, ...] = ()
+) -> Recording:
+    """A recording of (rows, channels) in memory. The default names are ch1, ch2, and so on."""
     if not 0 < sample_rate_hz < math.inf:
         raise InputError(f"the sample rate must be a positive number, not {sample_rate_hz:g}")
     rows, count = samples.shape
     return Recording(
         sample_rate_hz,
-        tuple(f"ch{position + 1}" for position in range(count)),
+        channels or tuple(f"ch{position + 1}" for position in range(count)),
         ("",) * count,
         rows,
         lambda: (samples[first : first + _BLOCK_ROWS] for first in range(0, rows, _BLOCK_ROWS)),

@@ -8,9 +8,13 @@ from typing import Self, TypeVar
 from monitor.dsp.band import Band
 from monitor.errors import InputError
 from monitor.identification.model import Model
-from monitor.pipeline.plan import Method, Thresholds
+from monitor.pipeline.baseline import Baseline
+from monitor.pipeline.plan import Method, Mode, Plan, Thresholds
+from monitor.units import PASCALS_RMS, Unit, parse_amplitude
 
 Choice = TypeVar("Choice", bound=StrEnum)
+Amplitude = float | str | None
+"""A number in Pa rms, or text such as `2 psi pp`."""
 
 
 @dataclass(frozen=True)
@@ -28,6 +32,11 @@ class Request:
     fundamentals_hz: tuple[float, ...] = ()
     ranges_hz: tuple[tuple[float, float], ...] = ()
     """A band follows its mode within the narrowest of these that holds it."""
+    baseline: Baseline | None = None
+    configured: Plan | None = None
+    """The daemon's plan for this source. Its modes keep their names, channels and thresholds."""
+    display_unit: Unit = PASCALS_RMS
+    """The unit in which people are shown calibrated amplitudes."""
 
     def __post_init__(self) -> None:
         for range_hz in self.ranges_hz:
@@ -48,10 +57,15 @@ class Request:
         angles_degrees: str | Iterable[float] | None,
         *shaft_and_mains_hz: float | None,
         ranges_hz: Iterable[tuple[float, float]] = (),
+        baseline: Baseline | None = None,
     ) -> Self:
-        """The request from the user's own words and numbers, where None is "not given"."""
+        """The request from the user's own words and numbers, where None is "not given".
+
+        Without bands, those of the baseline are taken.
+        """
+        learnt = dict.fromkeys(each.band for each in baseline.bands) if baseline else {}
         return cls(
-            tuple(bands),
+            tuple(bands) or tuple(learnt),
             choice(Method, method),
             choice(Model, model),
             thresholds,
@@ -59,7 +73,25 @@ class Request:
             angles_degrees,
             tuple(each for each in shaft_and_mains_hz if each is not None),
             tuple(ranges_hz),
+            baseline,
         )
+
+    def modes_of(self, band: Band) -> list[Mode]:
+        """The configured modes that have this band."""
+        modes = self.configured.modes if self.configured else ()
+        return [mode for mode in modes if mode.band == band]
+
+    def thresholds_of(self, band: Band) -> Thresholds:
+        return next((mode.thresholds for mode in self.modes_of(band)), self.thresholds)
+
+    def watched(self, channels: tuple[str, ...]) -> dict[Band, tuple[str, ...]]:
+        """Each band with those of `channels` that it is watched on."""
+        wanted = {
+            band: {name for mode in self.modes_of(band) for name in mode.channels} or set(channels)
+            for band in self.bands
+        }
+        found = {band: tuple(filter(own.__contains__, channels)) for band, own in wanted.items()}
+        return {band: names for band, names in found.items() if names}
 
     def range_of(self, band: Band) -> tuple[float, float] | None:
         holding = [range_hz for range_hz in self.ranges_hz if _holds(range_hz, band)]
@@ -79,6 +111,13 @@ class Request:
                 f"cannot read the angles {angles!r}: give one in degrees for each channel, "
                 "such as 0,50,130, or the word even"
             ) from None
+
+
+def thresholds_of(
+    margin_per_second: float, limit: Amplitude, floor: Amplitude, warning: Amplitude
+) -> Thresholds:
+    levels = (parse_amplitude(a) if isinstance(a, str) else a for a in (limit, floor, warning))
+    return Thresholds(margin_per_second, *levels)
 
 
 def _holds(range_hz: tuple[float, float], band: Band) -> bool:

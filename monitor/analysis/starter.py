@@ -111,7 +111,7 @@ def _channels(
     recording: Recording, reading: Reading, plan: Plan, names: dict[str, str]
 ) -> list[str]:
     lines = []
-    scales = [reading.calibration(unit) for unit in recording.units]
+    scales = reading.calibrations(recording)
     if None in scales:
         lines += _comment(
             "Every channel of the stream, in order. Amplitudes are in Pa only once a channel has "

@@ -9,6 +9,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from monitor.analysis.request import Request
 from monitor.analysis.rows import FileResult, Row
 from monitor.analysis.wording import (
     ALARMS,
@@ -22,12 +23,14 @@ from monitor.pipeline.advice import ADVICE
 from monitor.pipeline.estimate import Alarm, Doubt, Estimate, Regime, Status
 from monitor.pipeline.plan import Method
 from monitor.pipeline.rules.verdict import REASONS
+from monitor.sensors.faults import CHECKS
 from monitor.text import printable
+from monitor.units import PASCALS_RMS, Unit
 
 Cell = tuple[str, ...]
 """A value, and the lines that qualify it."""
 
-_REGIME, _ALARM = ("Regime",), ("Alarm",)
+_REGIME, _ALARM, _FAULT = ("Regime",), ("Alarm",), ("Sensor", "fault")
 _STYLES: dict[str, str] = {
     Regime.STABLE: "green",
     Regime.MARGINAL: "yellow",
@@ -45,23 +48,28 @@ class Column:
     is_text: bool = False
 
 
-def columns(rows: Sequence[Row], method: Method) -> list[Column]:
+def columns(rows: Sequence[Row], method: Method, display_unit: Unit = PASCALS_RMS) -> list[Column]:
     """The table of one file's rows."""
     estimates = [with_own_intervals(row.estimate, method) for row in rows]
     units = {printable(row.unit) for row in rows}
     mixed = len(units) > 1
     unit = "u" if mixed else min(units, default="") or "u"
     is_alarmed = any(each.alarms for each in estimates)
+    is_faulty = any(each.sensor_faults for each in estimates)
+    amplitudes = Column(
+        ("RMS", unit), [_known(row.estimate.rms) + (printable(row.unit),) * mixed for row in rows]
+    )
+    if unit == "Pa" and display_unit != PASCALS_RMS:
+        sizes = (each.rms and each.rms * display_unit.per_pascal_rms for each in estimates)
+        amplitudes = Column(("Amplitude", str(display_unit)), list(map(_known, sizes)))
     return [
         Column(("Channel",), [(printable(each.channel),) for each in estimates], is_text=True),
         Column(("Band", "Hz"), [(str(row.band),) for row in rows]),
         Column(("Peak", "Hz"), [_peak(each) for each in estimates]),
-        Column(
-            ("RMS", unit),
-            [_known(row.estimate.rms) + (printable(row.unit),) * mixed for row in rows],
-        ),
+        amplitudes,
         Column(_REGIME, [(each.regime, *flags(each)) for each in estimates], is_text=True),
         *[Column(_ALARM, [each.alarms for each in estimates], is_text=True)] * is_alarmed,
+        *[Column(_FAULT, [each.sensor_faults for each in estimates], is_text=True)] * is_faulty,
         *parameter_columns(estimates, unit),
     ]
 
@@ -85,6 +93,8 @@ def legend(rows: Sequence[Row], method: Method) -> list[str]:
     raised = dict.fromkeys(flag for row in rows for flag in flags(row.estimate))
     alarms = {alarm for row in rows for alarm in row.estimate.alarms}
     lines = [f"Alarm {alarm}: {words}" for alarm, words in ALARMS.items() if alarm in alarms]
+    faults = dict.fromkeys(fault for row in rows for fault in row.estimate.sensor_faults)
+    lines += [f"Sensor fault {fault}: {CHECKS[fault]}" for fault in faults]
     lines += [f"{flag}: {ADVICE[flag]}" for flag in raised]
     if any(row.estimate.nu is not None for row in rows):
         intervals = "Under a value is its 95 % interval."
@@ -100,19 +110,19 @@ def legend(rows: Sequence[Row], method: Method) -> list[str]:
     return lines
 
 
-def print_tables(results: Sequence[FileResult], method: Method, out: TextIO) -> None:
+def print_tables(results: Sequence[FileResult], request: Request, out: TextIO) -> None:
     """Print each file's name, rows and notes, and then one legend."""
     # A pipe has no width, and a number is never worth cutting.
     console = Console(file=out, width=None if out.isatty() else 1000, markup=False, emoji=False)
     for result in results:
         console.print(Text(printable(result.file), "bold"))
         if result.rows:
-            shown = columns(result.rows, method)
+            shown = columns(result.rows, request.method, request.display_unit)
             table = Table(box=box.SIMPLE_HEAD, show_edge=False, collapse_padding=True)
             for column in shown:
                 justify: Literal["left", "right"] = "left" if column.is_text else "right"
                 heading = Text("\n".join(column.heading))
-                is_words = column.heading in (_REGIME, _ALARM)
+                is_words = column.heading in (_REGIME, _ALARM, _FAULT)
                 table.add_column(heading, justify=justify, overflow="fold", no_wrap=is_words)
             for cells in zip(*(column.cells for column in shown), strict=True):
                 table.add_row(*(_styled(cell) for cell in cells))
@@ -124,7 +134,7 @@ def print_tables(results: Sequence[FileResult], method: Method, out: TextIO) -> 
             console.print(Text(f" {printable(note)}"))
         console.print()
     rows = [row for result in results for row in result.rows]
-    for line in legend(rows, method):
+    for line in legend(rows, request.method):
         console.print(Text(line))
     if any(Doubt.COUPLED in row.estimate.warnings for row in rows):
         console.print("For the engine's estimate, give --engine.")

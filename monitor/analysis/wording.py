@@ -1,18 +1,22 @@
 """Estimates as people read them, for the table, the report and the configuration."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import fields, replace
 from typing import Any
 
 from monitor.pipeline.estimate import Alarm, Doubt, EngineEstimate, Estimate, Regime, Status
 from monitor.pipeline.plan import Method
 from monitor.text import printable
+from monitor.units import UNCALIBRATED, Unit
 
 ALARMS = {
     Alarm.ERODING: "The growth rate may be inside the margin: the mode is near onset.",
     Alarm.UNSTABLE: "The mode is past onset.",
     Alarm.OVER_LIMIT: "The amplitude has passed its limit.",
+    Alarm.HIGH: "The amplitude has passed its warning level.",
 }
+_MOST_LISTED = 6
 _STANDING, _SPINNING = 1 / 3, 2 / 3
 """The sizes of the spin ratio under which a mode is called standing, and over which spinning."""
 
@@ -29,6 +33,21 @@ def number(value: float) -> str:
     return f"{mantissa}e{int(exponent)}"
 
 
+def listed(names: Iterable[str]) -> str:
+    """`a, b and c`, or the first few names and the number of the others."""
+    words = [printable(name) for name in names]
+    if len(words) > _MOST_LISTED:
+        words[_MOST_LISTED - 1 :] = [f"{len(words) - _MOST_LISTED + 1} more"]
+    return " and ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))
+
+
+def shown_in(unit: str, display_unit: Unit) -> Unit:
+    """How to show an rms that is in `unit`. Only pascals can be converted."""
+    if unit == "Pa":
+        return display_unit
+    return Unit(printable(unit)) if unit else UNCALIBRATED
+
+
 def flags(estimate: Estimate) -> tuple[Status | Doubt, ...]:
     """The status unless it is `ok`, and the warnings: all that calls for advice."""
     return (estimate.status,) * (estimate.status is not Status.OK) + estimate.warnings
@@ -37,8 +56,8 @@ def flags(estimate: Estimate) -> tuple[Status | Doubt, ...]:
 def state(estimate: Estimate) -> str:
     """The alarms, or else the regime, or else why neither is known."""
     is_known = estimate.regime is not Regime.UNKNOWN or estimate.status is Status.OK
-    is_past_onset = Alarm.UNSTABLE in estimate.alarms
-    alarms = [each for each in estimate.alarms if not (is_past_onset and each is Alarm.ERODING)]
+    graver = {Alarm.ERODING: Alarm.UNSTABLE, Alarm.HIGH: Alarm.OVER_LIMIT}
+    alarms = [each for each in estimate.alarms if graver.get(each) not in estimate.alarms]
     words = " and ".join(alarms) or (estimate.regime if is_known else estimate.status)
     return words.replace("_", " ")
 

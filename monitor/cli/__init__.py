@@ -8,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+from monitor.cli.baseline import baseline
 from monitor.cli.check import check
 from monitor.cli.demo import demo
 from monitor.cli.identify import identify
@@ -36,6 +37,7 @@ app.command()(check)
 app.command()(registers)
 app.command()(identify)
 app.command()(track)
+app.command()(baseline)
 app.command()(init)
 app.command()(replay)
 app.command()(simulate)

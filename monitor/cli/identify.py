@@ -14,6 +14,7 @@ _log = logging.getLogger(__name__)
 
 
 def identify(
+    context: typer.Context,
     files: Annotated[list[Path], options.RECORDING],
     band: options.Bands = None,
     rate: options.Rate = None,
@@ -25,9 +26,13 @@ def identify(
     angles: options.Angles = None,
     margin: options.Margin = 5,
     limit: options.Limit = None,
+    warning: options.WarningLevel = None,
     floor: options.Floor = None,
     shaft: options.Shaft = None,
     mains: options.Mains = None,
+    baseline: options.BaselineFile = None,
+    config: options.Configuration = None,
+    source: options.SourceName = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, not a table.")] = False,
     report: Annotated[
         Path | None, typer.Option(metavar="OUT.html", help="Also write a page of plots.")
@@ -43,18 +48,18 @@ def identify(
 
     Gives one estimate per file, channel and band. Without --band, it finds the modes.
     For coupled cans or an annulus, give --engine.
+
+    \b
+    Example:
+      afp-monitor identify run.tdms --engine --report run.html
     """
     from monitor.analysis.campaign import Campaign
-    from monitor.analysis.inputs import Reading
-    from monitor.analysis.request import Request
     from monitor.analysis.rows import write_json
     from monitor.analysis.table import print_tables
+    from monitor.cli.flags import read_flags
     from monitor.extras import require
-    from monitor.pipeline.plan import Thresholds
 
-    reading = Reading(rate, tuple(channel or ()), pascals_per_unit)
-    bands, thresholds = options.parse_bands(band), Thresholds(margin, limit, floor)
-    request = Request.named(bands, method, model, thresholds, engine, angles, shaft, mains)
+    reading, request = read_flags(context)
     if scheduler and jobs != 1:
         raise InputError("give --jobs or --scheduler, not both: a cluster has its own workers")
     if report:
@@ -71,6 +76,6 @@ def identify(
                 _log.info("%s: %s", result.file, note)
         write_json((row for result in results for row in result.rows), sys.stdout)
     elif results:
-        print_tables(results, request.method, sys.stdout)
+        print_tables(results, request, sys.stdout)
     if failures:
         raise typer.Exit(2 if all(failure.is_bad_input for failure in failures) else 1)

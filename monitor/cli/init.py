@@ -40,16 +40,15 @@ def init(
     """
     from monitor.analysis import progress
     from monitor.analysis.inputs import Reading, from_samples, seconds_of
-    from monitor.analysis.request import Request, choice
+    from monitor.analysis.request import Request, choice, thresholds_of
     from monitor.analysis.starter import Origin, starter_configuration
     from monitor.config import SocketType
     from monitor.config.values import check_endpoint
-    from monitor.pipeline.plan import Thresholds
     from monitor.recordings import blaming
     from monitor.streams.listening import listen
 
     reading = Reading(rate, tuple(channel or ()), pascals_per_unit)
-    bands, thresholds = options.parse_bands(band), Thresholds(limit_pascals=limit)
+    bands, thresholds = options.parse_bands(band), thresholds_of(5, limit, None, None)
     request = Request.named(bands, "afp", "cubic", thresholds, True, angles, shaft, mains)
     kind = choice(SocketType, socket)
     if file and not connect:

@@ -68,21 +68,56 @@ Angles = Annotated[
 ]
 Margin = Annotated[
     float,
-    typer.Option("--margin", metavar="PER_SECOND", help="Warn when ν may be above minus this."),
+    typer.Option(
+        "--margin",
+        metavar="PER_SECOND",
+        help="Raise the alarm eroding when ν may be nearer to zero than this.",
+    ),
 ]
 Limit = Annotated[
-    float | None, typer.Option("--limit", metavar="PA", help="Warn when a band's rms passes this.")
+    str | None,
+    typer.Option(
+        "--limit",
+        metavar="AMPLITUDE",
+        help='Raise the alarm over_limit above this, such as "2 psi pp". A bare number is Pa rms.',
+    ),
+]
+WarningLevel = Annotated[
+    str | None,
+    typer.Option(
+        "--warning", metavar="AMPLITUDE", help="Raise the alarm high above this lower level."
+    ),
 ]
 Floor = Annotated[
-    float | None,
-    typer.Option("--floor", metavar="PA", help="A mode with less rms raises no alarm."),
+    str | None,
+    typer.Option("--floor", metavar="AMPLITUDE", help="A fainter mode raises no alarm."),
+]
+BaselineFile = Annotated[
+    Path | None,
+    typer.Option("--baseline", metavar="FILE", help="A file that the command baseline wrote."),
+]
+Configuration = Annotated[
+    Path | None,
+    typer.Option(
+        "--config",
+        metavar="FILE",
+        help="Take the modes, channels, calibration and baseline from the daemon's configuration. "
+        "Other flags overrule it.",
+    ),
+]
+SourceName = Annotated[
+    str | None,
+    typer.Option(
+        "--source", metavar="NAME", help="Which source, if the configuration has several."
+    ),
 ]
 Shaft = Annotated[
     float | None,
     typer.Option("--shaft", metavar="HZ", help="The shaft's speed, to help tell tones from modes."),
 ]
 Mains = Annotated[
-    float | None, typer.Option("--mains", metavar="HZ", help="The mains frequency, likewise.")
+    float | None,
+    typer.Option("--mains", metavar="HZ", help="The mains frequency, for the same purpose."),
 ]
 
 
@@ -90,6 +125,10 @@ def check_output(path: Path, flag: str, suffixes: tuple[str, ...]) -> None:
     """Refuse before the work what cannot be written after it, or would overwrite a recording."""
     if path.suffix.lower() not in suffixes:
         raise InputError(f"{flag} takes a name that ends in {' or '.join(suffixes)}, not {path}")
+    check_writable(path, flag)
+
+
+def check_writable(path: Path, flag: str) -> None:
     if not os.access(path.parent, os.X_OK) or not path.parent.is_dir():
         raise InputError(f"{flag} {path}: there is no folder {path.parent} that you may enter")
     if path.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):

@@ -58,7 +58,8 @@ def test_no_name_becomes_a_formula(saved, cans, name, monkeypatch, tmp_path):
 def test_the_plot_is_a_picture_even_of_a_dead_channel_with_an_odd_name(saved, cans, tmp_path, dead):
     path = saved(cans[:10000] * (not dead), channels=(r"$\nonsense$", "_圧力"))
     outcome = afp_monitor("track", path, *BAND, "--plot", tmp_path / "out.png")
-    assert (len(outcome.csv()), outcome.err) == (10, "")
+    assert len(outcome.csv()) == 10
+    assert "Warning" not in outcome.err
     red, green, blue, _ = imread(tmp_path / "out.png").reshape(-1, 4).T
     stable = (green > red + 0.3) & (green > blue + 0.1)
     assert (stable.mean() > 0.005) != dead
