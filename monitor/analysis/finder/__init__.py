@@ -1,1 +1,1 @@
-"""The mode finder: survey the spectrum, pick its peaks, tell what each is, and fit bands."""
+"""The mode finder. It proposes bands for a recording; each band's own rules then judge it."""

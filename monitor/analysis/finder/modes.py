@@ -1,42 +1,37 @@
-"""Which peaks of a channel are modes, and why the others are not."""
+"""Which peaks of a channel get a band, and why the others do not."""
 
 import math
 from dataclasses import dataclass
 from enum import StrEnum
 
+import numpy as np
+from scipy import fft
+
 from monitor.analysis.finder import bands
-from monitor.analysis.finder.lines import Envelopes, is_at_mains
-from monitor.analysis.finder.peaks import Peak, narrow_lines, resonances
-from monitor.analysis.finder.survey import LOBE_BINS, Survey
-from monitor.analysis.finder.tones import is_smeared_tone, is_tone
+from monitor.analysis.finder.candidates import DWARFS, Candidate, candidates
+from monitor.analysis.finder.survey import Survey
 from monitor.dsp.band import Band
-from monitor.dsp.tones.verdict import is_multiple
+from monitor.dsp.spectrum.excerpt import Excerpt
+from monitor.dsp.spectrum.peaks import Peak
 
 _MOST_MODES = 8
-_LOUD = 10.0
-"""A pure line with this many times the power of every resonance may be a very quiet limit cycle."""
-_BROADBAND_WEIGHT = 0.01
-"""So that one faint line in plain noise, with no resonance to compare it with, is still a tone."""
-_FAINT = 2e-3
-"""Share of the strongest mode's power below which only a clear resonance is worth a band."""
-_CLEAR_HEIGHT = 30.0
-"""Over the floor."""
-_SLIGHT = 0.1
-"""Share of a neighbour's power below which a peak gives way to it."""
-_OVERWHELMING = 1e3
-"""The pipeline takes tones out of a band, so it avoids only those this much stronger."""
+_BESIDE = 0.1
+"""A line this near a resonance, as a share of the frequency, is judged in the resonance's band."""
+_FAINT, _CLEAR_HEIGHT = 2e-3, 30.0
+"""Below this share of the main mode's power, only a resonance this far over its floor counts."""
 _LOWEST_HZ, _LOWEST_SHARE_OF_RATE = 20.0, 0.01
-"""A peak below both is most often the flow or the supply. It counts only if it is the strongest."""
+"""Below both, a lesser peak comes from the flow or the supply: no combustor is that long."""
 
 
 class Reason(StrEnum):
     """Why a peak gets no band. `{}` stands for the frequency of the peak that is the cause."""
 
-    TONE = "a steady tone"
-    HARMONIC = "a harmonic of {} Hz"
-    MASKED = "mostly a harmonic of {} Hz"
-    CROWDED = "too near the peak at {} Hz for a band of its own"
     TOO_SHORT = "its band needs a longer recording"
+    ORDER = "a line on a shaft or mains order"
+    BARE = "a line without the skirts of a mode"
+    BESIDE = "a line that is judged in the band of the resonance at {}"
+    HARMONIC = "a harmonic of {}"
+    CROWDED = "too near the peak at {} for a band of its own"
     TOO_LOW = "too low for an acoustic mode"
     TOO_HIGH = "too near the Nyquist frequency"
     FAINT = "faint"
@@ -51,120 +46,85 @@ class LeftOut:
     cause: Peak | None = None
 
 
-@dataclass(frozen=True)
-class FoundMode:
-    """A resonance and its band."""
-
-    peak: Peak
-    band: Band
-
-
 def find_modes(
     survey: Survey, fundamentals_hz: tuple[float, ...] = ()
-) -> tuple[list[FoundMode], list[LeftOut]]:
-    """The modes of one channel and the peaks that are left out, each strongest first."""
-    envelopes = Envelopes(survey)
-    left_out = _tones_and_harmonics(survey, envelopes, fundamentals_hz)
-    lines = [line.peak for line in left_out]
-    peaks = resonances(survey, without=lines)
-    kept: list[Peak] = []
+) -> tuple[dict[Candidate, Band], list[LeftOut]]:
+    """The bands of one channel's peaks, and the peaks that are left out, each strongest first."""
+    excerpt = Excerpt(survey.excerpt, survey.sample_rate_hz)
+    peaks, orders = candidates(survey, excerpt, fundamentals_hz)
+    left_out = [LeftOut(line, Reason.ORDER) for line in orders] + _too_few_cycles(survey, peaks)
+    kept: list[Candidate] = []
     for peak in peaks:
-        objection = (
-            _as_driven(peak, kept, envelopes, Reason.MASKED)
-            or _as_minor(peak, kept, survey, envelopes)
-            or _as_smeared(peak, kept, survey, envelopes)
-            or _as_cramped(peak, kept, left_out, survey)
-        )
-        if objection:
+        if objection := (
+            _as_harmonic(peak, kept, survey, excerpt)
+            or _as_line(peak, peaks)
+            or _as_minor(peak, kept, survey)
+            or _as_cramped(peak, kept, survey)
+        ):
             left_out.append(objection)
         else:
             kept.append(peak)
-    modes = []
-    for peak in kept:
-        obstacles = [
-            item.peak
-            for item in left_out
-            if item.reason is not Reason.TONE or item.peak.power > _OVERWHELMING * peak.power
-        ]
-        modes.append(FoundMode(peak, bands.band_for(peak, kept + obstacles, survey)))
-    return modes, sorted(left_out, key=lambda item: -item.peak.power)
+    # A line in a band is the band's own business, so a band avoids only the other peaks.
+    lines = (Reason.ORDER, Reason.BARE, Reason.BESIDE)
+    neighbours = [*kept, *(each.peak for each in left_out if each.reason not in lines)]
+    modes = {peak: bands.band_for(peak, neighbours, survey) for peak in kept}
+    return modes, sorted(left_out, key=lambda each: -each.peak.power)
 
 
-def _tones_and_harmonics(
-    survey: Survey, envelopes: Envelopes, fundamentals_hz: tuple[float, ...]
-) -> list[LeftOut]:
-    """The narrow lines that are no modes."""
-    lines = narrow_lines(survey)
-    tones = [line for line in lines if is_tone(line, lines, survey, envelopes)]
-    hum = _hum(tones, envelopes, fundamentals_hz)
-    pure = [line for line in tones if line not in hum]
-    power = survey.density[2 * LOBE_BINS :].sum() * survey.resolution_hz
-    broadband = power - sum(line.power for line in hum + pure)
-    strongest = max((peak.power for peak in resonances(survey, without=hum + pure)), default=0)
-    loud = _LOUD * (strongest + _BROADBAND_WEIGHT * broadband)
-    left_out = [LeftOut(line, Reason.TONE) for line in hum]
-    parents: list[Peak] = []
-    for line in (line for line in lines if line not in hum):
-        if harmonic := _as_driven(line, parents[:_MOST_MODES], envelopes, Reason.HARMONIC):
-            left_out.append(harmonic)
-        elif line in pure and line.power < loud:
-            left_out.append(LeftOut(line, Reason.TONE))
-        else:
-            parents.append(line)
-    return left_out
+def _too_few_cycles(survey: Survey, peaks: list[Candidate]) -> list[LeftOut]:
+    """A line that holds most of the power, but is too low for the survey's segments to show."""
+    samples = survey.excerpt
+    powers = np.abs(fft.rfft(samples * np.hanning(len(samples)))) ** 2
+    top = int(powers.argmax())
+    lobe = np.arange(len(powers))[top - 2 : top + 3]
+    if top < 3 or 2 * powers[lobe].sum() <= powers.sum():
+        return []
+    hz = float(np.average(lobe, weights=powers[lobe])) * survey.sample_rate_hz / len(samples)
+    line = Peak(hz, 0.0, float(samples.var()), 0.0)
+    is_shown = any(line.distance_hz(peak) < survey.resolution_hz for peak in peaks)
+    is_short = survey.seconds < bands.least_seconds(line)
+    return [LeftOut(line, Reason.TOO_SHORT)] if is_short and not is_shown else []
 
 
-def _hum(tones: list[Peak], envelopes: Envelopes, fundamentals_hz: tuple[float, ...]) -> list[Peak]:
-    """The tones that are believed however loud: the user's, the grid's, and its near harmonics."""
-    mains = [line for line in tones if is_at_mains(line)]
-    return [
-        line
-        for line in tones
-        if line in mains
-        or is_multiple(line.frequency_hz, fundamentals_hz)
-        or any(line.power < _LOUD * hum.power and envelopes.is_harmonic(line, hum) for hum in mains)
-    ]
-
-
-def _as_driven(
-    peak: Peak, parents: list[Peak], envelopes: Envelopes, reason: Reason
+def _as_harmonic(
+    peak: Peak, kept: list[Candidate], survey: Survey, excerpt: Excerpt
 ) -> LeftOut | None:
-    parent = next((parent for parent in parents if envelopes.is_harmonic(peak, parent)), None)
-    return LeftOut(peak, reason, parent) if parent else None
-
-
-def _as_smeared(
-    peak: Peak, kept: list[Peak], survey: Survey, envelopes: Envelopes
-) -> LeftOut | None:
-    """The strongest peak is spared: a loud enough line is kept, however pure."""
-    is_smeared = kept and is_smeared_tone(peak, survey, envelopes)
-    return LeftOut(peak, Reason.TONE) if is_smeared else None
-
-
-def _as_minor(peak: Peak, kept: list[Peak], survey: Survey, envelopes: Envelopes) -> LeftOut | None:
-    if len(kept) == _MOST_MODES:
-        return LeftOut(peak, Reason.FAINT)
-    if kept and peak.power < _FAINT * kept[0].power:
-        height = peak.power / (math.pi * max(peak.half_width_hz, survey.resolution_hz))
-        if height < _CLEAR_HEIGHT * peak.floor or not envelopes.is_noise_driven(peak):
-            return LeftOut(peak, Reason.FAINT)
-    if kept and peak.frequency_hz < min(_LOWEST_HZ, _LOWEST_SHARE_OF_RATE * survey.sample_rate_hz):
-        return LeftOut(peak, Reason.TOO_LOW)
+    for other in kept:
+        spread_hz = 2 * max(peak.half_width_hz, other.half_width_hz, survey.resolution_hz)
+        if excerpt.is_harmonic(peak.frequency_hz, other.frequency_hz, spread_hz):
+            return LeftOut(peak, Reason.HARMONIC, other)
     return None
 
 
-def _as_cramped(
-    peak: Peak, kept: list[Peak], left_out: list[LeftOut], survey: Survey
-) -> LeftOut | None:
-    """Tones are no obstacle here: a mode under hum is still worth a band."""
-    needed_hz = bands.least_width_hz(peak, survey)
-    harmonics = [item.peak for item in left_out if item.reason is Reason.HARMONIC]
-    for other in kept + [other for other in harmonics if other.power > _SLIGHT * peak.power]:
+def _as_line(peak: Candidate, peaks: list[Candidate]) -> LeftOut | None:
+    """A line that dwarfs every other mode is kept: it may be a limit cycle, however pure it is."""
+    rivals = [other for other in peaks if not other.is_bare and DWARFS * other.power > peak.power]
+    if peak.is_bare and rivals:
+        return LeftOut(peak, Reason.BARE)
+    for other in rivals if peak.is_line else ():
+        if not other.is_line and peak.distance_hz(other) < _BESIDE * other.frequency_hz:
+            return LeftOut(peak, Reason.BESIDE, other)
+    return None
+
+
+def _as_minor(peak: Candidate, kept: list[Candidate], survey: Survey) -> LeftOut | None:
+    if not kept:
+        return None
+    height = peak.power / (math.pi * max(peak.half_width_hz, survey.resolution_hz))
+    is_clear = not peak.is_line and height > _CLEAR_HEIGHT * peak.floor
+    if len(kept) == _MOST_MODES or (peak.power < _FAINT * kept[0].power and not is_clear):
+        return LeftOut(peak, Reason.FAINT)
+    is_low = peak.frequency_hz < min(_LOWEST_HZ, _LOWEST_SHARE_OF_RATE * survey.sample_rate_hz)
+    return LeftOut(peak, Reason.TOO_LOW) if is_low else None
+
+
+def _as_cramped(peak: Peak, kept: list[Candidate], survey: Survey) -> LeftOut | None:
+    needed_hz, widest_hz = bands.least_width_hz(peak, survey), bands.widest_width_hz(peak, survey)
+    for other in kept:
         # Of two near equals each gets a band, unless that would hold the other's peak too.
-        is_slight = peak.power < _SLIGHT * other.power
+        is_slight = DWARFS * peak.power < other.power
         if peak.distance_hz(other) < (needed_hz if is_slight else needed_hz / 2):
             return LeftOut(peak, Reason.CROWDED, other)
-    widest_hz = bands.widest_width_hz(peak, survey)
     if needed_hz > widest_hz:
         return LeftOut(peak, Reason.TOO_HIGH if widest_hz < peak.frequency_hz else Reason.TOO_SHORT)
     return None

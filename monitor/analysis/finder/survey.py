@@ -1,8 +1,7 @@
-"""One pass over a record of any length: its mean spectrum and its loudest stretch."""
+"""One pass over a record of any length: its mean spectrum (Welch, 1967) and its loudest stretch."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -10,22 +9,16 @@ from scipy import fft
 
 from monitor.arrays import Floats
 
-LOBE_BINS = 4
-"""How far the Blackman-Harris window spreads a line. Beyond that it leaks less than −92 dB."""
-
 _BLACKMAN_HARRIS = np.array([0.35875, -0.48829, 0.14128, -0.01168])
-_SEGMENT_SECONDS, _SEGMENT_ROWS = 2.0, 4000
-"""A segment is as long as both. A slow recording is one of slow modes, with narrow peaks."""
-
-_SEGMENTS_PER_STRETCH = 6
-_LEAST_SEGMENTS = 4
-_MOST_STRETCH_ROWS = 2**20
-_ENOUGH_FOR_QUANTILES = 2**16
+"""Its side lobes are 92 dB down (Harris, Proc. IEEE 66, 1978), so they never pass for skirts."""
+_SEGMENTS_PER_STRETCH = 8
 _SHORTEST_SEGMENT_ROWS = 16
+_STRETCH_ROWS, _STRETCH_SAMPLES = 2**20, 2**22
+"""The most that is held in memory: of one channel, and of all channels together."""
 _OUT_OF_RANGE = 1e30
 """Instruments write such numbers for an overload."""
 _SPIKE = 5.0
-"""Over what all but a thousandth of the samples stay under. One would drown the whole spectrum."""
+"""Times the level that 99.9 % of the samples stay under. One spike would drown the spectrum."""
 
 
 @dataclass(frozen=True)
@@ -49,59 +42,54 @@ class Survey:
 
 def survey(blocks: Iterable[Floats], sample_rate_hz: float) -> list[Survey]:
     """A survey of each channel of (rows, channels) blocks; none if there is too little."""
-    segment_rows = max(_SEGMENT_SECONDS * sample_rate_hz, _SEGMENT_ROWS)
-    stretch_rows = min(round(_SEGMENTS_PER_STRETCH * segment_rows), _MOST_STRETCH_ROWS)
     rows = segment = 0
     energies: dict[int, Floats] = {}
     loudest: dict[int, Floats] = {}
     tails: dict[int, Floats] = {}
-    for stretch in _stretches(blocks, stretch_rows):
-        segment = segment or min(
-            len(stretch) // _LEAST_SEGMENTS, stretch_rows // _SEGMENTS_PER_STRETCH
-        )
-        if segment < _SHORTEST_SEGMENT_ROWS:
-            return []
+    for stretch in _stretches(blocks):
+        if not segment:
+            if len(stretch) < _SHORTEST_SEGMENT_ROWS * _SEGMENTS_PER_STRETCH:
+                return []
+            segment = fft.next_fast_len(len(stretch) // _SEGMENTS_PER_STRETCH, real=True)
+            turns = np.arange(4)[:, None] * np.arange(segment) / segment
+            taper = _BLACKMAN_HARRIS @ np.cos(2 * np.pi * turns)
         rows += len(stretch)
-        for channel, column in enumerate(np.ascontiguousarray(stretch.T)):
+        for channel, column in enumerate(stretch.T):
             samples = _centred(column)
-            frequencies_hz = fft.rfftfreq(segment, 1 / sample_rate_hz)
             # Segments run across the joints, where a dip would cut a sweep into peaks.
-            density = _welch(np.append(tails.get(channel, []), samples), segment) / sample_rate_hz
-            tails[channel] = samples[-(segment * 3 // 4) :].copy()
-            energies[channel] = energies.get(channel, 0.0) + len(samples) * density
+            joined = np.append(tails.get(channel, []), samples)
+            tails[channel] = joined[1 - segment :].copy()
+            energy = len(samples) * _welch(joined, taper) / sample_rate_hz
+            energies[channel] = energies.get(channel, 0.0) + energy
             if channel not in loudest or samples.var() > loudest[channel].var():
                 loudest[channel] = samples
-    # Overlapping segments of this window are independent about twice per segment length.
-    averages = max(2 * rows / max(segment, 1) * (1 - 1 / _LEAST_SEGMENTS), 1)
+    if not rows:
+        return []
+    frequencies_hz = fft.rfftfreq(segment, 1 / sample_rate_hz)
+    # Overlapping segments of this taper are independent about twice in each segment's length.
+    averages = 2 * (rows / segment - 1)
     return [
         Survey(sample_rate_hz, rows / sample_rate_hz, frequencies_hz, energy / rows, averages, loud)
         for energy, loud in zip(energies.values(), loudest.values(), strict=True)
     ]
 
 
-@lru_cache(maxsize=1)
-def _window(segment: int) -> Floats:
-    turns = 2 * np.pi * np.arange(segment) / segment
-    return np.asarray(_BLACKMAN_HARRIS @ np.cos(np.arange(4)[:, None] * turns))
-
-
-def _welch(samples: Floats, segment: int) -> Floats:
-    """Welch's one-sided density at unit rate. SciPy's own takes a second to import."""
-    window = _window(segment)
-    # Single precision rounds far below the window's leakage, once the samples are of size 1.
+def _welch(samples: Floats, taper: Floats) -> Floats:
+    """The one-sided density at unit rate. SciPy's own takes a second to import."""
+    # Single precision rounds far below the taper's leakage, once the samples are of size 1.
     size = np.abs(samples).max() or 1.0
-    frames = sliding_window_view((samples / size).astype(np.float32), segment)
-    frames = frames[:: segment - segment * 3 // 4]
-    frames = (frames - frames.mean(axis=1, keepdims=True)) * window.astype(np.float32)
+    frames = sliding_window_view((samples / size).astype(np.float32), len(taper))[:: len(taper) // 4]
+    frames = (frames - frames.mean(axis=1, keepdims=True)) * taper.astype(np.float32)
     power = np.mean(np.abs(fft.rfft(frames)) ** 2, axis=0, dtype=float)
-    return np.asarray(2 * size**2 * power / np.sum(window**2))
+    return np.asarray(2 * size**2 * power / np.sum(taper**2))
 
 
-def _stretches(blocks: Iterable[Floats], rows: int) -> Iterator[Floats]:
-    """The blocks cut again to `rows` each. The last takes the remainder, up to twice that."""
+def _stretches(blocks: Iterable[Floats]) -> Iterator[Floats]:
+    """The blocks cut again into stretches of one length. The last takes the remainder too."""
     held: list[Floats] = []
     count = 0
     for block in blocks:
+        rows = min(_STRETCH_ROWS, _STRETCH_SAMPLES // block.shape[1])
         held.append(block)
         count += len(block)
         while count >= 2 * rows:
@@ -117,7 +105,7 @@ def _centred(column: Floats) -> Floats:
     samples = column.astype(np.float64)
     known = np.abs(samples) < _OUT_OF_RANGE
     if known.any():
-        some = samples[known][:: 1 + 2 * (known.sum() // _ENOUGH_FOR_QUANTILES)]
+        some = samples[known][:: 1 + 2 * (known.sum() // 2**16)]  # enough for the quantiles
         middle = np.median(some)
         samples -= middle
         known &= np.abs(samples) <= _SPIKE * np.quantile(np.abs(some - middle), 0.999)
