@@ -8,14 +8,12 @@ from monitor.dsp.band import Band
 from monitor.pipeline.estimate import ENGINE, EngineEstimate, Estimate, ShapeComponent, Update
 from monitor.pipeline.plan import Plan
 
-_CLUSTER_HZ = 32.0
-_CLUSTER_SHARES = (0.14, 0.26)
-"""The peaks of a cluster span up to `_CLUSTER_HZ`, held within these shares of the lowest one's
-frequency. Those of twelve alike cans span about a tenth of it."""
+_CLUSTER = 0.15
+"""The peaks of a cluster span up to this share of the lowest one's frequency. Those of twelve
+alike cans span about a tenth of it."""
 _ROOM = 0.1
 """The least room beside a cluster's outer peaks, as a share of the frequency. Its most damped
 modes make no peak, and a band that cuts them off cannot unmix them."""
-_MOST_ROOM_HZ = 30.0
 
 
 def engine_estimates(update: Update, plan: Plan) -> tuple[EngineEstimate, ...]:
@@ -43,7 +41,7 @@ def cluster_bands(
         return dict(found)
     clusters: list[list[Band]] = []
     for band in sorted(found, key=lambda band: band.centre_hz):
-        if not clusters or band.centre_hz > _reach_hz(clusters[-1][0].centre_hz):
+        if not clusters or band.centre_hz > (1 + _CLUSTER) * clusters[-1][0].centre_hz:
             clusters.append([])
         clusters[-1].append(band)
     joined: dict[Band, tuple[str, ...]] = {}
@@ -58,18 +56,13 @@ def cluster_bands(
     return joined
 
 
-def _reach_hz(lowest_hz: float) -> float:
-    least_hz, most_hz = (share * lowest_hz for share in _CLUSTER_SHARES)
-    return lowest_hz + min(max(_CLUSTER_HZ, least_hz), most_hz)
-
-
 def _around(cluster: Sequence[Band], below_hz: float, above_hz: float) -> Band:
     """The band that holds those of the cluster with room to spare, up to halfway to its neighbours.
 
     It always holds the narrowest of them, which the record is known to be long enough for.
     """
     lowest_hz, highest_hz = cluster[0].centre_hz, cluster[-1].centre_hz
-    room_hz = min(_ROOM * lowest_hz, _MOST_ROOM_HZ)
+    room_hz = _ROOM * lowest_hz
     low_hz = min(lowest_hz - room_hz, *(band.low_hz for band in cluster))
     high_hz = max(highest_hz + room_hz, *(band.high_hz for band in cluster))
     low_hz = max(low_hz, (below_hz + lowest_hz) / 2)

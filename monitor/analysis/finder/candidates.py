@@ -47,7 +47,9 @@ def candidates(
         family.append(peak)
     found = [_joined(family, survey, excerpt) for family in families]
     for line in (each for each in found if each.is_bare):
-        if is_on_order(line, (each.frequency_hz for each in hum if DWARFS * each.power > line.power)):
+        if is_on_order(
+            line, (each.frequency_hz for each in hum if DWARFS * each.power > line.power)
+        ):
             orders.append(line)
     return sorted((each for each in found if each not in orders), key=lambda p: -p.power), orders
 

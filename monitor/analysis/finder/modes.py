@@ -17,6 +17,9 @@ from monitor.dsp.spectrum.peaks import Peak
 _MOST_MODES = 8
 _BESIDE = 0.1
 """A line this near a resonance, as a share of the frequency, is judged in the resonance's band."""
+_SKIRTS_SHOW = 20.0
+"""A line's power, over that of its floor in a span as wide as its frequency. Above this, a limit
+cycle with a half width of 10⁻⁴ of its frequency has skirts that stand clear 2 % away."""
 _FAINT, _CLEAR_HEIGHT = 2e-3, 30.0
 """Below this share of the main mode's power, only a resonance this far over its floor counts."""
 _LOWEST_HZ, _LOWEST_SHARE_OF_RATE = 20.0, 0.01
@@ -97,9 +100,11 @@ def _as_harmonic(
 
 
 def _as_line(peak: Candidate, peaks: list[Candidate]) -> LeftOut | None:
-    """A line that dwarfs every other mode is kept: it may be a limit cycle, however pure it is."""
+    """A bare line may still be a limit cycle: if it dwarfs every mode, or if it is stronger than
+    every mode and the floor could hide its skirts."""
     rivals = [other for other in peaks if not other.is_bare and DWARFS * other.power > peak.power]
-    if peak.is_bare and rivals:
+    would_show = peak.power > _SKIRTS_SHOW * peak.floor * peak.frequency_hz
+    if peak.is_bare and any(would_show or other.power > peak.power for other in rivals):
         return LeftOut(peak, Reason.BARE)
     for other in rivals if peak.is_line else ():
         if not other.is_line and peak.distance_hz(other) < _BESIDE * other.frequency_hz:

@@ -78,7 +78,9 @@ def _welch(samples: Floats, taper: Floats) -> Floats:
     """The one-sided density at unit rate. SciPy's own takes a second to import."""
     # Single precision rounds far below the taper's leakage, once the samples are of size 1.
     size = np.abs(samples).max() or 1.0
-    frames = sliding_window_view((samples / size).astype(np.float32), len(taper))[:: len(taper) // 4]
+    frames = sliding_window_view((samples / size).astype(np.float32), len(taper))[
+        :: len(taper) // 4
+    ]
     frames = (frames - frames.mean(axis=1, keepdims=True)) * taper.astype(np.float32)
     power = np.mean(np.abs(fft.rfft(frames)) ** 2, axis=0, dtype=float)
     return np.asarray(2 * size**2 * power / np.sum(taper**2))
