@@ -8,9 +8,9 @@ from monitor.dsp.band import Band
 from monitor.pipeline.estimate import ENGINE, EngineEstimate, Estimate, ShapeComponent, Update
 from monitor.pipeline.plan import Plan
 
-_CLUSTER = 0.15
-"""The peaks of a cluster span up to this share of the lowest one's frequency. Those of twelve
-alike cans span about a tenth of it."""
+_WIDEST_GAP, _WIDEST_SPAN = 1.14, 1.26
+"""Ratios of frequency: from one peak of a cluster to the next, and from its first to its last.
+The peaks of twelve alike cans span about a tenth."""
 _ROOM = 0.1
 """The least room beside a cluster's outer peaks, as a share of the frequency. Its most damped
 modes make no peak, and a band that cuts them off cannot unmix them."""
@@ -41,7 +41,7 @@ def cluster_bands(
         return dict(found)
     clusters: list[list[Band]] = []
     for band in sorted(found, key=lambda band: band.centre_hz):
-        if not clusters or band.centre_hz > (1 + _CLUSTER) * clusters[-1][0].centre_hz:
+        if not clusters or band.centre_hz > _reach_hz(clusters[-1]):
             clusters.append([])
         clusters[-1].append(band)
     joined: dict[Band, tuple[str, ...]] = {}
@@ -54,6 +54,10 @@ def cluster_bands(
         above = clusters[place + 1][0].centre_hz if clusters[place + 1 :] else sample_rate_hz / 2
         joined[_around(cluster, below, above)] = channels
     return joined
+
+
+def _reach_hz(cluster: Sequence[Band]) -> float:
+    return min(_WIDEST_GAP * cluster[-1].centre_hz, _WIDEST_SPAN * cluster[0].centre_hz)
 
 
 def _around(cluster: Sequence[Band], below_hz: float, above_hz: float) -> Band:

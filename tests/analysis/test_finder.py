@@ -67,7 +67,7 @@ def test_modes_at_multiples_of_a_limit_cycle_are_kept_if_they_have_their_own_pha
 def test_hum_and_bare_lines_beside_a_resonance_are_left_out_and_named(simulated, tones):
     modes, left_out = found(simulated(Oscillator(170, -10), tones=tones))
     assert frequencies(modes) == pytest.approx([170], abs=2)
-    lines = named(left_out, Reason.ORDER, Reason.BARE)
+    lines = named(left_out, Reason.ORDER, Reason.HARMONIC, Reason.BARE)
     assert lines == pytest.approx([hz for hz, _ in tones], abs=0.5)
 
 
@@ -112,7 +112,7 @@ def test_lines_with_no_resonance_are_called_lines(simulated):
         ([Oscillator(nu=20, diffusion=1e-4)], {"noise": 0.01}),
         ([Oscillator(nu=20, diffusion=1e-4), Oscillator(400, -10)], {}),
         ([Oscillator(nu=3), Oscillator(400, -10, 0, 100)], {}),
-        ([Oscillator(nu=20, kappa=0.1), Oscillator(60, -30, 0, 15000)], {"noise": 1}),
+        ([Oscillator(nu=20, kappa=0.1), Oscillator(60, -30, 0, 30000)], {"noise": 1}),
         ([Oscillator(nu=lambda t: np.where(t > 18, 20, -200), diffusion=0.01)], {}),
     ],
     ids=["in noise", "on hum", "pure", "pure and loud", "lesser", "in rumble", "at the very end"],

@@ -9,9 +9,6 @@ from monitor.analysis.finder.survey import Survey
 from monitor.dsp.spectrum.excerpt import Excerpt
 from monitor.dsp.spectrum.peaks import NARROW, Peak, find_peaks, is_on_order
 
-DWARFS = 10.0
-"""One peak dwarfs another if it has this many times its power."""
-
 _MAINS_HZ = (50.0, 60.0)
 _STEADY = 0.7
 """The deviation of a line's power over its mean is below this. That of a damped mode is 1."""
@@ -46,12 +43,7 @@ def candidates(
             families.append(family := [])
         family.append(peak)
     found = [_joined(family, survey, excerpt) for family in families]
-    for line in (each for each in found if each.is_bare):
-        if is_on_order(
-            line, (each.frequency_hz for each in hum if DWARFS * each.power > line.power)
-        ):
-            orders.append(line)
-    return sorted((each for each in found if each not in orders), key=lambda p: -p.power), orders
+    return sorted(found, key=lambda peak: -peak.power), orders
 
 
 def _is_at(peak: Peak, frequency_hz: float) -> bool:

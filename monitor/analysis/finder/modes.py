@@ -8,18 +8,22 @@ import numpy as np
 from scipy import fft
 
 from monitor.analysis.finder import bands
-from monitor.analysis.finder.candidates import DWARFS, Candidate, candidates
+from monitor.analysis.finder.candidates import Candidate, candidates
 from monitor.analysis.finder.survey import Survey
 from monitor.dsp.band import Band
 from monitor.dsp.spectrum.excerpt import Excerpt
 from monitor.dsp.spectrum.peaks import Peak
 
 _MOST_MODES = 8
+_DWARFS = 10.0
+"""One peak dwarfs another if it has this many times its power."""
 _BESIDE = 0.1
 """A line this near a resonance, as a share of the frequency, is judged in the resonance's band."""
 _SKIRTS_SHOW = 20.0
 """A line's power, over that of its floor in a span as wide as its frequency. Above this, a limit
 cycle with a half width of 10⁻⁴ of its frequency has skirts that stand clear 2 % away."""
+_RUMBLE = 0.05
+"""A peak with this half width over its frequency may be a hump of noise, and no mode."""
 _FAINT, _CLEAR_HEIGHT = 2e-3, 30.0
 """Below this share of the main mode's power, only a resonance this far over its floor counts."""
 _LOWEST_HZ, _LOWEST_SHARE_OF_RATE = 20.0, 0.01
@@ -30,7 +34,7 @@ class Reason(StrEnum):
     """Why a peak gets no band. `{}` stands for the frequency of the peak that is the cause."""
 
     TOO_SHORT = "its band needs a longer recording"
-    ORDER = "a line on a shaft or mains order"
+    ORDER = "a steady tone on a shaft or mains order"
     BARE = "a line without the skirts of a mode"
     BESIDE = "a line that is judged in the band of the resonance at {}"
     HARMONIC = "a harmonic of {}"
@@ -58,8 +62,9 @@ def find_modes(
     left_out = [LeftOut(line, Reason.ORDER) for line in orders] + _too_few_cycles(survey, peaks)
     kept: list[Candidate] = []
     for peak in peaks:
+        hum = [line for line in orders if peak.is_bare and _DWARFS * line.power > peak.power]
         if objection := (
-            _as_harmonic(peak, kept, survey, excerpt)
+            _as_harmonic(peak, [*kept, *hum], survey, excerpt)
             or _as_line(peak, peaks)
             or _as_minor(peak, kept, survey)
             or _as_cramped(peak, kept, survey)
@@ -68,7 +73,7 @@ def find_modes(
         else:
             kept.append(peak)
     # A line in a band is the band's own business, so a band avoids only the other peaks.
-    lines = (Reason.ORDER, Reason.BARE, Reason.BESIDE)
+    lines = (Reason.ORDER, Reason.BARE, Reason.BESIDE, Reason.HARMONIC)
     neighbours = [*kept, *(each.peak for each in left_out if each.reason not in lines)]
     modes = {peak: bands.band_for(peak, neighbours, survey) for peak in kept}
     return modes, sorted(left_out, key=lambda each: -each.peak.power)
@@ -90,9 +95,9 @@ def _too_few_cycles(survey: Survey, peaks: list[Candidate]) -> list[LeftOut]:
 
 
 def _as_harmonic(
-    peak: Peak, kept: list[Candidate], survey: Survey, excerpt: Excerpt
+    peak: Peak, fundamentals: list[Peak], survey: Survey, excerpt: Excerpt
 ) -> LeftOut | None:
-    for other in kept:
+    for other in fundamentals:
         spread_hz = 2 * max(peak.half_width_hz, other.half_width_hz, survey.resolution_hz)
         if excerpt.is_harmonic(peak.frequency_hz, other.frequency_hz, spread_hz):
             return LeftOut(peak, Reason.HARMONIC, other)
@@ -100,11 +105,12 @@ def _as_harmonic(
 
 
 def _as_line(peak: Candidate, peaks: list[Candidate]) -> LeftOut | None:
-    """A bare line may still be a limit cycle: if it dwarfs every mode, or if it is stronger than
-    every mode and the floor could hide its skirts."""
-    rivals = [other for other in peaks if not other.is_bare and DWARFS * other.power > peak.power]
+    """A bare line may still be a limit cycle: if it dwarfs every mode, or if it is twice as
+    strong as any and the floor could hide its skirts."""
+    rivals = [other for other in peaks if not other.is_bare and _DWARFS * other.power > peak.power]
     would_show = peak.power > _SKIRTS_SHOW * peak.floor * peak.frequency_hz
-    if peak.is_bare and any(would_show or other.power > peak.power for other in rivals):
+    modes = (other for other in rivals if other.half_width_hz < _RUMBLE * other.frequency_hz)
+    if peak.is_bare and any(would_show or 2 * other.power > peak.power for other in modes):
         return LeftOut(peak, Reason.BARE)
     for other in rivals if peak.is_line else ():
         if not other.is_line and peak.distance_hz(other) < _BESIDE * other.frequency_hz:
@@ -127,7 +133,7 @@ def _as_cramped(peak: Peak, kept: list[Candidate], survey: Survey) -> LeftOut | 
     needed_hz, widest_hz = bands.least_width_hz(peak, survey), bands.widest_width_hz(peak, survey)
     for other in kept:
         # Of two near equals each gets a band, unless that would hold the other's peak too.
-        is_slight = DWARFS * peak.power < other.power
+        is_slight = _DWARFS * peak.power < other.power
         if peak.distance_hz(other) < (needed_hz if is_slight else needed_hz / 2):
             return LeftOut(peak, Reason.CROWDED, other)
     if needed_hz > widest_hz:

@@ -50,7 +50,7 @@ class SpectrumWatch:
         plan: Plan,
         bands: dict[str, Band],
     ) -> None:
-        """Take (rows, channels) of screened pressure, and the rms of each frame that it completed."""
+        """Take (rows, channels) of screened pressure, and the rms of each frame completed."""
         self._plan = plan
         self._mask(bands)
         if levels:
