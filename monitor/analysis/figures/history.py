@@ -1,7 +1,8 @@
 """`track --plot`: the growth rate over time, above the amplitude, the regime and the alarms."""
 
 from array import array
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,11 +12,15 @@ from matplotlib.patches import Patch
 
 from monitor.analysis.figures import style
 from monitor.analysis.figures.operating_map import draw_operating_map
-from monitor.analysis.figures.tracks import ALARMS, REGIMES, Track
+from monitor.analysis.figures.tracks import REGIMES, Track
 from monitor.analysis.rows import Moment
 from monitor.arrays import Floats
+from monitor.dsp.band import Band
+from monitor.pipeline.estimate import Alarm
 from monitor.pipeline.plan import Thresholds
 from monitor.recordings import Recording
+from monitor.reports.gravity import LIGHTEST_FIRST
+from monitor.units import PASCALS_RMS, Unit
 
 _LANE_INCHES = 0.15
 _MOST_NAMED_LANES = 24
@@ -25,8 +30,15 @@ _COLOURS = (style.DATA, "#0f9b9b", "#7b3fa0")
 class History:
     """Notes the rows as they pass, and draws them at the end."""
 
-    def __init__(self, thresholds: Thresholds, slow: Recording | None) -> None:
-        self._thresholds = thresholds
+    def __init__(
+        self,
+        thresholds: Thresholds | Callable[[Band], Thresholds],
+        slow: Recording | None,
+        display_unit: Unit = PASCALS_RMS,
+    ) -> None:
+        self._thresholds_of = thresholds if callable(thresholds) else lambda _: thresholds
+        self._thresholds: dict[str, Thresholds] = {}
+        self._display_unit = display_unit
         self._slow_label = slow and ", ".join(filter(None, (*slow.channels, *slow.units)))
         self._numbers: dict[str, dict[str, array[float]]] = {}
         self._units: set[str] = set()
@@ -37,7 +49,9 @@ class History:
             estimate = moment.row.estimate
             channels = self._numbers.setdefault(estimate.mode, {})
             channels.setdefault(estimate.channel, array("d")).extend(Track.numbers(moment))
-            self._units.add(moment.row.unit or "file's unit")
+            self._units.add(moment.row.unit)
+            if estimate.mode not in self._thresholds:
+                self._thresholds[estimate.mode] = self._thresholds_of(moment.row.band)
             yield moment
 
     def draw(self, title: str) -> Figure:
@@ -50,30 +64,40 @@ class History:
             len(heights), len(self._numbers), squeeze=False, height_ratios=heights
         )
         for column, (mode, numbers) in zip(grid.T, self._numbers.items(), strict=True):
-            self._draw_band(list(column), {name: Track.of(each) for name, each in numbers.items()})
+            tracks = {name: Track.of(each) for name, each in numbers.items()}
+            self._draw_band(list(column), tracks, self._thresholds[mode])
             column[0].set_title(mode, loc="left", fontsize=10, fontweight="bold")
         colours = dict.fromkeys([*style.REGIME_COLOURS.items(), *style.ALARM_COLOURS.items()])
         keys = [Patch(color=colour, label=name) for name, colour in colours if name]
-        figure.legend(handles=keys, loc="outside lower right", ncols=6, fontsize=8, frameon=False)
+        figure.legend(handles=keys, loc="outside lower right", ncols=7, fontsize=8, frameon=False)
         return figure
 
-    def _draw_band(self, column: list[Axes], tracks: dict[str, Track]) -> None:
+    def _draw_band(
+        self, column: list[Axes], tracks: dict[str, Track], thresholds: Thresholds
+    ) -> None:
+        unit = style.common_unit(self._units, self._display_unit)
+        tracks = {name: replace(t, rms=t.rms * unit.per_pascal_rms) for name, t in tracks.items()}
         *maps, growth, amplitude, regimes, alarms = column
         for axes in maps:
             draw_operating_map(axes, tracks.values())
             style.dress(axes, f"{self._slow_label} (mean over the window)", style.GROWTH_RATE)
         _draw_curves(growth, amplitude, tracks)
         for axes in (*maps, growth):
-            style.mark_onset(axes, self._thresholds.margin_per_second)
-        if limit := self._thresholds.limit_pascals:
-            style.mark_level(amplitude, limit, "limit", style.ALARM_COLOURS[ALARMS[-1]])
+            style.mark_onset(axes, thresholds.margin_per_second)
+        for level, name, alarm in (
+            (thresholds.warning_pascals, "warning", Alarm.HIGH),
+            (thresholds.limit_pascals, "limit", Alarm.OVER_LIMIT),
+        ):
+            if level:
+                shown = level * unit.per_pascal_rms
+                style.mark_level(amplitude, shown, name, style.ALARM_COLOURS[alarm])
         style.scale_amplitudes(amplitude, np.concatenate([each.rms for each in tracks.values()]))
         colours = [style.REGIME_COLOURS[regime] for regime in REGIMES]
         _draw_lanes(regimes, tracks, [each.regimes for each in tracks.values()], colours)
-        colours = ["#f3f4f6", *(style.ALARM_COLOURS[alarm] for alarm in ALARMS[1:])]
+        colours = ["#f3f4f6", *(style.ALARM_COLOURS[alarm] for alarm in LIGHTEST_FIRST[1:])]
         _draw_lanes(alarms, tracks, [each.alarms for each in tracks.values()], colours)
         style.dress(growth, y_label=style.GROWTH_RATE)
-        style.dress(amplitude, y_label=f"Peak rms, {' or '.join(sorted(self._units))}")
+        style.dress(amplitude, y_label=f"Amplitude, {unit}")
         style.dress(regimes, title="Regime")
         style.dress(alarms, "End of the window, s", title="Alarm")
         for axes in (growth, amplitude, regimes):

@@ -12,6 +12,7 @@ from monitor.identification.paper.envelope import Envelope, band_pass
 from monitor.identification.paper.moments import measure_moments, predict_coefficients
 from monitor.identification.paper.outcome import UnsuitedError
 from monitor.pipeline.estimate import Detail, Doubt, Estimate, SavedWindow
+from monitor.units import Unit
 
 _MOST_POINTS = 1500
 _LAGS_SHOWN = (1, 4, 9)
@@ -21,8 +22,9 @@ _LEAST_PROBABILITY = 0.004
 
 
 def draw_mode(
-    estimate: Estimate, model: Model, window: SavedWindow, detail: Detail, unit: str
+    estimate: Estimate, model: Model, window: SavedWindow, detail: Detail, shown: Unit
 ) -> Figure:
+    unit, scale = shown.name, shown.pascals
     figure = Figure((11, 5.2))
     axes = figure.subplot_mosaic(
         [["line", "envelope", "envelope"], ["density", "drift", "spread"]],
@@ -36,15 +38,16 @@ def draw_mode(
             "wspace": 0.28,
         },
     )
-    _draw_line(axes["line"], detail)
+    _draw_line(axes["line"], detail, scale)
     axes["line"].minorticks_off()
     axes["line"].axvspan(window.band.low_hz, window.band.high_hz, color=style.QUIET, alpha=0.1)
-    _draw_density(axes["density"], detail, estimate)
+    _draw_density(axes["density"], detail, estimate, scale)
     rate_hz = Baseband(window.band, window.sample_rate_hz, 1).rate_hz
     try:
-        envelope = band_pass(window.envelope, rate_hz, window.band)
+        envelope = band_pass(window.envelope / scale, rate_hz, window.band)
         _draw_envelope(axes["envelope"], envelope)
-        _draw_coefficients(axes["drift"], axes["spread"], envelope, _parameters(estimate, model))
+        parameters = _parameters(estimate, model, scale)
+        _draw_coefficients(axes["drift"], axes["spread"], envelope, parameters)
     except UnsuitedError as error:
         place = axes["drift"].transAxes
         axes["drift"].text(0.05, 0.5, f"None: {error}", fontsize=8, wrap=True, transform=place)
@@ -59,12 +62,16 @@ def draw_mode(
     return figure
 
 
-def _draw_line(axes: Axes, detail: Detail) -> None:
+def _draw_line(axes: Axes, detail: Detail, scale: float) -> None:
     order = np.argsort(detail.frequencies_hz)
     frequencies_hz = detail.frequencies_hz[order]
-    axes.semilogy(frequencies_hz, detail.spectrum[order], color=style.DATA, label="measured")
+    axes.semilogy(
+        frequencies_hz, detail.spectrum[order] / scale**2, color=style.DATA, label="measured"
+    )
     if detail.fitted_spectrum is not None:
-        axes.plot(frequencies_hz, detail.fitted_spectrum[order], color=style.MODEL, label="fit")
+        axes.plot(
+            frequencies_hz, detail.fitted_spectrum[order] / scale**2, color=style.MODEL, label="fit"
+        )
 
 
 def _draw_envelope(axes: Axes, envelope: Envelope) -> None:
@@ -77,13 +84,14 @@ def _draw_envelope(axes: Axes, envelope: Envelope) -> None:
     axes.margins(x=0)
 
 
-def _draw_density(axes: Axes, detail: Detail, estimate: Estimate) -> None:
+def _draw_density(axes: Axes, detail: Detail, estimate: Estimate, scale: float) -> None:
+    edges = detail.edges / scale
     axes.stairs(
-        detail.density, detail.edges, fill=True, color=style.DATA, alpha=0.45, label="measured"
+        detail.density * scale, edges, fill=True, color=style.DATA, alpha=0.45, label="measured"
     )
     if estimate.nu is not None and detail.fitted_density is not None:
-        centres = (detail.edges[:-1] + detail.edges[1:]) / 2
-        axes.plot(centres, detail.fitted_density, color=style.MODEL, label="fit")
+        centres = (edges[:-1] + edges[1:]) / 2
+        axes.plot(centres, detail.fitted_density * scale, color=style.MODEL, label="fit")
 
 
 def _draw_coefficients(
@@ -111,10 +119,14 @@ def _draw_coefficients(
         axes.ticklabel_format(axis="y", scilimits=(-3, 4))
 
 
-def _parameters(estimate: Estimate, model: Model) -> Parameters | None:
-    """The fit as the paper's envelope equation, unless it has terms that this one lacks."""
+def _parameters(estimate: Estimate, model: Model, scale: float) -> Parameters | None:
+    """The fit as the paper's envelope equation, unless it has terms that this one lacks.
+
+    Its amplitudes are in units of `scale` pascals.
+    """
     if model is Model.SATURATING or Doubt.FLICKERING in estimate.warnings:
         return None
     if estimate.nu is None or estimate.diffusion is None:
         return None
-    return Parameters(estimate.nu, estimate.kappa or 0.0, estimate.diffusion, estimate.mu or 0.0)
+    kappa, mu = (estimate.kappa or 0.0) * scale**2, (estimate.mu or 0.0) * scale**4
+    return Parameters(estimate.nu, kappa, estimate.diffusion / scale**2, mu)

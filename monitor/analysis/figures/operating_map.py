@@ -6,7 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from monitor.analysis.figures import style
-from monitor.analysis.figures.tracks import ALARMS, Track
+from monitor.analysis.figures.tracks import Track
+from monitor.reports.gravity import LIGHTEST_FIRST
 
 
 def draw_operating_map(axes: Axes, tracks: Collection[Track]) -> None:
@@ -17,7 +18,7 @@ def draw_operating_map(axes: Axes, tracks: Collection[Track]) -> None:
     worst = np.nan_to_num(nu, nan=-np.inf).argmax(axis=0), np.arange(len(points))
     nu, low, high = nu[worst], low[worst], high[worst]
     gravest = np.max([each.alarms for each in tracks], axis=0)
-    for place, alarm in enumerate(ALARMS):
+    for place, alarm in enumerate(LIGHTEST_FIRST):
         colour, marker = style.ALARM_COLOURS[alarm], style.ALARM_MARKERS[alarm]
         here = gravest == place
         if (known := here & np.isfinite(nu)).any():

@@ -11,20 +11,21 @@ from monitor.analysis.figures import style
 from monitor.analysis.finder.survey import Survey
 from monitor.analysis.rows import Row
 from monitor.analysis.wording import state
+from monitor.units import Unit
 
 _BELOW_LOWEST_BAND = 5
 _DEEPEST = 1e-10
 """The axis ends at this share of the highest density. A filter's stop band lies far below."""
 
 
-def draw_spectrum(surveys: Sequence[Survey], rows: Sequence[Row], unit: str) -> Figure:
+def draw_spectrum(surveys: Sequence[Survey], rows: Sequence[Row], unit: Unit) -> Figure:
     """Each row's band is shaded in the colour of its alarm, or else of its regime."""
     figure = Figure((11, 2.9))
     axes = figure.subplots(gridspec_kw={"left": 0.07, "right": 0.98, "bottom": 0.16, "top": 0.9})
     lowest_hz = min((row.band.low_hz / _BELOW_LOWEST_BAND for row in rows), default=0)
     shown = surveys[0].frequencies_hz > max(lowest_hz, 2 * surveys[0].resolution_hz)
     frequencies_hz = surveys[0].frequencies_hz[shown]
-    densities = np.array([survey.density[shown] for survey in surveys])
+    densities = np.array([survey.density[shown] for survey in surveys]) / unit.pascals**2
     if len(surveys) > 1:
         loudest = densities.max(axis=0)
         axes.plot(frequencies_hz, loudest, color=style.BACKGROUND, lw=0.7, label="loudest channel")
@@ -42,7 +43,7 @@ def draw_spectrum(surveys: Sequence[Survey], rows: Sequence[Row], unit: str) -> 
     axes.margins(x=0)
     axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
     axes.xaxis.set_minor_formatter(LogFormatter(minor_thresholds=(4, 0.5)))
-    style.dress(axes, "Frequency, Hz", f"{unit}²/Hz", "Spectrum and bands")
+    style.dress(axes, "Frequency, Hz", f"{unit.name}²/Hz", "Spectrum and bands")
     style.add_legend_above(axes)
     return figure
 

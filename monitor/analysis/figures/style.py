@@ -1,15 +1,19 @@
 """What all plots share. They are built without pyplot, so they need no display and no lock."""
 
 import warnings
+from collections.abc import Iterable
 from pathlib import Path
 from typing import IO
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from monitor.analysis.wording import shown_in
 from monitor.arrays import Floats, Integers
 from monitor.pipeline.estimate import Alarm, Estimate, Regime
+from monitor.reports.gravity import gravest
 from monitor.text import printable
+from monitor.units import PASCALS_RMS, Unit
 
 DATA = "#1f5f99"
 MODEL = "#d9730d"
@@ -24,10 +28,17 @@ REGIME_COLOURS = {
 ALARM_COLOURS = {
     None: DATA,
     Alarm.ERODING: "#ef7d00",
+    Alarm.HIGH: "#c2569b",
     Alarm.UNSTABLE: REGIME_COLOURS[Regime.UNSTABLE],
     Alarm.OVER_LIMIT: "#6a1b6a",
 }
-ALARM_MARKERS = {None: "o", Alarm.ERODING: "D", Alarm.UNSTABLE: "^", Alarm.OVER_LIMIT: "s"}
+ALARM_MARKERS = {
+    None: "o",
+    Alarm.ERODING: "D",
+    Alarm.HIGH: "P",
+    Alarm.UNSTABLE: "^",
+    Alarm.OVER_LIMIT: "s",
+}
 GROWTH_RATE = "Growth rate ν, 1/s (95 % interval)"
 _DOTS_PER_INCH = 130
 _LINEAR_RANGE = 30
@@ -64,9 +75,15 @@ def add_legend_above(axes: Axes) -> None:
 
 def colour_of(estimate: Estimate) -> str:
     """That of the gravest alarm, or else of the regime."""
-    return (
-        ALARM_COLOURS[estimate.alarms[-1]] if estimate.alarms else REGIME_COLOURS[estimate.regime]
-    )
+    alarm = gravest(estimate.alarms)
+    return ALARM_COLOURS[alarm] if alarm else REGIME_COLOURS[estimate.regime]
+
+
+def common_unit(units: Iterable[str], display_unit: Unit) -> Unit:
+    """How one axis shows amplitudes that are in these units. Several units are not converted."""
+    if len(names := set(units)) == 1:
+        return shown_in(names.pop(), display_unit)
+    return Unit(" or ".join(sorted(shown_in(name, PASCALS_RMS).name for name in names)))
 
 
 def scale_amplitudes(axes: Axes, amplitudes: Floats) -> None:

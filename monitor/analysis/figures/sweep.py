@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 from monitor.analysis.figures import style
 from monitor.pipeline.estimate import Estimate, Regime
+from monitor.units import Unit
 
 _MOST_LABELS = 40
 _FIELDS = ("nu", "nu_low", "nu_high", "rms", "frequency_hz")
@@ -15,7 +16,10 @@ _EDGE_MARKS = {Regime.UNSTABLE: ("^", 0.95), Regime.STABLE: ("v", 0.05)}
 
 
 def draw_sweep(
-    estimates: Sequence[Estimate | None], labels: Sequence[str], unit: str, margin_per_second: float
+    estimates: Sequence[Estimate | None],
+    labels: Sequence[str],
+    unit: Unit,
+    margin_per_second: float,
 ) -> Figure:
     """ν, amplitude and frequency at each operating point. None is a point without the mode."""
     figure = Figure((11, 5), layout="constrained")
@@ -35,6 +39,7 @@ def draw_sweep(
     style.mark_onset(growth, margin_per_second)
     growth.margins(y=0.18)
     style.add_legend_above(growth)
+    rms = rms * unit.per_pascal_rms
     amplitude.plot(rms, ".-", color=style.DATA)
     style.scale_amplitudes(amplitude, rms)
     frequency.plot(frequency_hz, ".-", color=style.DATA)
@@ -46,6 +51,6 @@ def draw_sweep(
     )
     frequency.set_xlim(-0.5, len(labels) - 0.5)
     style.dress(growth, y_label=style.GROWTH_RATE)
-    style.dress(amplitude, y_label=f"RMS, {unit}")
+    style.dress(amplitude, y_label=str(unit))
     style.dress(frequency, "Operating point", "Peak, Hz")
     return figure

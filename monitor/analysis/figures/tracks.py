@@ -9,11 +9,10 @@ import numpy as np
 
 from monitor.analysis.rows import Moment
 from monitor.arrays import Floats
-from monitor.pipeline.estimate import Alarm, Regime
+from monitor.pipeline.estimate import Regime
+from monitor.reports.gravity import gravity
 
 REGIMES = list(Regime)
-ALARMS = [None, Alarm.ERODING, Alarm.UNSTABLE, Alarm.OVER_LIMIT]
-"""From the lightest to the gravest. A plot shows the gravest that is raised."""
 
 
 @dataclass(frozen=True)
@@ -24,7 +23,7 @@ class Track:
     regimes: Floats
     """Places in `REGIMES`."""
     alarms: Floats
-    """Places in `ALARMS`."""
+    """The gravest alarm's place in `LIGHTEST_FIRST`."""
     operating_points: Floats
     nu: Floats
     nu_low: Floats
@@ -39,7 +38,7 @@ class Track:
         values = (
             moment.time_s,
             REGIMES.index(estimate.regime),
-            max(map(ALARMS.index, estimate.alarms), default=0),
+            gravity(estimate.alarms),
             moment.operating_point,
             estimate.nu,
             estimate.nu_low,

@@ -4,21 +4,23 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from monitor.analysis.figures.mode import draw_mode
-from monitor.analysis.report import markup
+from monitor.analysis.report import pieces
 from monitor.analysis.report.verdict import concern, worth_a_plot
 from monitor.analysis.rows import Row
 from monitor.analysis.table import Column, parameter_columns
-from monitor.analysis.wording import with_own_intervals
+from monitor.analysis.wording import shown_in, with_own_intervals
 from monitor.identification.model import Model
 from monitor.pipeline.estimate import Estimate, SavedWindow, Status
 from monitor.pipeline.pipeline import Pipeline
 from monitor.pipeline.plan import Method, Mode, Plan
+from monitor.reports import markup
+from monitor.units import Unit
 
 _FEW = 4
 """Up to this many modes with a peak all get their plots. Each takes half a second to draw."""
 
 
-def evidence(rows: Sequence[Row], pipeline: Pipeline) -> dict[Row, str]:
+def evidence(rows: Sequence[Row], pipeline: Pipeline, display_unit: Unit) -> dict[Row, str]:
     """HTML for every row with a peak or, if they are many, for the worst channel of a few bands."""
     chosen = [row for row in rows if row.estimate.status in (Status.OK, Status.UNRESOLVED)]
     if len(chosen) > _FEW:
@@ -31,10 +33,11 @@ def evidence(rows: Sequence[Row], pipeline: Pipeline) -> dict[Row, str]:
     for row in chosen:
         key, unit = (row.estimate.channel, row.estimate.mode), row.unit or "u"
         if detail := pipeline.detail(*key):
-            figure = draw_mode(row.estimate, models[row.estimate.mode], windows[key], detail, unit)
+            model, shown = models[row.estimate.mode], shown_in(row.unit, display_unit)
+            figure = draw_mode(row.estimate, model, windows[key], detail, shown)
             parts[row] = (
                 markup.element("h3", f"{row.estimate.channel}, {row.band} Hz")
-                + markup.image(figure, "Line, envelope, density, drift and diffusion")
+                + pieces.image(figure, "Line, envelope, density, drift and diffusion")
                 + _methods(row.estimate, windows[key], pipeline.plan, unit)
             )
     return parts
@@ -49,7 +52,7 @@ def _methods(own: Estimate, window: SavedWindow, plan: Plan, unit: str) -> str:
         return markup.element("p", "No method gives a growth rate here.", "quiet")
     names = Column(("Method",), [(method,) for method in Method], is_text=True)
     words = "Only afp has intervals. A method without numbers cannot measure this mode."
-    table = markup.table([names, *parameter_columns(estimates, unit)])
+    table = pieces.table([names, *parameter_columns(estimates, unit)])
     return table + markup.element("p", words, "quiet")
 
 

@@ -1,24 +1,18 @@
 """The whole page: one file's section, or a campaign's summary and then each file's, folded."""
 
 from collections.abc import Iterator, Sequence
-from importlib import resources
 from importlib.metadata import version
 from pathlib import Path, PurePath
 
-from monitor.analysis.report import markup
+from monitor.analysis.report import pieces
 from monitor.analysis.report.sweeps import sweeps
 from monitor.analysis.report.verdict import campaign_banner, in_brief, worst_first
 from monitor.analysis.request import Request
 from monitor.analysis.rows import FileResult, Section
 from monitor.analysis.table import Column, columns, legend
+from monitor.reports import markup
 from monitor.text import natural_order
 
-_HEAD = """<!doctype html>
-<html lang="en">
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy"
-      content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">"""
 _FEW_CHANNELS = 3
 """A rig's few sensors are each followed across the files. An engine's are not."""
 
@@ -32,28 +26,25 @@ def write_report(
     labels = _labels(list(sections))
     many = len(sections) > 1
     title = "Growth rates: " + (f"{len(sections)} recordings" if many else labels[results[0].file])
-    how = f"Method {request.method}, {request.model} model, afp-monitor {version('afp-monitor')}."
-    parts = [
-        _HEAD,
-        markup.element("title", title),
-        f"<style>\n{resources.files(__package__).joinpath('page.css').read_text('utf-8')}</style>",
-        markup.element("h1", title),
-        markup.element("p", f"{how} Advisory: not a basis for a trip system.", "quiet"),
-    ]
+    how = (
+        f"Made by afp-monitor {version('afp-monitor')}, with the method {request.method} and the "
+        f"{request.model} model."
+    )
+    parts = []
     if failures:
         parts += [markup.element("h2", "Files that gave no result"), markup.bullets(failures)]
     parts += _campaign(sections, labels, request) if many else [sections[results[0].file].html]
     rows = [row for section in sections.values() for row in (*section.engine, *section.channels)]
     if words := legend(rows, request.method):
         parts += [markup.element("h2", "What the words mean"), markup.bullets(words)]
-    path.write_text("\n".join([*parts, "</html>\n"]), "utf-8")
+    path.write_text(markup.document(title, how, parts), "utf-8")
 
 
 def _campaign(
     sections: dict[str, Section], labels: dict[str, str], request: Request
 ) -> Iterator[str]:
     rows = [row for section in sections.values() for row in section.engine]
-    yield campaign_banner({labels[file]: each.engine for file, each in sections.items()}, request)
+    yield campaign_banner({labels[file]: each for file, each in sections.items()}, request)
     yield from sweeps([section.engine for section in sections.values()], labels, request)
     of_rigs = [
         section.channels
@@ -65,12 +56,12 @@ def _campaign(
     if rows:
         names = Column(("File",), [(labels[row.file],) for row in rows], is_text=True)
         yield markup.element("h2", "Estimates")
-        yield markup.table([names, *columns(rows, request.method)])
+        yield pieces.table([names, *columns(rows, request.method, request.display_unit)])
     yield markup.element("h2", "Recordings")
     for file, section in sections.items():
         summary = markup.element("b", file)
         for row in worst_first(section.engine)[:1]:
-            summary += markup.element("span", in_brief(row), markup.class_of(row.estimate))
+            summary += markup.element("span", in_brief(row), pieces.class_of(row.estimate))
         yield markup.folded(summary, [section.html])
 
 

@@ -5,10 +5,12 @@ from dataclasses import replace
 
 from monitor.analysis.figures.shape import draw_shape
 from monitor.analysis.figures.spectrum import draw_spectrum
+from monitor.analysis.figures.style import common_unit
 from monitor.analysis.finder.survey import Survey
 from monitor.analysis.identifying import Identification, identify_recording, survey_recording
 from monitor.analysis.inputs import units_of
-from monitor.analysis.report import markup
+from monitor.analysis.report import pieces
+from monitor.analysis.report.baseline import against_baseline
 from monitor.analysis.report.evidence import evidence
 from monitor.analysis.report.verdict import banner, in_brief, reasons, worst_first, worth_a_plot
 from monitor.analysis.request import Request
@@ -18,6 +20,8 @@ from monitor.analysis.wording import is_shared
 from monitor.pipeline.estimate import EngineEstimate
 from monitor.pipeline.plan import Plan
 from monitor.recordings import Recording
+from monitor.reports import markup
+from monitor.units import Unit
 
 
 def identify_with_section(
@@ -31,12 +35,14 @@ def identify_with_section(
         if not (request.bands or request.engine):
             whole = identify_recording(recording, replace(request, engine=True), surveys)
         engine = tuple(rows_of(whole.engine, file, units, whole.bands))
-    plots = evidence(channels, asked.pipeline)
+    unit = common_unit(units.values(), request.display_unit)
+    plots = evidence(channels, asked.pipeline, request.display_unit)
     parts = [
         banner(engine, channels, request),
         _estimates(engine, request),
         *_shapes(engine, whole.pipeline.plan),
-        _spectrum(list(surveys.values()), engine, units),
+        _spectrum(list(surveys.values()), engine, unit),
+        *against_baseline(channels, request),
         markup.bullets(asked.notes),
         *(_channels(channels, plots, request) if len(units) > 1 else plots.values()),
     ]
@@ -46,8 +52,8 @@ def identify_with_section(
 def _estimates(rows: Sequence[Row], request: Request) -> str:
     if not rows:
         return ""
-    _, *unnamed = columns(rows, request.method)
-    return markup.table(unnamed) + markup.bullets(reasons(rows, request))
+    _, *unnamed = columns(rows, request.method, request.display_unit)
+    return pieces.table(unnamed) + markup.bullets(reasons(rows, request))
 
 
 def _shapes(engine: Sequence[Row], plan: Plan) -> Iterator[str]:
@@ -56,14 +62,13 @@ def _shapes(engine: Sequence[Row], plan: Plan) -> Iterator[str]:
         estimate = row.estimate
         if isinstance(estimate, EngineEstimate) and is_shared(estimate):
             figure = draw_shape(estimate, angles, f"Shape of the mode in {row.band} Hz")
-            yield markup.image(figure, "Shape of the mode")
+            yield pieces.image(figure, "Shape of the mode")
 
 
-def _spectrum(surveys: Sequence[Survey], rows: Sequence[Row], units: Mapping[str, str]) -> str:
+def _spectrum(surveys: Sequence[Survey], rows: Sequence[Row], unit: Unit) -> str:
     if not surveys:
         return ""
-    unit = " or ".join(sorted({unit or "u" for unit in units.values()}))
-    return markup.image(draw_spectrum(surveys, rows, unit), "Spectrum and bands")
+    return pieces.image(draw_spectrum(surveys, rows, unit), "Spectrum and bands")
 
 
 def _channels(rows: Sequence[Row], plots: Mapping[Row, str], request: Request) -> Iterator[str]:
@@ -78,7 +83,7 @@ def _channels(rows: Sequence[Row], plots: Mapping[Row, str], request: Request) -
         drawn = [plots[row] for row in own if row in plots]
         summary = (
             markup.element("b", worst.estimate.channel)
-            + markup.element("span", in_brief(worst), markup.class_of(worst.estimate))
+            + markup.element("span", in_brief(worst), pieces.class_of(worst.estimate))
             + markup.element("small", "with plots") * bool(drawn)
         )
         yield markup.folded(summary, [_estimates(own, request), *drawn])

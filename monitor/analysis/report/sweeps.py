@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 
+from monitor.analysis.figures.style import common_unit
 from monitor.analysis.figures.sweep import draw_sweep
-from monitor.analysis.report import markup
+from monitor.analysis.report import pieces
 from monitor.analysis.request import Request
 from monitor.analysis.rows import Row
 from monitor.analysis.wording import with_own_intervals
 from monitor.pipeline.estimate import Status
+from monitor.reports import markup
 
 _SAME_MODE = 0.35
 """How far a mode's frequency may move from one file to the next, as a share of it."""
@@ -17,18 +19,18 @@ def sweeps(
     files: Sequence[Sequence[Row]], labels: dict[str, str], request: Request
 ) -> Iterator[str]:
     """A heading and a plot for each mode that has a peak, and that several files have."""
-    margin = request.thresholds.margin_per_second
     for rows in _series(files, 0 if request.bands else _SAME_MODE):
         if len(rows) > 1 and any(row.estimate.status is not Status.NO_PEAK for row in rows):
             low_hz = min(row.band.low_hz for row in rows)
             high_hz = max(row.band.high_hz for row in rows)
             heading = f"{rows[0].estimate.channel}, {low_hz:g} to {high_hz:g} Hz, across the files"
             by_file = {row.file: with_own_intervals(row.estimate, request.method) for row in rows}
-            unit = " or ".join(sorted({row.unit or "u" for row in rows}))
+            unit = common_unit((row.unit for row in rows), request.display_unit)
+            margin = request.thresholds_of(rows[0].band).margin_per_second
             estimates = [by_file.get(file) for file in labels]
             figure = draw_sweep(estimates, list(labels.values()), unit, margin)
             yield markup.element("h2", heading)
-            yield markup.image(figure, "Growth rate against the operating point")
+            yield pieces.image(figure, "Growth rate against the operating point")
 
 
 def _series(files: Sequence[Sequence[Row]], reach: float) -> list[list[Row]]:

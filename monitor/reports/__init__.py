@@ -1,0 +1,1 @@
+"""Self-contained reports: the markup that all share, and the report of an incident."""
