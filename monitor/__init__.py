@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from monitor.simulation.oscillator import Oscillator
     from monitor.simulation.tones import Tone
     from monitor.storage.baseline import read_baseline, write_baseline
+    from monitor.streams.publisher import Publisher
 
 _HOMES = {
     "Annulus": "simulation.engines",
@@ -32,6 +33,7 @@ _HOMES = {
     "Monitor": "analysis.live",
     "Oscillator": "simulation.oscillator",
     "Parameters": "identification.model",
+    "Publisher": "streams.publisher",
     "Ring": "simulation.engines",
     "Tone": "simulation.tones",
     "identify": "analysis.api",
@@ -53,6 +55,7 @@ __all__ = [
     "Monitor",
     "Oscillator",
     "Parameters",
+    "Publisher",
     "Ring",
     "Tone",
     "identify",

@@ -27,7 +27,7 @@ def request_of(
     thresholds: Thresholds,
     engine: bool,
     angles_degrees: Iterable[float] | str | None,
-    tones_hz: Iterable[float | None],
+    tones_hz: tuple[float | None, float | None],
     baseline: BaselineLike,
     range_hz: tuple[float, float] | None = None,
 ) -> Request:

@@ -1,7 +1,7 @@
 """A progress bar on standard error, when that is a terminal."""
 
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from typing import TypeVar
@@ -17,7 +17,7 @@ Item = TypeVar("Item")
 
 def counted(items: Iterable[Item], total: int, description: str) -> Iterator[Item]:
     """The items, with a bar that advances by one for each."""
-    return _with_bar(((item, 1) for item in items), total, description)
+    return with_bar(((item, 1) for item in items), total, description)
 
 
 def watched(recording: Recording, description: str) -> Recording:
@@ -28,7 +28,7 @@ def watched(recording: Recording, description: str) -> Recording:
             (block, block.rows or 0 if isinstance(block, Gap) else len(block))
             for block in recording.blocks()
         )
-        return _with_bar(steps, recording.rows, description)
+        return with_bar(steps, recording.rows, description)
 
     return replace(recording, blocks=blocks)
 
@@ -38,7 +38,10 @@ def opening() -> AbstractContextManager[object]:
     return Console(stderr=True).status("Opening") if sys.stderr.isatty() else nullcontext()
 
 
-def _with_bar(steps: Iterable[tuple[Item, int]], total: int, description: str) -> Iterator[Item]:
+def with_bar(
+    steps: Iterable[tuple[Item, int]], total: int | None, description: str
+) -> Generator[Item, None, None]:
+    """The items, with a bar that advances by the number beside each."""
     with progress.Progress(
         progress.TextColumn("{task.description}", markup=False),
         progress.BarColumn(),

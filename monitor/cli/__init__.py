@@ -8,12 +8,16 @@ from typing import Annotated
 
 import typer
 
+from monitor.cli.acquire import acquire
 from monitor.cli.baseline import baseline
 from monitor.cli.check import check
 from monitor.cli.demo import demo
+from monitor.cli.deployment import deployment
+from monitor.cli.help import PlainCommand
 from monitor.cli.identify import identify
 from monitor.cli.init import init
 from monitor.cli.keygen import keygen
+from monitor.cli.record import record
 from monitor.cli.registers import registers
 from monitor.cli.replay import replay
 from monitor.cli.run import run
@@ -31,17 +35,23 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-app.command()(demo)
-app.command()(run)
-app.command()(check)
-app.command()(registers)
-app.command()(identify)
-app.command()(track)
-app.command()(baseline)
-app.command()(init)
-app.command()(replay)
-app.command()(simulate)
-app.command()(keygen)
+for _command in (
+    demo,
+    acquire,
+    record,
+    init,
+    check,
+    run,
+    identify,
+    track,
+    baseline,
+    deployment,
+    registers,
+    keygen,
+    replay,
+    simulate,
+):
+    app.command(cls=PlainCommand)(_command)
 
 
 def _print_version(wanted: bool) -> None:
@@ -59,7 +69,10 @@ def _describe(
         typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    """Measure how close each acoustic mode of a combustor is to instability."""
+    """Measure how close each acoustic mode of a combustor is to instability.
+
+    To see it work, run `afp-monitor demo`. Each command has its own --help, with an example.
+    """
 
 
 class _StandardError:

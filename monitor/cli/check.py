@@ -18,6 +18,10 @@ def check(
     """Validate a configuration.
 
     It also tries the files and the ports that the configuration names.
+
+    \b
+    Example:
+      afp-monitor check gt1.yaml
     """
     from monitor.config import load_config
     from monitor.config.footprint import check_event_quota

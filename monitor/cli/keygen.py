@@ -14,6 +14,10 @@ def keygen(
     """Make a CURVE key pair for an encrypted source.
 
     NAME.key goes to the other side. Only its owner can read NAME.key_secret.
+
+    \b
+    Example:
+      afp-monitor keygen keys/monitor
     """
     from monitor.streams.keys import write_keys
 

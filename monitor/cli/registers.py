@@ -12,6 +12,10 @@ def registers(config: ConfigFile) -> None:
 
     They are input registers (function 4) of unit 1, and addresses count from 0. A float32 takes
     two registers, the high word first.
+
+    \b
+    Example:
+      afp-monitor registers gt1.yaml > registers.csv
     """
     from monitor.analysis.rows import csv_cell
     from monitor.config import load_config

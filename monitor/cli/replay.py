@@ -24,6 +24,10 @@ def replay(
     """Publish a recording, as a data-acquisition system would.
 
     It waits for a receiver, then sends array messages in the file's own units.
+
+    \b
+    Example:
+      afp-monitor replay onset.npz --bind tcp://127.0.0.1:5555
     """
     exit_on_signals()
     from monitor.recordings import Gap, open_recording

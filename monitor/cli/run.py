@@ -13,6 +13,10 @@ def run(config: ConfigFile) -> None:
     """Monitor live streams, and serve the metrics and the page.
 
     SIGHUP reloads the configuration. To write a first one, use init.
+
+    \b
+    Example:
+      afp-monitor run gt1.yaml
     """
     from monitor.daemon.control.signals import Signals
 

@@ -27,7 +27,10 @@ BIND = typer.Option(
 Socket = Annotated[
     Sender,
     typer.Option(
-        "--socket", case_sensitive=False, help="pub for a source with socket: sub, push for pull."
+        "--socket",
+        metavar="pub|push",
+        case_sensitive=False,
+        help="pub for a source with socket: sub, push for pull.",
     ),
 ]
 Speed = Annotated[

@@ -26,7 +26,7 @@ def run_demo(listen: Address, seconds: float | None, signals: Signals) -> bool:
     """Show a live table until the time is up or a signal says to stop. False after a fault."""
     engine = DemoEngine()
     stop = threading.Event()
-    with Publisher("tcp://127.0.0.1:*", RATE_HZ, stop=stop) as publisher:
+    with Publisher("tcp://127.0.0.1:*", RATE_HZ, speed=1, stop=stop) as publisher:
         try:
             # On a busy machine the simulation falls behind the clock, but its rate is still right.
             daemon = Daemon(demo_config(publisher.endpoint, listen), timed=False)

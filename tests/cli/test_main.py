@@ -3,6 +3,8 @@
 import errno
 import os
 import pty
+import re
+import shlex
 import signal
 import subprocess
 from contextlib import suppress
@@ -11,10 +13,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import typer
 
+from monitor.cli import app
 from monitor.recordings import write_recording
 from tests.support.commands import afp_monitor
 from tests.support.daemon import COMMAND
+from tests.support.needs import ROOT
 
 
 @pytest.fixture
@@ -32,6 +37,31 @@ def test_no_summary_of_a_command_is_cut_short(monkeypatch):
     monkeypatch.setenv("COLUMNS", "80")
     _, summaries = afp_monitor("--help").out.split("Commands:")
     assert "..." not in summaries
+
+
+@pytest.mark.parametrize("name", typer.main.get_command(app).commands)
+def test_each_commands_help_has_an_example_that_parses_and_no_python(name):
+    text = afp_monitor(name, "--help").out
+    assert not re.search(r"[{}]|<[a-z]", text)
+    examples = re.findall(rf"(?m)^ +afp-monitor {name}(.*)", text.partition("Example")[2])
+    assert examples
+    command = typer.main.get_command(app).commands[name]
+    for example in examples:
+        command.make_context(name, shlex.split(example.partition(" > ")[0]))
+
+
+def test_the_deployment_files_are_written_and_an_edited_one_is_kept(tmp_path):
+    assert afp_monitor("deployment", tmp_path).status == 0
+    rules = tmp_path / "prometheus/combustor.rules.yml"
+    shipped = (ROOT / "deploy/prometheus/combustor.rules.yml").read_bytes()
+    assert rules.read_bytes() == shipped
+    assert (tmp_path / "grafana/dashboards/engine.json").is_file()
+    assert not list(tmp_path.rglob("*.py"))
+    rules.write_text("edited")
+    assert "--force" in afp_monitor("deployment", tmp_path).refusal()
+    assert rules.read_text() == "edited"
+    assert afp_monitor("deployment", tmp_path, "--force").status == 0
+    assert rules.read_bytes() == shipped
 
 
 def test_a_file_that_may_not_be_read_does_not_stop_a_campaign(tmp_path, monkeypatch):

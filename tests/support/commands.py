@@ -32,10 +32,11 @@ class Outcome:
         return self.err
 
 
-def afp_monitor(*arguments):
+def afp_monitor(*arguments, stdin=b""):
     out, err = io.StringIO(), io.StringIO()
     with (
         mock.patch.object(sys, "argv", ["afp-monitor", *map(str, arguments)]),
+        mock.patch.object(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin))),
         mock.patch.object(logging.root, "handlers", []),
         contextlib.redirect_stdout(out),
         contextlib.redirect_stderr(err),
