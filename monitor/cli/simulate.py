@@ -31,7 +31,9 @@ def simulate(
     ] = None,
     bind: Annotated[str | None, BIND] = None,
     mode: Annotated[list[str] | None, _parameters("The paper's mode, on each channel.")] = None,
-    flame: Annotated[list[str] | None, _parameters("A mode with a real flame's habits.")] = None,
+    flame: Annotated[
+        list[str] | None, _parameters("A mode whose flame is late, or flickers.")
+    ] = None,
     ring: Annotated[list[str] | None, _parameters("A ring of coupled cans.")] = None,
     annulus: Annotated[list[str] | None, _parameters("An annular combustor.")] = None,
     tone: Annotated[list[str] | None, _parameters("A shaft order, or mains hum.")] = None,
@@ -49,6 +51,13 @@ def simulate(
     ] = None,
     speed: Speed = 1.0,
     socket: Socket = Sender.PUB,
+    roar: Annotated[list[str] | None, _parameters("Broadband noise from the flame.")] = None,
+    knocks: Annotated[list[str] | None, _parameters("Short, loud bursts.")] = None,
+    probe: Annotated[list[str] | None, _parameters("A tube in front of sensors.")] = None,
+    fault: Annotated[
+        list[str] | None,
+        typer.Option(metavar="FAULT,NAME=VALUE,...", help="A fault of sensors. Repeatable."),
+    ] = None,
 ) -> None:
     """Simulate a combustor's pressure, to a file or a socket.
 
@@ -58,19 +67,36 @@ def simulate(
       --flame frequency_hz=250,nu=6,delay_seconds=0,flicker_rms=0
       --ring cans=12,frequency_hz=250,nu=-3,spread_hz=12,growth_spread=15
       --annulus angles_degrees=0:50:130:200,order=1,nu=-3,growth_split=0
-      --tone frequency_hz=150,amplitude=1,wander_hz=0
+      --tone frequency_hz=150,amplitude=1,jitter_hz=0,swing=0
+      --roar frequency_hz=250,width_hz=80,rms=0.5,tilt_db=0,ripple_db=0
+      --knocks frequency_hz=250,amplitude=20,per_minute=4
+      --probe delay_seconds=0.005,echo=0.2,echo_seconds=0.012
     nu and some others may run in straight lines through points VALUE@SECONDS:
       --mode nu=-12@30:6@90
+
+    \b
+    The faults are pulled_cable, open_input, wrong_gain, swapped_leads,
+    water_in_tube, drifting_clock, wrapped_counts, clipping, coarse_steps,
+    lost_scans, notch, band_pass, tacho and load_signal. A fault or a probe acts
+    on all sensors at all times, unless you give sensors=1:3, start_seconds or
+    end_seconds.
+
+    \b
+    Example:
+      afp-monitor simulate ring.npz --rate 2000 --ring cans=6,nu=-14 \\
+        --fault open_input,sensors=3,start_seconds=30
     """
     if (file is None) == (bind is None):
         raise InputError("give either a FILE to write or --bind ENDPOINT")
     if bind:
         exit_on_signals()
-    from monitor.cli.parameters import parse_source
+    from monitor.cli.parameters import parse_fault, parse_part
     from monitor.config import limits
+    from monitor.simulation.backgrounds import Knocks, Roar
+    from monitor.simulation.chain import Chain, Probe
     from monitor.simulation.engines import Annulus, CoupledModes, Ring
     from monitor.simulation.flame import Flame
-    from monitor.simulation.oscillator import Oscillator, Simulator
+    from monitor.simulation.oscillator import Oscillator, Simulator, Source
     from monitor.simulation.tones import Tone
 
     if not (0 < rate <= limits.SAMPLE_RATE_HZ and 0 < channels <= limits.CHANNELS):
@@ -80,27 +106,32 @@ def simulate(
         )
     if seconds is None:
         seconds = _FILE_SECONDS if file else math.inf
-    kinds = {
+    kinds: dict[str, tuple[type[Source], list[str] | None]] = {
         "--mode": (Oscillator, mode),
         "--flame": (Flame, flame),
         "--ring": (Ring, ring),
         "--annulus": (Annulus, annulus),
         "--tone": (Tone, tone),
+        "--roar": (Roar, roar),
+        "--knocks": (Knocks, knocks),
     }
     sources = [
-        parse_source(kind, flag, text, rate)
+        parse_part(kind, flag, text, rate)
         for flag, (kind, texts) in kinds.items()
         for text in texts or ()
     ] or [Oscillator()]
     engines = [source for source in sources if isinstance(source, CoupledModes)]
     if engines and channels == 1:
         channels = engines[0].channels
+    probes = [parse_part(Probe, "--probe", text, rate) for text in probe or ()]
+    faults = [parse_fault(text, rate) for text in fault or ()]
+    chain = Chain([*probes, *faults], rate, channels, seed)
     simulator = Simulator(sources, rate, channels=channels, noise_rms=noise, seed=seed)
     if not seconds * rate >= 1 or (file and math.isinf(seconds)):
         raise InputError(f"--seconds must be a length of at least one sample, not {seconds:g}")
     for engine in engines:
         _log_poles(engine, seconds)
-    blocks = _blocks(simulator, seconds * rate)
+    blocks = map(chain.hear, _blocks(simulator, seconds * rate))
     names = tuple(f"ch{number + 1}" for number in range(channels))
     if bind:
         with publishing(bind, socket, speed, rate, names) as publisher:

@@ -19,7 +19,7 @@ class Stage:
     """A part of the chain, or a fault of it. It acts on some sensors for some time."""
 
     sensors: Sequence[int] = ()
-    """They are numbered from 1, as their names ch1, ch2 and so on are. None given means all."""
+    """They are numbered from 1, as their names ch1, ch2 and so on are. Empty means all."""
     start_seconds: float = 0.0
     end_seconds: float = math.inf
 
@@ -82,7 +82,7 @@ class Chain:
         times = (self._samples + np.arange(len(pressure)))[:, None] / self._rate_hz
         self._samples += len(pressure)
         heard = np.array(pressure, float)
-        for columns, step in self._steps:
+        for columns, step in self._steps if len(heard) else ():
             heard[:, columns] = step(heard[:, columns], times)
         return heard
 

@@ -4,6 +4,7 @@ from scipy.signal import hilbert
 
 from monitor.errors import InputError
 from monitor.simulation.engines import Annulus, Ring
+from monitor.simulation.schedules import Fluctuation
 from tests.support.signals import engine_pressure
 
 
@@ -44,3 +45,27 @@ def test_swirl_raises_the_mode_that_spins_toward_larger_angles():
 def test_an_impossible_ring_is_refused(settings):
     with pytest.raises(InputError):
         Ring(**settings).poles()
+
+
+def test_the_mean_square_is_the_mean_over_the_orders():
+    ring = Ring(cans=4, nu=-10, growth_spread=20)
+    assert ring.mean_square() == pytest.approx(np.mean([5 / 30, 5 / 20, 5 / 10, 5 / 20]), rel=0.03)
+    assert Annulus(nu=-10).mean_square() == pytest.approx(5 / 10)
+
+
+@pytest.mark.parametrize("shift_hz", [-10, 10])
+def test_a_shift_moves_the_frequency_and_leaves_the_growth_rate(shift_hz):
+    annulus = Annulus(nu=8, growth_split=20, diffusion=1e-4, shift_hz=shift_hz)
+    pressure = engine_pressure(annulus, 4)[:, 0]
+    assert np.abs(np.fft.rfft(pressure)).argmax() / 4 == pytest.approx(250 + shift_hz, abs=0.25)
+    assert annulus.poles()[0].imag / (2 * np.pi) == pytest.approx(250 + shift_hz, abs=0.1)
+    # On a limit cycle A² is 8ν/(0.75κ).
+    assert 2 * pressure.var() == pytest.approx(8 * 8 / (0.75 * 2), rel=0.04)
+
+
+def test_only_flutter_that_differs_between_cans_damps_the_mode(seed):
+    """Quick flutter of two cans, of rms σ and memory τ, takes (2πσ)²τ/(2 + 2τΔν) from ν."""
+    ring = Ring(cans=2, spread_hz=0, growth_spread=20)
+    assert ring.damping_by(Fluctuation(1, 0.1, seed, 2, common=1)) == pytest.approx(0, abs=1e-6)
+    expected = (2 * np.pi * 0.4) ** 2 * 0.1 / (2 + 2 * 0.1 * 20)
+    assert ring.damping_by(Fluctuation(0.4, 0.1, seed, 2)) == pytest.approx(expected, rel=0.25)

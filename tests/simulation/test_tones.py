@@ -36,3 +36,13 @@ def test_a_tone_sweeps_alike_for_any_chunking_and_differs_by_gain_alone():
 def test_an_impossible_tone_is_refused(tone):
     with pytest.raises(InputError):
         Simulator([tone], RATE).read(10)
+
+
+def test_a_rough_line_has_its_jitter_its_swing_and_its_power(seed):
+    tone = Tone(100, 2, jitter_hz=1.6, jitter_seconds=0.5, swing=0.3, swing_seconds=0.5)
+    analytic = signal.hilbert(Simulator([tone], RATE, seed=seed).read(1000 * RATE)[:, 0])
+    moments_hz = np.diff(np.unwrap(np.angle(analytic))[::10]) * RATE / (20 * np.pi)
+    amplitude = np.abs(analytic)
+    assert moments_hz.std() == pytest.approx(1.6, rel=0.1)
+    assert amplitude.std() / amplitude.mean() == pytest.approx(0.3, rel=0.12)
+    assert np.mean(amplitude**2) == pytest.approx(4, rel=0.1)
