@@ -3,6 +3,7 @@
 docs/service.md says what it draws and how it judges.
 """
 
+import logging
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -79,10 +80,10 @@ def main(
     )
     their_parts = [[name for name in drawn if number in drawn[name]] for number in engine_numbers]
     with ExitStack() as stack:
-        stack.enter_context(threadpool_limits(1))
+        _prepare_process()
         run = map
         if processes > 1:
-            pool = ProcessPoolExecutor(processes, initializer=threadpool_limits, initargs=(1,))
+            pool = ProcessPoolExecutor(processes, initializer=_prepare_process)
             run = stack.enter_context(pool).map
         results = []
         for description, more in chain(
@@ -94,6 +95,12 @@ def main(
                 _print_lines(description, more)
         _print_tables(results)
     print(f"\nSeed {seed}; {time.monotonic() - started:.0f} s with --processes {processes}.")
+
+
+def _prepare_process() -> None:
+    threadpool_limits(1)
+    # The monitor would warn of each hybrid that its baseline is short.
+    logging.getLogger("monitor").setLevel(logging.ERROR)
 
 
 def _leave_out(chosen: list[str], name: str, reason: str) -> None:

@@ -105,7 +105,7 @@ class Knocks:
 
     def __post_init__(self) -> None:
         if not (0 <= self.per_minute <= 6000 and 0 < self.decay_seconds <= 1):
-            raise InputError("knocks can come up to 6000 times a minute, and decay in up to 1 s")
+            raise InputError("knocks need 0 to 6000 a minute, and a decay of over 0 and up to 1 s")
         if not (self.range_db >= 0 and 0 <= self.common <= 1):
             raise InputError("knocks need a range of 0 dB or more, and a common share of 0 to 1")
 

@@ -53,6 +53,8 @@ class WrongGain(Stage):
     gain: float = 10.0
 
     def _action(self, rate_hz: float, random: np.random.Generator) -> Step:
+        if not abs(self.gain) <= 1e12:
+            raise InputError("a wrong gain can be 1e12 at most")
         return lambda pressure, _: self.gain * pressure
 
 

@@ -47,6 +47,8 @@ class Tone:
         """Endless blocks of the pressure, shaped (`BLOCK_SAMPLES`, channels)."""
         if not (0 <= self.wander_hz < math.inf and 0 < self.wander_seconds < math.inf):
             raise InputError("a tone's wander cannot be negative, and must take some time")
+        if not 0 <= self.swing <= 10:
+            raise InputError("a tone's swing is a share of its amplitude, from 0 to 10")
         if self.gains is not None and len(self.gains) != channels:
             raise InputError(f"a tone has {len(self.gains)} gains for {channels} channels")
         # Cauchy's quantiles give the wander the spectrum of a process with one correlation time.

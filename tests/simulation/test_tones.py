@@ -32,7 +32,9 @@ def test_a_tone_sweeps_alike_for_any_chunking_and_differs_by_gain_alone():
     assert np.diff(frequency_hz(pressure)) == pytest.approx(2, abs=0.05)
 
 
-@pytest.mark.parametrize("tone", [Tone(300), Tone(wander_hz=-1), Tone(gains=(1, 1))])
+@pytest.mark.parametrize(
+    "tone", [Tone(300), Tone(wander_hz=-1), Tone(gains=(1, 1)), Tone(swing=-1)]
+)
 def test_an_impossible_tone_is_refused(tone):
     with pytest.raises(InputError):
         Simulator([tone], RATE).read(10)
