@@ -16,9 +16,8 @@ def is_code_for_no_value(number: float) -> bool:
     """Whether it is NaN, an end of the range of a register, or a row of nines such as −9999."""
     if not abs(number) < _FLOAT32_END:
         return True
-    return number in _ENDS_OF_INTEGERS or (
-        number <= -999 and set(str(math.trunc(-number))) == {"9"}
-    )
+    is_nines = number <= -999 and set(str(math.trunc(-number))) == {"9"}
+    return is_nines or number in _ENDS_OF_INTEGERS
 
 
 def is_garbled(number: float) -> bool:

@@ -11,9 +11,21 @@ from grafana_foundation_sdk.models import common as options
 from grafana_foundation_sdk.models.dashboard import FieldColorModeId
 from grafana_foundation_sdk.models.heatmap import HeatmapColorMode
 from grafana_foundation_sdk.models.prometheus import PromQueryFormat
-from queries import MODE, SOURCE, fresh
+from queries import CANS, MODE, SOURCE, fresh
 
 NU = "thermoacoustic_growth_rate"
+LEVELS = {"warning level": ask.level("warning"), "limit": ask.level("limit")}
+
+
+def with_levels(panel):
+    panel.override_by_name("warning level", [ui.colour("orange"), ui.DASHES])
+    return panel.override_by_name("limit", [ui.colour("red"), ui.DASHES])
+
+
+def sensors():
+    return ui.timeline(
+        "Sensor faults", ask.sensor_troubles(SOURCE), "{{channel}} {{fault}}", "yellow"
+    )
 
 
 def fleet():
@@ -54,16 +66,18 @@ def engine():
     """Every can and mode of one engine, its operating point, and the health of its data."""
     firing = fresh("ALERTS", SOURCE, 'alertstate="firing"')
     up = fresh("afp_monitor_source_up", SOURCE)
-    cells = {"rowField": "channel", "columnField": "mode", "valueField": "Value"}
     matrix = (
-        ui.listing("Alarms, or the room left before the margin in 1/s", 12, 16, ask.cells())
+        ui.matrix("Alarms, or the room left before the margin in 1/s", ask.cells())
         .description("How far the upper end of the interval of ν is below minus the margin.")
-        .with_transformation(ui.sorted_by("mode"))
-        .with_transformation(ui.sorted_by("channel"))
-        .with_transformation(ui.transformation("groupingToMatrix", **cells, emptyValue="null"))
         .thresholds(ui.steps("transparent", (0, "green")))
         .decimals(1)
-        .override_by_field_type("number", [ui.FILLED_CELLS])
+    )
+    loudness = (
+        ui.matrix("Amplitude, as a share of its limit", ask.share_of_limit("channel, mode", SOURCE))
+        .description("A mode with no limit is left out. The Amplitudes dashboard shows every mode.")
+        .unit("percentunit")
+        .thresholds(ui.steps("transparent", (1, "red")))
+        .decimals(0)
     )
     worst = {"{{mode}}": ask.worst_nu_curves(), "{{mode}} margin": ask.margins()}
     coupled = {
@@ -72,7 +86,7 @@ def engine():
     }
     point = "afp_monitor_operating_point"
     against = f"""max({fresh(point, SOURCE, 'name="$against"')})"""
-    peak = f"max_over_time(thermoacoustic_amplitude_peak_rms_pascals{{{SOURCE}}}[$__rate_interval])"
+    loudest = {"{{mode}}": f"max by (mode) ({ask.loudest(SOURCE)})"}
     counters = {"processed": "samples", "lost": "samples_lost", "refused": "messages_rejected"}
     rates = {
         legend: f"sum(rate(afp_monitor_{counter}_total{{{SOURCE}}}[$__rate_interval]))"
@@ -94,18 +108,45 @@ def engine():
             [ui.words({0: ("none", "red"), 1: ("arriving", "green")})]
         ),
         matrix,
-        ui.graph("Worst ν of each mode", "1/s", worst)
-        .height(16)
-        .override_by_regexp(".* margin", [ui.DASHES]),
+        loudness,
+        sensors(),
+        ui.graph("Worst ν of each mode", "1/s", worst).override_by_regexp(".* margin", [ui.DASHES]),
         ui.graph("ν of the engine as a whole", "1/s", coupled).override_by_regexp(
             ".* upper", [ui.DASHES]
         ),
-        ui.graph("Loudest can of each mode", "Pa", {"{{mode}}": f"max by (mode) ({peak})"}),
+        ui.graph("Loudest can of each mode", "Pa", loudest).span(24),
         ui.scatter("Worst ν in 1/s against $against", "operating point", against, worst),
         ui.graph("Operating point", "", {"{{name}}": fresh(point, SOURCE)}).height(10),
         ui.graph("Samples and messages", "per second", rates),
         ui.graph("Processing lag", "s", {"lag": lag}),
         alarms=ask.marks("mode, alarm", SOURCE),
+    )
+
+
+def amplitudes():
+    """One mode on every can, against its levels, its baseline and its neighbours."""
+    now = {"{{channel}}": fresh("thermoacoustic_amplitude_peak_rms_pascals", CANS)}
+    baseline = {"{{channel}}": fresh("thermoacoustic_amplitude_over_baseline_ratio", CANS)}
+    neighbours = {"{{channel}}": ask.over_neighbours()}
+    units = {0: ("not calibrated: these are not pascals", "orange"), 1: ("Pa rms", "text")}
+    return ui.board(
+        "Amplitudes",
+        {
+            "source": ask.engines("source"),
+            "mode": ask.known("mode", f"{NU}_margin_per_second", SOURCE),
+        },
+        ui.number("State", ask.state("source", SOURCE)).span(12),
+        ui.number("Unit", f"min({fresh('afp_monitor_source_calibrated', SOURCE)})")
+        .span(12)
+        .mappings([ui.words(units)]),
+        with_levels(ui.bars("Each can now, beside its levels", now | LEVELS)),
+        with_levels(
+            ui.graph("Each can over time", "Pa", {"{{channel}}": ask.loudest(CANS)} | LEVELS)
+        ).span(24),
+        ui.graph("Each can over its baseline", "1 is as in the baseline", baseline),
+        ui.graph("Each can over the median can", "1 is as the others", neighbours),
+        sensors(),
+        alarms=ask.marks("mode, alarm", CANS),
     )
 
 
@@ -121,10 +162,9 @@ def mode():
     shade = [ui.colour("blue"), ui.setting("custom.lineWidth", 0)]
     fill = [ui.setting("custom.fillBelowTo", "lower"), ui.setting("custom.fillOpacity", 20)]
     dashes = [ui.colour("orange"), ui.DASHES]
-    amplitudes = {
+    curves = {
         "peak rms": fresh("thermoacoustic_amplitude_peak_rms_pascals", MODE),
         "rms over the window": fresh("thermoacoustic_amplitude_rms_pascals", MODE),
-        "limit": fresh("thermoacoustic_amplitude_limit_pascals", MODE),
     }
     bucket = f"thermoacoustic_envelope_pascals_bucket{{{MODE}}}"
     buckets = ui.query(f"sum by (le) (rate({bucket}[$__rate_interval]))")
@@ -153,11 +193,8 @@ def mode():
         .override_by_name("lower", shade)
         .override_by_name("upper", [*shade, *fill])
         .override_by_name("margin", dashes),
-        ui.panel(statetimeline, "Regime, status and warnings", 24, 6)
-        .with_target(ui.query(states).legend_format("{{state}}"))
-        .thresholds(ui.steps("blue"))
-        .show_value(options.VisibilityMode.NEVER),
-        ui.graph("Amplitude", "Pa", amplitudes).override_by_name("limit", dashes),
+        ui.timeline("Regime, status and warnings", states, "{{state}}", "blue"),
+        with_levels(ui.graph("Amplitude", "Pa", curves | LEVELS)),
         ui.panel(heatmap, "Envelope", 12, 8)
         .with_target(buckets.format(PromQueryFormat.HEATMAP).legend_format("{{le}}"))
         .calculate(False)
@@ -177,6 +214,6 @@ def mode():
 
 if __name__ == "__main__":
     folder = Path(sys.argv[1]) if sys.argv[1:] else Path(__file__).parent / "dashboards"
-    for build in (fleet, engine, mode):
+    for build in (fleet, engine, amplitudes, mode):
         text = JSONEncoder(sort_keys=True, indent=2).encode(build())
         (folder / f"{build.__name__}.json").write_text(text + "\n")

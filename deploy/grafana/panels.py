@@ -3,10 +3,12 @@
 from string import ascii_uppercase
 
 from grafana_foundation_sdk.builders import (
+    bargauge,
     common,
     dashboard,
     prometheus,
     stat,
+    statetimeline,
     table,
     timeseries,
     xychart,
@@ -20,12 +22,17 @@ from queries import State
 DATA_SOURCE = options.DataSourceRef(type_val="prometheus", uid="${datasource}")
 STATE_WORDS = {
     State.WELL: ("well", "green"),
+    State.PARTLY_QUIET: ("partly quiet", "blue"),
     State.QUIET: ("quiet", "transparent"),
+    State.OUT_OF_SERVICE: ("sensor out", "blue"),
     State.STOPPED: ("stopped", "gray"),
     State.NO_NU: ("no ν", "gray"),
     State.IN_DOUBT: ("in doubt", "yellow"),
+    State.SENSOR_FAULT: ("sensor fault", "yellow"),
+    State.STOP_CONTRADICTED: ("stopped, but alive", "orange"),
     State.NO_SAMPLES: ("no samples", "purple"),
     State.NO_DATA: ("no data", "purple"),
+    State.HIGH: ("high", "orange"),
     State.ERODING: ("eroding", "orange"),
     State.BREAKOUT: ("break-out", "red"),
     State.OVER_LIMIT: ("over limit", "red"),
@@ -80,6 +87,34 @@ def number(title, expression):
 def graph(title, unit, curves):
     built = _with_curves(panel(timeseries, title, 12, 8), curves).axis_label(unit)
     return built.legend(common.VizLegendOptions().show_legend(True))
+
+
+def bars(title, curves):
+    """A bar for each series, from zero. Instant queries, as for a `number`."""
+    built = panel(bargauge, title, 24, 7).min(0).no_value("unknown")
+    for letter, (legend, expression) in zip(ascii_uppercase, curves.items(), strict=False):
+        built.with_target(query(expression).ref_id(letter).legend_format(legend).instant())
+    built.reduce_options(common.ReduceDataOptions().calcs(["last"]))
+    built.orientation(options.VizOrientation.VERTICAL)
+    return built.display_mode(options.BarGaugeDisplayMode.BASIC).thresholds(steps("blue"))
+
+
+def timeline(title, expression, legend, colour_name):
+    """A row for each series, coloured while the series is there."""
+    built = panel(statetimeline, title, 24, 6).with_target(query(expression).legend_format(legend))
+    return built.thresholds(steps(colour_name)).show_value(options.VisibilityMode.NEVER)
+
+
+def matrix(title, expression):
+    """A table of cans by modes."""
+    cells = {"rowField": "channel", "columnField": "mode", "valueField": "Value"}
+    return (
+        listing(title, 12, 16, expression)
+        .with_transformation(sorted_by("mode"))
+        .with_transformation(sorted_by("channel"))
+        .with_transformation(transformation("groupingToMatrix", **cells, emptyValue="null"))
+        .override_by_field_type("number", [FILLED_CELLS])
+    )
 
 
 def scatter(title, x_name, x_expression, curves):

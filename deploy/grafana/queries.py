@@ -3,9 +3,10 @@
 A `where` is a list of label matchers, such as `SOURCE`; a `by` is a list of labels.
 """
 
-from enum import IntEnum
+from enum import IntEnum, auto
 
 SOURCE = 'source="$source"'
+CANS = f'{SOURCE}, mode="$mode"'
 MODE = f'{SOURCE}, channel="$channel", mode="$mode"'
 WATCHED = "mode:thermoacoustic_watched:present"
 """The configured modes, which the rules remember while their daemon is down."""
@@ -26,16 +27,21 @@ class State(IntEnum):
     """What stands in place of a number, and is shown as a word. The highest is the worst."""
 
     WELL = 9000
-    QUIET = 9001
-    STOPPED = 9002
-    NO_NU = 9003
-    IN_DOUBT = 9004
-    NO_SAMPLES = 9005
-    NO_DATA = 9006
-    ERODING = 9007
-    BREAKOUT = 9008
-    OVER_LIMIT = 9009
-    UNSTABLE = 9010
+    PARTLY_QUIET = auto()
+    QUIET = auto()
+    OUT_OF_SERVICE = auto()
+    STOPPED = auto()
+    NO_NU = auto()
+    IN_DOUBT = auto()
+    SENSOR_FAULT = auto()
+    STOP_CONTRADICTED = auto()
+    NO_SAMPLES = auto()
+    NO_DATA = auto()
+    HIGH = auto()
+    ERODING = auto()
+    BREAKOUT = auto()
+    OVER_LIMIT = auto()
+    UNSTABLE = auto()
 
 
 _ALARM_STATES = {
@@ -43,7 +49,10 @@ _ALARM_STATES = {
     "over_limit|overall_limit": State.OVER_LIMIT,
     "breakout": State.BREAKOUT,
     "eroding": State.ERODING,
+    "high": State.HIGH,
 }
+_DOUBTS = "mode_lost|rate_mismatch|unknown_line|baseline_mismatch|too_noisy"
+_CAN = "site, source, channel"
 
 
 def fresh(metric, *where):
@@ -78,10 +87,8 @@ def marks(by, *where):
 
 
 def state(by, *where):
-    """The `State` of each engine."""
+    """The `State` of each engine. It is well only if every mode is measured on every can."""
     up = fresh("afp_monitor_source_up", *where)
-    blind = with_engine("estimate_status", 'status=~"no_signal|unresolved|stale"', *where)
-    lost = with_engine("warning", 'warning=~"mode_lost|rate_mismatch"', *where)
     whole_spectrum = (
         (State.OVER_LIMIT, f"{fresh('thermoacoustic_overall_over_limit', *where)} == 1"),
         (State.BREAKOUT, f"{fresh('thermoacoustic_unwatched_breakout', *where)} == 1"),
@@ -89,13 +96,32 @@ def state(by, *where):
     return _first_of(
         by,
         *sorted([*_alarm_states(*where), *whole_spectrum], reverse=True),
+        (State.STOP_CONTRADICTED, f"{fresh('afp_monitor_stop_contradicted', *where)} == 1"),
         (State.STOPPED, f"{fresh('afp_monitor_source_running', *where)} == 0"),
         (State.NO_SAMPLES, f"{up} == 0"),
-        (State.IN_DOUBT, f"{blind} == 1 or {lost}"),
+        (State.SENSOR_FAULT, sensor_faults(*where)),
+        (State.IN_DOUBT, _in_doubt(*where)),
+        (State.NO_NU, _with_status("warming_up", *where)),
+        (State.OUT_OF_SERVICE, out_of_service(*where)),
+        (State.PARTLY_QUIET, _with_status("no_peak", *where)),
         (State.WELL, with_engine("growth_rate_per_second", *where)),
         (State.NO_NU, up),
         (State.NO_DATA, engines(by, *where)),
     )
+
+
+def sensor_faults(*where):
+    return f"({fresh('afp_monitor_sensor_fault', *where)} == 1)"
+
+
+def out_of_service(*where):
+    return f"({fresh('afp_monitor_sensor_in_service', *where)} == 0)"
+
+
+def sensor_troubles(*where):
+    """A series for each fault of each sensor, and for each sensor that is out of service."""
+    out = f'label_replace({out_of_service(*where)} + 1, "fault", "out of service", "", "")'
+    return f"group by (channel, fault) ({sensor_faults(*where)} or {out})"
 
 
 def worst_nu(by, *where):
@@ -124,21 +150,60 @@ def share_of_limit(by, *where):
     return f"max by ({by}) ({loudness} / {limit})"
 
 
+def loudest(*where):
+    """The highest peak rms within a graph's step, so that no burst falls between two points."""
+    peak = _selector("thermoacoustic_amplitude_peak_rms_pascals", *where)
+    return f"max_over_time({peak}[$__rate_interval])"
+
+
+def level(name):
+    """The chosen mode's `warning` level or `limit`."""
+    return f"max({fresh(f'thermoacoustic_amplitude_{name}_pascals', CANS)})"
+
+
+def over_neighbours():
+    rms = fresh("thermoacoustic_amplitude_rms_pascals", CANS)
+    return f"{rms} / on () group_left quantile(0.5, {rms})"
+
+
 def cells():
     """For each can and mode: its worst alarm, else its room before the margin, else why not."""
     by = "channel, mode"
     margin = with_engine("growth_rate_margin_per_second", SOURCE)
     room = f"min by ({by}) (-{margin} - {with_engine('growth_rate_upper_per_second', SOURCE)})"
-    quiet = with_engine("estimate_status", 'status="no_peak"', SOURCE)
+    modes = fresh("thermoacoustic_growth_rate_margin_per_second", SOURCE)
     lost = with_engine("warning", 'warning="mode_lost"', SOURCE)
     unmeasured = (
-        (State.QUIET, f"{quiet} == 1 unless on ({by}) {lost}"),
+        (State.OUT_OF_SERVICE, f"{modes} and on (channel) {out_of_service(SOURCE)}"),
+        (State.SENSOR_FAULT, f"{modes} and on (channel) {sensor_faults(SOURCE)}"),
+        (State.QUIET, f"{_with_status('no_peak', SOURCE)} unless on ({by}) {lost}"),
         (State.NO_NU, f"{margin} or {fresh(WATCHED, SOURCE)}"),
     )
     alarms = _first_of(by, *_alarm_states(SOURCE, 'mode!=""'))
     # The brackets put the engine's row first, and keep it apart from a can named "engine".
     every = f"{alarms} or {room} or {_first_of(by, *unmeasured)}"
     return f'label_replace({every}, "channel", "(engine)", "channel", "")'
+
+
+def _with_status(statuses, *where):
+    """The estimates in service that have one of these statuses."""
+    status = with_engine("estimate_status", f'status=~"{statuses}"', *where)
+    return f"({status} == 1 unless on ({_CAN}) {out_of_service(*where)})"
+
+
+def _in_doubt(*where):
+    """What has no estimate or a doubtful one, and each sensor that hears no mode at all."""
+    hearing = fresh("thermoacoustic_estimate_status", 'status!="no_peak"', *where)
+    no_peak = fresh("thermoacoustic_estimate_status", 'status="no_peak"', *where)
+    nu = with_engine("growth_rate_per_second", *where)
+    judged = with_engine("alarm", 'alarm="eroding"', *where)
+    causes = (
+        _with_status("no_signal|unresolved|stale", *where),
+        with_engine("warning", f'warning=~"{_DOUBTS}"', *where),
+        f"({no_peak} == 1 unless on ({_CAN}) {hearing} == 1)",
+        f"({nu} unless ignoring (alarm) {judged})",
+    )
+    return " or ".join(causes)
 
 
 def _alarm_states(*where):

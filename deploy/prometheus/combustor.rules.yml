@@ -33,7 +33,8 @@ groups:
           or label_replace(thermoacoustic_unwatched_breakout, "alarm", "breakout", "", "")
           or label_replace(thermoacoustic_overall_over_limit, "alarm", "overall_limit", "", "")
 
-      # Raised until the daemon says that it is clear, or drops a growth-rate alarm of a stopped engine.
+      # Raised until the daemon says that it is clear, or that the sensor is out of service. A
+      # growth-rate alarm also ends when the engine stops.
       - record: alarm:thermoacoustic_raised:present
         expr: |
           alarm:thermoacoustic_reported:bool == 1
@@ -41,6 +42,7 @@ groups:
           or (
             alarm:thermoacoustic_raised:present and alarm:thermoacoustic_onsets:total
             unless alarm:thermoacoustic_reported:bool == 0
+            unless on (job, instance, source, channel) afp_monitor_sensor_in_service == 0
             unless (
               alarm:thermoacoustic_onsets:total{alarm=~"eroding|unstable"}
               and on (job, instance, source) afp_monitor_source_running == 0
@@ -82,6 +84,15 @@ groups:
           summary: '{{ $labels.source }} {{ or $labels.channel "engine" }}: mode {{ $labels.mode }} is unstable.'
           runbook: docs/runbook.md#thermoacousticunstable
 
+      - alert: ThermoacousticAmplitudeHigh
+        expr: group without (alarm) (alarm:thermoacoustic_alerting:present{alarm="high"})
+        keep_firing_for: 5s
+        labels:
+          severity: warning
+        annotations:
+          summary: '{{ $labels.source }} {{ or $labels.channel "engine" }}: mode {{ $labels.mode }} is over its warning level.'
+          runbook: docs/runbook.md#thermoacousticamplitudehigh
+
       - alert: ThermoacousticAmplitudeOverLimit
         expr: group without (alarm) (alarm:thermoacoustic_alerting:present{alarm="over_limit"})
         keep_firing_for: 5s
@@ -120,7 +131,7 @@ groups:
           )
         keep_firing_for: 5s
         labels:
-          severity: '{{ if eq $labels.alarm "eroding" }}warning{{ else }}critical{{ end }}'
+          severity: '{{ if eq $labels.alarm "eroding" "high" }}warning{{ else }}critical{{ end }}'
         annotations:
           summary: '{{ $labels.source }} {{ or $labels.channel "engine" }}: {{ with $labels.mode }}mode {{ . }} has {{ end }}a new onset of the alarm {{ $labels.alarm }}.'
           runbook: docs/runbook.md#thermoacousticalarmrenewed
@@ -147,6 +158,33 @@ groups:
         annotations:
           summary: "{{ $labels.source }}: mode {{ $labels.mode }} has left its band, and is no longer measured."
           runbook: docs/runbook.md#thermoacousticmodelost
+
+      # A line that only the plant can explain. It asks for a baseline, and is never critical.
+      - alert: ThermoacousticUnknownLine
+        expr: |
+          group without (channel, warning) (
+            thermoacoustic_warning{warning="unknown_line"}
+            or thermoacoustic_engine_warning{warning="unknown_line"}
+          )
+          unless ignoring (mode) afp_monitor_source_running == 0
+        for: 10s
+        keep_firing_for: 1m
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.source }}: the band of mode {{ $labels.mode }} holds a line that may be machinery or an instability. A baseline can tell which."
+          runbook: docs/runbook.md#thermoacousticunknownline
+
+      # The wait lets an oscillation die away after a real stop.
+      - alert: ThermoacousticStopContradicted
+        expr: afp_monitor_stop_contradicted == 1
+        for: 10s
+        keep_firing_for: 30s
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.source }}: the engine is reported as stopped, but a mode is alive. Its growth-rate alarms are muted."
+          runbook: docs/runbook.md#thermoacousticstopcontradicted
 
       # Nothing here reads these two. Dashboards and rules written for version 1.0 do.
       - record: mode:thermoacoustic_growth_rate_per_second:judged

@@ -1,5 +1,5 @@
 # Prometheus at one plant of a fleet. Alerts are judged here, so they outlast a cut link, and the
-# centre gets a copy of what the Fleet and Engine dashboards show.
+# centre gets a copy of what the Fleet, Engine and Amplitudes dashboards show.
 global:
   scrape_interval: 1s
   evaluation_interval: 1s
@@ -27,5 +27,5 @@ remote_write:
   - url: https://centre.example/api/v1/write
     write_relabel_configs:
       - source_labels: [__name__]
-        regex: up|ALERTS|mode:.*|alarm:.*|afp_monitor_(source_.*|samples_.*|messages_rejected_total|processing_lag_seconds|operating_point.*)|thermoacoustic_(engine_)?(growth_rate_.*|amplitude_(recent_rms|peak_rms|limit)_pascals|regime|estimate_status|warning|alarm.*|frequency_hertz)|thermoacoustic_(unwatched|overall)_.*
+        regex: up|ALERTS|mode:.*|alarm:.*|afp_monitor_(source_.*|sensor_.*|stop_contradicted|samples_.*|messages_rejected_total|processing_lag_seconds|operating_point.*)|thermoacoustic_(engine_)?(growth_rate_.*|amplitude_.*|regime|estimate_status|warning|alarm.*|frequency_hertz)|thermoacoustic_(unwatched|overall)_.*
         action: keep

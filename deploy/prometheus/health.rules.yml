@@ -23,20 +23,35 @@ groups:
           summary: "{{ $labels.source }}: no samples arrive."
           runbook: docs/runbook.md#afpmonitorsourcedown
 
+      # This tells the control room that a can is not watched well. The next tells maintenance why.
       - alert: AfpMonitorSensorFault
         expr: |
-          group without (mode, status, warning) (
+          group without (mode, status, warning, fault) (
             thermoacoustic_estimate_status{status="no_signal"} == 1
             or thermoacoustic_warning{warning=~"clipping|spikes"}
+            or afp_monitor_sensor_fault == 1
           )
+          unless afp_monitor_sensor_in_service == 0
           unless ignoring (channel) afp_monitor_source_running == 0
         for: 10s
         keep_firing_for: 30s
         labels:
           severity: warning
         annotations:
-          summary: "{{ $labels.source }} {{ $labels.channel }}: the signal is flat, clipped or spiky."
+          summary: "{{ $labels.source }} {{ $labels.channel }}: the sensor's signal is missing or faulty."
           runbook: docs/runbook.md#afpmonitorsensorfault
+
+      - alert: AfpMonitorSensorNeedsCheck
+        expr: |
+          afp_monitor_sensor_fault == 1
+          unless ignoring (channel, fault) afp_monitor_source_running == 0
+        for: 10s
+        keep_firing_for: 30s
+        labels:
+          severity: info
+        annotations:
+          summary: "{{ $labels.source }} {{ $labels.channel }}: the sensor has the fault {{ $labels.fault }}."
+          runbook: docs/runbook.md#afpmonitorsensorneedscheck
 
       - alert: AfpMonitorSampleRateMismatch
         expr: afp_monitor_sample_rate_mismatch == 1
@@ -58,12 +73,16 @@ groups:
           summary: "{{ $labels.source }}: the estimates are more than 5 s behind the stream."
           runbook: docs/runbook.md#afpmonitorlagging
 
-      # The next two count seconds, so they also catch a fault that comes and goes. Time that one of
-      # the alerts above accounts for is left out.
+      # The next three alerts count seconds, so they also catch a fault that comes and goes. Time that
+      # another alert accounts for is left out. A stopped engine's sensors may well be flat.
       - record: source:afp_monitor_blind:present
         expr: |
           group without (channel, mode) (mode:thermoacoustic_watched:present)
-          unless on (job, instance, source) thermoacoustic_estimate_status{status!~"stale|warming_up"} == 1
+          unless on (job, instance, source) (
+            thermoacoustic_estimate_status{status!~"stale|warming_up|no_signal"} == 1
+            unless on (job, instance, source, channel) afp_monitor_sensor_fault == 1
+          )
+          unless on (job, instance, source) afp_monitor_source_running == 0
           unless on (job, instance, source) ALERTS{alertname="AfpMonitorSourceDown", alertstate="firing"}
           unless on (job, instance) ALERTS{alertname="AfpMonitorDown", alertstate="firing"}
 
@@ -76,12 +95,21 @@ groups:
           summary: "{{ $labels.source }}: no mode has been measured for most of the last 90 s."
           runbook: docs/runbook.md#afpmonitorblind
 
-      # A clear regime is usable without ν, and a band with no peak is merely quiet.
+      # A known regime is usable without ν. A band with no peak is only quiet, as long as its sensor
+      # measures another mode. A sensor that measures none may carry nothing but amplifier noise.
       - record: mode:afp_monitor_unmeasured:present
         expr: |
-          group without (status) (thermoacoustic_estimate_status{status=~"warming_up|unresolved|no_signal"} == 1)
+          group without (status) (
+            thermoacoustic_estimate_status{status=~"warming_up|unresolved|no_signal"} == 1
+            or (
+              thermoacoustic_estimate_status{status="no_peak"} == 1
+              unless on (job, instance, source, channel) thermoacoustic_regime{regime!="unknown"} == 1
+            )
+          )
           unless ignoring (regime) thermoacoustic_regime{regime=~"stable|unstable"} == 1
+          unless ignoring (warning) thermoacoustic_warning{warning=~"unknown_line|too_noisy"}
           unless on (job, instance, source) afp_monitor_source_running == 0
+          unless on (job, instance, source, channel) afp_monitor_sensor_in_service == 0
           unless on (job, instance, source, channel) ALERTS{alertname="AfpMonitorSensorFault", alertstate="firing"}
 
       - alert: AfpMonitorNoEstimate
@@ -92,6 +120,37 @@ groups:
         annotations:
           summary: "{{ $labels.source }} {{ $labels.channel }}: mode {{ $labels.mode }} has no usable estimate."
           runbook: docs/runbook.md#afpmonitornoestimate
+
+      - record: mode:afp_monitor_too_noisy:present
+        expr: |
+          group without (channel, warning) (
+            thermoacoustic_warning{warning="too_noisy"} or thermoacoustic_engine_warning{warning="too_noisy"}
+          )
+          unless ignoring (mode) afp_monitor_source_running == 0
+
+      - alert: AfpMonitorTooNoisy
+        expr: count_over_time(mode:afp_monitor_too_noisy:present[2m]) > 60
+        keep_firing_for: 30s
+        labels:
+          severity: info
+        annotations:
+          summary: "{{ $labels.source }}: mode {{ $labels.mode }} is too noisy to tell whether it keeps its margin."
+          runbook: docs/runbook.md#afpmonitortoonoisy
+
+      - alert: AfpMonitorBaselineMismatch
+        expr: |
+          group without (channel, warning) (
+            thermoacoustic_warning{warning="baseline_mismatch"}
+            or thermoacoustic_engine_warning{warning="baseline_mismatch"}
+          )
+          unless ignoring (mode) afp_monitor_source_running == 0
+        for: 30s
+        keep_firing_for: 1m
+        labels:
+          severity: info
+        annotations:
+          summary: "{{ $labels.source }}: the band of mode {{ $labels.mode }} no longer matches its baseline."
+          runbook: docs/runbook.md#afpmonitorbaselinemismatch
 
       - alert: AfpMonitorRestarting
         expr: changes(process_start_time_seconds{job="afp-monitor"}[10m]) >= 3
@@ -106,7 +165,7 @@ groups:
         labels:
           severity: warning
         annotations:
-          summary: "{{ $labels.source }}: an internal error has emptied the windows."
+          summary: "{{ $labels.source }}: an internal error has interrupted the estimates."
           runbook: docs/runbook.md#afpmonitorpipelinefailing
 
       - alert: AfpMonitorOperatingPointStale
@@ -149,6 +208,27 @@ groups:
         annotations:
           summary: "{{ $labels.source }}: state or events cannot be written to disk."
           runbook: docs/runbook.md#afpmonitorwritefailing
+
+      - alert: AfpMonitorHistoryFailing
+        expr: |
+          increase(afp_monitor_history_write_failures_total[5m]) > 0
+          or (
+            afp_monitor_history_files_set_aside_total > 0
+            unless afp_monitor_history_files_set_aside_total == afp_monitor_history_files_set_aside_total offset 5m
+          )
+        labels:
+          severity: info
+        annotations:
+          summary: "The daemon at {{ $labels.instance }} cannot write its history, or has set a damaged one aside."
+          runbook: docs/runbook.md#afpmonitorhistoryfailing
+
+      - alert: AfpMonitorNotifyFailing
+        expr: increase(afp_monitor_notification_failures_total[5m]) > 0
+        labels:
+          severity: info
+        annotations:
+          summary: "The daemon at {{ $labels.instance }} could not deliver a message of its own."
+          runbook: docs/runbook.md#afpmonitornotifyfailing
 
       # It always fires, and its label changes every 20 s. Alertmanager sends each change, so the
       # beats stop as soon as Prometheus does: minutes before its other alerts expire as "resolved".

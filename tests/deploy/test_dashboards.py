@@ -13,7 +13,7 @@ import yaml
 from tests.deploy.files import DEPLOY, RULE_FILES, dashboard, passes, read, rules
 from tests.support.needs import ROOT, program
 
-BOARDS = {name: dashboard(name) for name in ("fleet", "engine", "mode")}
+BOARDS = {name: dashboard(name) for name in ("fleet", "engine", "amplitudes", "mode")}
 (WORDS,) = BOARDS["engine"]["panels"][0]["fieldConfig"]["defaults"]["mappings"]
 CODES = {meaning["text"]: float(code) for code, meaning in WORDS["options"].items()}
 MATRIX = "Alarms, or the room left before the margin in 1/s"
@@ -27,9 +27,10 @@ def measured(where, nu, *, alarm=None, peak=10, status="ok", warning=None):
         f"{name}_growth_rate_margin_per_second{{{where}}}": 5,
         f'{name}_estimate_status{{{where},status="{status}"}}': 1,
         f"{name}_amplitude_peak_rms_pascals{{{where}}}": peak,
+        f"{name}_amplitude_warning_pascals{{{where}}}": 50,
         f"{name}_amplitude_limit_pascals{{{where}}}": 100,
     }
-    for each in ("eroding", "unstable", "over_limit"):
+    for each in ("eroding", "unstable", "over_limit", "high"):
         series[f'{name}_alarm{{{where},alarm="{each}"}}'] = int(each == alarm)
         series[f'{name}_alarm_onsets_total{{{where},alarm="{each}"}}'] = int(each == alarm)
     if nu is not None:
@@ -56,8 +57,11 @@ CALM = {
     **can("a", -12),
     **can("a", None, "high", status="no_peak"),
 }
+NOTHING = can("b", None, status="no_signal")
 ENGINES = {
-    "well": CALM | can("b", -14) | whole(-11),
+    "calm": CALM | can("b", -14) | whole(-11),
+    "faulty": CALM | NOTHING | {'afp_monitor_sensor_fault{channel="b",fault="quiet"}': 1},
+    "changed": CALM | NOTHING | {'afp_monitor_sensor_in_service{channel="b"}': 0},
     "onset": CALM | can("b", None, alarm="unstable", status="unresolved"),
     "loud": CALM | can("b", -14, alarm="over_limit", peak=450),
     "coupled": CALM | can("b", -13) | whole(-3, alarm="eroding"),
@@ -127,7 +131,9 @@ def check(folder, series, cases, rule_files=()):
 
 def test_no_engine_looks_calmer_than_it_is(tmp_path):
     states = {
-        "well": "well",
+        "calm": "partly quiet",
+        "faulty": "sensor fault",
+        "changed": "sensor out",
         "onset": "unstable",
         "loud": "over limit",
         "coupled": "eroding",
@@ -140,11 +146,13 @@ def test_no_engine_looks_calmer_than_it_is(tmp_path):
         "dead": "no data",
         "dead_in_alarm": "unstable",
     }
-    worst = dict.fromkeys(("loud", "screech", "cable", "lost"), -12)
-    worst |= {"well": -11, "coupled": -3, "onset": "unstable", "dead_in_alarm": "unstable"}
+    worst = dict.fromkeys(("loud", "screech", "cable", "lost", "faulty", "changed"), -12)
+    worst |= {"calm": -11, "coupled": -3, "onset": "unstable", "dead_in_alarm": "unstable"}
     calm_cells = {"a low": 5, "a high": "quiet"}
     cells = {
-        "well": calm_cells | {"b low": 7, "(engine) low": 4},
+        "calm": calm_cells | {"b low": 7, "(engine) low": 4},
+        "faulty": calm_cells | {"b low": "sensor fault"},
+        "changed": calm_cells | {"b low": "sensor out"},
         "onset": calm_cells | {"b low": "unstable"},
         "loud": calm_cells | {"b low": "over limit"},
         "coupled": calm_cells | {"b low": 6, "(engine) low": "eroding"},
@@ -166,20 +174,43 @@ def test_no_engine_looks_calmer_than_it_is(tmp_path):
             for each, shown in cells.items()
         ),
         gives(query_of("engine", "Loudest, of its limit"), "loud", {"loud": 4.5}),
-        gives(query_of("engine", "Alerts firing"), "well", {"": 0}, label=""),
+        gives(query_of("engine", "Alerts firing"), "calm", {"": 0}, label=""),
         gives(query_of("engine", "Alerts firing"), "loud", {"": 1}, label=""),
         gives(query_of("engine", "Samples"), "silent", {"": 0}, label=""),
         gives(query_of("engine", curves), "coupled", {"low": -3}, label="mode"),
         gives(query_of("engine", curves), "onset", {}),
-        gives(query_of("engine", safe_map), "well", {"": 40}, label=""),
-        gives(query_of("engine", safe_map, 1), "well", {"low": -11}, label="mode"),
-        gives(query_of("engine", safe_map, 2), "well", {"low": -5, "high": -5}, label="mode"),
+        gives(query_of("engine", safe_map), "calm", {"": 40}, label=""),
+        gives(query_of("engine", safe_map, 1), "calm", {"low": -11}, label="mode"),
+        gives(query_of("engine", safe_map, 2), "calm", {"low": -5, "high": -5}, label="mode"),
         gives(marks, "onset", {"low unstable": 1}, label="mode alarm"),
-        gives(marks, "well", {}),
+        gives(marks, "calm", {}),
+        gives(query_of("engine", "Sensor faults"), "faulty", {"b quiet": 1}, label="channel fault"),
+        gives(f"sum({query_of('engine', 'Sensor faults')})", "changed", {"": 1}, label=""),
+        gives(query_of("engine", "Sensor faults"), "calm", {}),
         gives(variable("engine", "source"), "", dict.fromkeys(ENGINES, 1)),
-        gives(variable("engine", "against"), "well", {"load": 1, "split": 1}, label="name"),
+        gives(variable("engine", "against"), "calm", {"load": 1, "split": 1}, label="name"),
     ]
     check(tmp_path, plant(), cases, RULE_FILES)
+
+
+def test_the_fleet_calls_nothing_well_that_was_not_measured(tmp_path):
+    well = {"afp_monitor_source_up{}": 1} | can("a", -12)
+    unjudged = {name: value for name, value in can("b", -9).items() if "eroding" not in name}
+    stop = {"afp_monitor_source_running{}": 0, "afp_monitor_stop_contradicted{}": 1}
+    situations = {
+        "measured": (can("b", -14), "well"),
+        "amplifier_noise": (can("b", None, status="no_peak"), "in doubt"),
+        "one_can_starting": (can("b", None, status="warming_up"), "no ν"),
+        "unjudged": (unjudged, "in doubt"),
+        "false_stop": (stop, "stopped, but alive"),
+        "high": (can("b", -14, alarm="high", peak=60), "high"),
+    } | {
+        warning: (can("b", -14, warning=warning), "in doubt")
+        for warning in ("unknown_line", "baseline_mismatch", "too_noisy")
+    }
+    series = [each for name, (own, _) in situations.items() for each in feed(name, well | own)]
+    states = {name: word for name, (_, word) in situations.items()}
+    check(tmp_path, series, [gives(query_of("fleet", "Engines, the worst first"), "", states)])
 
 
 def test_after_a_cut_link_the_centre_shows_no_old_value_and_still_lists_the_engine(tmp_path):
@@ -207,6 +238,9 @@ def test_each_curve_shows_the_chosen_can_and_mode(tmp_path):
     details = {
         f"thermoacoustic_growth_rate_lower_per_second{{{chosen}}}": -15,
         f"thermoacoustic_amplitude_rms_pascals{{{chosen}}}": 7,
+        'thermoacoustic_amplitude_rms_pascals{channel="b",mode="low"}': 21,
+        f"thermoacoustic_amplitude_over_baseline_ratio{{{chosen}}}": 1.5,
+        "afp_monitor_source_calibrated{}": 1,
         f"thermoacoustic_saturation_coefficient{{{chosen}}}": 0.5,
         f"thermoacoustic_noise_intensity{{{chosen}}}": 3e6,
         f"thermoacoustic_frequency_hertz{{{chosen}}}": 150,
@@ -223,7 +257,13 @@ def test_each_curve_shows_the_chosen_can_and_mode(tmp_path):
     curves = {
         ("mode", "Growth rate ν, with its 95 % interval"): [-12, -10, -15, -5, -3],
         ("mode", "Regime, status and warnings"): [1],
-        ("mode", "Amplitude"): [10, 7, 100],
+        ("mode", "Amplitude"): [10, 7, 50, 100],
+        ("amplitudes", "Unit"): [1],
+        ("amplitudes", "Each can now, beside its levels"): [10 + 10, 50, 100],
+        ("amplitudes", "Each can over time"): [10 + 10, 50, 100],
+        ("amplitudes", "Each can over its baseline"): [1.5],
+        ("amplitudes", "Each can over the median can"): [0.5 + 1.5],
+        ("engine", "Amplitude, as a share of its limit"): [0.1 + 0.1 + 0.1],
         ("mode", "Envelope"): [60],
         ("mode", "Saturation κ"): [0.5],
         ("mode", "Noise intensity Γ"): [3e6],
@@ -257,7 +297,7 @@ def test_every_metric_of_a_dashboard_is_exported_or_recorded(board):
 
 def test_the_centre_is_sent_all_that_its_dashboards_show():
     (kept,) = read("prometheus/fleet.yml")["remote_write"][0]["write_relabel_configs"]
-    needed = metrics_of("fleet") | metrics_of("engine")
+    needed = metrics_of("fleet") | metrics_of("engine") | metrics_of("amplitudes")
     assert {name for name in needed if not re.fullmatch(kept["regex"], name)} == set()
 
 

@@ -216,3 +216,79 @@ tests:
             exp_annotations:
               summary: "gt1: mode low has left its band, and is no longer measured."
               runbook: docs/runbook.md#thermoacousticmodelost
+
+  - name: the warning level is passed twice, and neither time is critical
+    interval: 1s
+    input_series:
+      - series: thermoacoustic_alarm{source="gt1",channel="can01",mode="low",alarm="high"}
+        values: 0x9 1x30
+      - series: thermoacoustic_alarm_onsets_total{source="gt1",channel="can01",mode="low",alarm="high"}
+        values: 0x9 1x19 2x10
+    alert_rule_test:
+      - {eval_time: 9s, alertname: ThermoacousticAmplitudeHigh, exp_alerts: []}
+      - eval_time: 10s
+        alertname: ThermoacousticAmplitudeHigh
+        exp_alerts:
+          - exp_labels: {source: gt1, channel: can01, mode: low, severity: warning}
+            exp_annotations:
+              summary: "gt1 can01: mode low is over its warning level."
+              runbook: docs/runbook.md#thermoacousticamplitudehigh
+      - {eval_time: 10s, alertname: ThermoacousticAmplitudeOverLimit, exp_alerts: []}
+      - eval_time: 31s
+        alertname: ThermoacousticAlarmRenewed
+        exp_alerts:
+          - exp_labels: {source: gt1, channel: can01, mode: low, alarm: high, severity: warning}
+            exp_annotations:
+              summary: "gt1 can01: mode low has a new onset of the alarm high."
+              runbook: docs/runbook.md#thermoacousticalarmrenewed
+
+  - name: a sensor that is taken out of service lets go of its alert
+    interval: 1s
+    input_series:
+      - series: thermoacoustic_alarm{source="gt1",channel="can01",mode="low",alarm="unstable"}
+        values: 1x9 stale
+      - series: thermoacoustic_alarm_onsets_total{source="gt1",channel="can01",mode="low",alarm="unstable"}
+        values: 1x30
+      - series: afp_monitor_sensor_in_service{source="gt1",channel="can01"}
+        values: 1x19 0x10
+    alert_rule_test:
+      - eval_time: 19s
+        alertname: ThermoacousticUnstable
+        exp_alerts:
+          - exp_labels: {source: gt1, channel: can01, mode: low, severity: critical}
+            exp_annotations:
+              summary: "gt1 can01: mode low is unstable."
+              runbook: docs/runbook.md#thermoacousticunstable
+      - {eval_time: 27s, alertname: ThermoacousticUnstable, exp_alerts: []}
+
+  - name: an unknown line on two cans is one warning
+    interval: 1s
+    input_series:
+      - series: thermoacoustic_warning{source="gt1",channel="can01",mode="low",warning="unknown_line"}
+        values: 1x10
+      - series: thermoacoustic_warning{source="gt1",channel="can02",mode="low",warning="unknown_line"}
+        values: 1x10
+    alert_rule_test:
+      - {eval_time: 9s, alertname: ThermoacousticUnknownLine, exp_alerts: []}
+      - eval_time: 10s
+        alertname: ThermoacousticUnknownLine
+        exp_alerts:
+          - exp_labels: {source: gt1, mode: low, severity: warning}
+            exp_annotations:
+              summary: "gt1: the band of mode low holds a line that may be machinery or an instability. A baseline can tell which."
+              runbook: docs/runbook.md#thermoacousticunknownline
+
+  - name: a mode dies away after a stop, and later lives on after a false one
+    interval: 1s
+    input_series:
+      - series: afp_monitor_stop_contradicted{source="gt1"}
+        values: 1x4 0x9 1x10
+    alert_rule_test:
+      - {eval_time: 24s, alertname: ThermoacousticStopContradicted, exp_alerts: []}
+      - eval_time: 25s
+        alertname: ThermoacousticStopContradicted
+        exp_alerts:
+          - exp_labels: {source: gt1, severity: warning}
+            exp_annotations:
+              summary: "gt1: the engine is reported as stopped, but a mode is alive. Its growth-rate alarms are muted."
+              runbook: docs/runbook.md#thermoacousticstopcontradicted

@@ -64,7 +64,7 @@ tests:
         exp_alerts: &sensorfault
           - exp_labels: {source: gt1, channel: can01, severity: warning}
             exp_annotations:
-              summary: "gt1 can01: the signal is flat, clipped or spiky."
+              summary: "gt1 can01: the sensor's signal is missing or faulty."
               runbook: docs/runbook.md#afpmonitorsensorfault
 
   - name: clipping is a sensor fault, and a poor fit is not
@@ -249,11 +249,172 @@ tests:
         values: 0x51 1x68
     alert_rule_test:
       - {eval_time: 70s, alertname: AfpMonitorBlind, exp_alerts: []}
-      - {eval_time: 120s, alertname: AfpMonitorNoEstimate, exp_alerts: []}
+
+  - name: every sensor is flat
+    interval: 1s
+    input_series:
+      - series: mode:thermoacoustic_watched:present{source="gt1",channel="can01",mode="low"}
+        values: 1x60
+      - series: thermoacoustic_estimate_status{source="gt1",channel="can01",mode="low",status="no_signal"}
+        values: 1x60
+    alert_rule_test:
+      - {eval_time: 44s, alertname: AfpMonitorBlind, exp_alerts: []}
+      - eval_time: 46s
+        alertname: AfpMonitorBlind
+        exp_alerts:
+          - exp_labels: {source: gt1, severity: critical}
+            exp_annotations:
+              summary: "gt1: no mode has been measured for most of the last 90 s."
+              runbook: docs/runbook.md#afpmonitorblind
+
+  - name: every sensor is faulty, and maintenance is told what to check
+    interval: 1s
+    input_series:
+      - series: mode:thermoacoustic_watched:present{source="gt1",channel="can01",mode="low"}
+        values: 1x60
+      - series: thermoacoustic_estimate_status{source="gt1",channel="can01",mode="low",status="unresolved"}
+        values: 1x60
+      - series: afp_monitor_sensor_fault{source="gt1",channel="can01",fault="quiet"}
+        values: 1x60
+    alert_rule_test:
+      - {eval_time: 9s, alertname: AfpMonitorSensorNeedsCheck, exp_alerts: []}
+      - eval_time: 10s
+        alertname: AfpMonitorSensorNeedsCheck
+        exp_alerts:
+          - exp_labels: {source: gt1, channel: can01, fault: quiet, severity: info}
+            exp_annotations:
+              summary: "gt1 can01: the sensor has the fault quiet."
+              runbook: docs/runbook.md#afpmonitorsensorneedscheck
+      - eval_time: 10s
+        alertname: AfpMonitorSensorFault
+        exp_alerts:
+          - exp_labels: {source: gt1, channel: can01, severity: warning}
+            exp_annotations:
+              summary: "gt1 can01: the sensor's signal is missing or faulty."
+              runbook: docs/runbook.md#afpmonitorsensorfault
+      - eval_time: 46s
+        alertname: AfpMonitorBlind
+        exp_alerts:
+          - exp_labels: {source: gt1, severity: critical}
+            exp_annotations:
+              summary: "gt1: no mode has been measured for most of the last 90 s."
+              runbook: docs/runbook.md#afpmonitorblind
+
+  - name: a sensor that is out of service alerts no one, while another measures
+    interval: 1s
+    input_series:
+      - series: mode:thermoacoustic_watched:present{source="gt1",channel="can01",mode="low"}
+        values: 1x70
+      - series: thermoacoustic_estimate_status{source="gt1",channel="can01",mode="low",status="no_signal"}
+        values: 1x70
+      - series: afp_monitor_sensor_in_service{source="gt1",channel="can01"}
+        values: 0x70
+      - series: thermoacoustic_estimate_status{source="gt1",channel="can02",mode="low",status="ok"}
+        values: 1x70
+    alert_rule_test:
+      - {eval_time: 70s, alertname: AfpMonitorSensorFault, exp_alerts: []}
+      - {eval_time: 70s, alertname: AfpMonitorNoEstimate, exp_alerts: []}
+      - {eval_time: 70s, alertname: AfpMonitorBlind, exp_alerts: []}
+
+  - name: a band is quiet beside a measured mode, and later the sensor hears nothing at all
+    interval: 1s
+    input_series:
+      - series: thermoacoustic_estimate_status{source="gt1",channel="can01",mode="low",status="no_peak"}
+        values: 1x140
+      - series: thermoacoustic_regime{source="gt1",channel="can01",mode="high",regime="stable"}
+        values: 1x69 0x70
+    alert_rule_test:
+      - {eval_time: 129s, alertname: AfpMonitorNoEstimate, exp_alerts: []}
+      - eval_time: 131s
+        alertname: AfpMonitorNoEstimate
+        exp_alerts:
+          - exp_labels: {source: gt1, channel: can01, mode: low, severity: info}
+            exp_annotations:
+              summary: "gt1 can01: mode low has no usable estimate."
+              runbook: docs/runbook.md#afpmonitornoestimate
+
+  - name: a mode is too noisy on one can, and then on the engine
+    interval: 1s
+    input_series:
+      - series: thermoacoustic_warning{source="gt1",channel="can01",mode="low",warning="too_noisy"}
+        values: 1x29 stale
+      - series: thermoacoustic_engine_warning{source="gt1",mode="low",warning="too_noisy"}
+        values: _x40 1x40
+    alert_rule_test:
+      - {eval_time: 69s, alertname: AfpMonitorTooNoisy, exp_alerts: []}
+      - eval_time: 71s
+        alertname: AfpMonitorTooNoisy
+        exp_alerts:
+          - exp_labels: {source: gt1, mode: low, severity: info}
+            exp_annotations:
+              summary: "gt1: mode low is too noisy to tell whether it keeps its margin."
+              runbook: docs/runbook.md#afpmonitortoonoisy
+
+  - name: two cans leave their baseline
+    interval: 1s
+    input_series:
+      - series: thermoacoustic_warning{source="gt1",channel="can01",mode="low",warning="baseline_mismatch"}
+        values: 1x30
+      - series: thermoacoustic_warning{source="gt1",channel="can02",mode="low",warning="baseline_mismatch"}
+        values: 1x30
+    alert_rule_test:
+      - {eval_time: 29s, alertname: AfpMonitorBaselineMismatch, exp_alerts: []}
+      - eval_time: 30s
+        alertname: AfpMonitorBaselineMismatch
+        exp_alerts:
+          - exp_labels: {source: gt1, mode: low, severity: info}
+            exp_annotations:
+              summary: "gt1: the band of mode low no longer matches its baseline."
+              runbook: docs/runbook.md#afpmonitorbaselinemismatch
+
+  - name: the history cannot be written, and a message cannot be delivered
+    interval: 1s
+    input_series:
+      - series: afp_monitor_history_write_failures_total{instance="pc"}
+        values: 0x9 1x9
+      - series: afp_monitor_notification_failures_total{instance="pc"}
+        values: 0x9 1x9
+    alert_rule_test:
+      - {eval_time: 9s, alertname: AfpMonitorHistoryFailing, exp_alerts: []}
+      - {eval_time: 9s, alertname: AfpMonitorNotifyFailing, exp_alerts: []}
+      - eval_time: 11s
+        alertname: AfpMonitorHistoryFailing
+        exp_alerts:
+          - exp_labels: {instance: pc, severity: info}
+            exp_annotations:
+              summary: "The daemon at pc cannot write its history, or has set a damaged one aside."
+              runbook: docs/runbook.md#afpmonitorhistoryfailing
+      - eval_time: 11s
+        alertname: AfpMonitorNotifyFailing
+        exp_alerts:
+          - exp_labels: {instance: pc, severity: info}
+            exp_annotations:
+              summary: "The daemon at pc could not deliver a message of its own."
+              runbook: docs/runbook.md#afpmonitornotifyfailing
+
+  - name: a damaged history is set aside before the first scrape
+    interval: 1s
+    input_series:
+      - series: afp_monitor_history_files_set_aside_total{instance="pc"}
+        values: 1x9
+    alert_rule_test:
+      - eval_time: 5s
+        alertname: AfpMonitorHistoryFailing
+        exp_alerts:
+          - exp_labels: {instance: pc, severity: info}
+            exp_annotations:
+              summary: "The daemon at pc cannot write its history, or has set a damaged one aside."
+              runbook: docs/runbook.md#afpmonitorhistoryfailing
 
   - name: nothing is expected of a stopped engine
     interval: 1s
     input_series:
+      - series: mode:thermoacoustic_watched:present{source="gt1",channel="can01",mode="low"}
+        values: 1x70
+      - series: afp_monitor_sensor_fault{source="gt1",channel="can01",fault="quiet"}
+        values: 1x70
+      - series: thermoacoustic_warning{source="gt1",channel="can01",mode="low",warning="baseline_mismatch"}
+        values: 1x70
       - series: afp_monitor_source_running{source="gt1"}
         values: 0x70
       - series: thermoacoustic_estimate_status{source="gt1",channel="can01",mode="low",status="no_signal"}
@@ -261,6 +422,9 @@ tests:
     alert_rule_test:
       - {eval_time: 70s, alertname: AfpMonitorNoEstimate, exp_alerts: []}
       - {eval_time: 70s, alertname: AfpMonitorSensorFault, exp_alerts: []}
+      - {eval_time: 70s, alertname: AfpMonitorSensorNeedsCheck, exp_alerts: []}
+      - {eval_time: 70s, alertname: AfpMonitorBlind, exp_alerts: []}
+      - {eval_time: 70s, alertname: AfpMonitorBaselineMismatch, exp_alerts: []}
 
   - name: the pipeline fails
     interval: 1s
@@ -274,7 +438,7 @@ tests:
         exp_alerts:
           - exp_labels: {source: gt1, severity: warning}
             exp_annotations:
-              summary: "gt1: an internal error has emptied the windows."
+              summary: "gt1: an internal error has interrupted the estimates."
               runbook: docs/runbook.md#afpmonitorpipelinefailing
 
   - name: the operating data are late at the start, and then stop
