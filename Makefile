@@ -1,20 +1,25 @@
 # Every target sets up what it needs in .venv.
 PYTHON ?= python3
+WORKERS ?= 3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmarks
+.PHONY: demo test lint lowest benchmarks
 
 demo: .venv/core-installed
 	@$(BIN)/afp-monitor demo $(if $(PORT),--port $(PORT))
 
+# More workers than two cores have, since the longest tests mostly wait for a clock.
 test: .venv/dev-installed
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+	$(BIN)/pytest -n $(WORKERS) --dist worksteal
 
 lint: .venv/dev-installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict monitor
 	$(BIN)/lint-imports --no-cache
+
+lowest: .venv/dev-installed
+	PATH="$(CURDIR)/$(BIN):$$PATH" .ci/lowest
 
 benchmarks: .venv/rivals-installed
 	$(BIN)/python -m benchmarks.accuracy

@@ -22,7 +22,7 @@ services:
       - ./config:/etc/afp-monitor:ro
       - daemon:/var/lib/afp-monitor
     healthcheck:
-      test: [CMD, python, -c, "import urllib.request as u; u.urlopen('http://127.0.0.1:9814/-/healthy')"]
+      test: [CMD, python, /opt/afp-monitor/probe.py, healthy]
       interval: 10s
       timeout: 5s
 

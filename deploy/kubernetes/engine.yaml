@@ -61,11 +61,13 @@ spec:
           ports:
             - name: http
               containerPort: 9814
+          # These work with and without TLS. An httpGet probe would have to be told which.
           readinessProbe:
-            httpGet: {path: /-/ready, port: http}
-            periodSeconds: 2
+            exec: {command: [python, /opt/afp-monitor/probe.py, ready]}
+            periodSeconds: 5
+            timeoutSeconds: 5
           livenessProbe:
-            httpGet: {path: /-/healthy, port: http}
+            exec: {command: [python, /opt/afp-monitor/probe.py, healthy]}
             initialDelaySeconds: 10
             timeoutSeconds: 5
           resources: # for 18 cans with 4 modes; a CPU limit would delay the estimates

@@ -14,5 +14,9 @@ alerting:
 
 scrape_configs:
   - job_name: afp-monitor # AfpMonitorDown looks for this name
+    # If the daemon has TLS and a token:
+    # scheme: https
+    # tls_config: {ca_file: /etc/prometheus/afp-monitor.crt}
+    # authorization: {credentials_file: /etc/prometheus/afp-monitor.token}
     static_configs:
       - targets: ["127.0.0.1:9814"]
