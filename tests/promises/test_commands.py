@@ -1,13 +1,12 @@
-"""A script written for the first release's commands still runs, and reads the same columns."""
+"""A script written for any release's commands still runs, and reads the same columns."""
 
 import pytest
-import typer
 
-from monitor.cli import app
-from tests.promises.released import INTERFACE
+from tests.promises import observing
+from tests.promises.released import FIRST, INTERFACES, SECOND, entries
 from tests.support.commands import afp_monitor
 
-KEYS = ["file", *INTERFACE["record"], "band_low_hz", "band_high_hz", "unit"]
+KEYS = ["file", *INTERFACES[FIRST]["record"], "band_low_hz", "band_high_hz", "unit"]
 BANDS = ("--band", "120:180", "--band", "600:700")
 
 
@@ -20,14 +19,9 @@ def rig(tmp_path_factory):
     return path
 
 
-@pytest.mark.parametrize(("name", "released"), INTERFACE["commands"].items())
+@pytest.mark.parametrize(("name", "released"), entries("commands"))
 def test_a_command_keeps_its_flags_and_their_defaults_and_demands_no_new_one(name, released):
-    today = {}
-    for each in typer.main.get_command(app).commands[name].params:
-        flag = "/".join(each.opts + each.secondary_opts)
-        today[flag if flag[0] == "-" else each.metavar] = (
-            "required" if each.required else each.default
-        )
+    today = observing.flags(name)
     assert released.items() <= today.items()
     assert "required" not in [default for flag, default in today.items() if flag not in released]
 
@@ -50,3 +44,25 @@ def test_track_gives_the_same_rows_with_the_columns_in_their_places(rig):
         for channel in ("ch1", "ch2")
     ]
     assert list(rows[0])[: 1 + len(KEYS)] == ["time_s", *KEYS]
+
+
+@pytest.mark.parametrize(("call", "released"), INTERFACES[SECOND]["columns"].items())
+def test_the_later_columns_keep_their_places_too(rig, call, released):
+    rows = afp_monitor(*call.split(), rig, *BANDS[:2], "--window", 4, "--update", 4).csv()
+    assert len(rows) == (2 if "--engine" in call else 4)
+    assert list(rows[0])[: len(released)] == released
+
+
+@pytest.mark.parametrize(("call", "released"), INTERFACES[SECOND]["keys"].items())
+def test_the_later_keys_keep_their_order_too(rig, call, released):
+    records = afp_monitor(*call.split(), rig, *BANDS[:2], "--json").json()
+    assert len(records) == (1 if "--engine" in call else 2)
+    assert list(records[0])[: len(released)] == released
+
+
+def test_init_prints_one_configuration_that_works_alone(rig, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    printed = afp_monitor("init", rig, *BANDS[:2]).out
+    assert list(tmp_path.iterdir()) == []
+    (tmp_path / "monitor.yaml").write_text(printed, "utf-8")
+    assert afp_monitor("check", "--no-ports", "monitor.yaml").status == 0

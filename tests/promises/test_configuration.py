@@ -1,34 +1,58 @@
-"""The first release's configuration files mean what they meant."""
+"""The configuration files of each release mean what they meant, and keep their Modbus map."""
 
-import shutil
+import csv
 
 import pytest
+import yaml
 
 from monitor.config import load_config
-from tests.promises.released import FOLDER
+from monitor.modbus import records
+from tests.promises import observing
+from tests.promises.released import FIRST, FOLDERS, INTERFACES, SECOND
+from tests.support.commands import afp_monitor
+
+FILES = [
+    pytest.param(folder / name, meant, id=f"{folder.name} {name}")
+    for folder in FOLDERS
+    for name, meant in yaml.safe_load((folder / "settings.yaml").read_text()).items()
+]
 
 
-@pytest.mark.parametrize(
-    ("name", "watched"),
-    [
-        ("minimal", [[1]]),
-        ("compose", [[2]]),
-        ("engine", [[18, 18, 3]]),
-        ("secured", [[1], [1]]),
-    ],
-)
-def test_a_file_loads_and_watches_each_mode_on_the_same_channels(name, watched, tmp_path):
-    for secret in ("monitor.key_secret", "daq.key", "monitor.crt", "monitor.pem", "token"):
-        (tmp_path / secret).touch()
-    config = load_config(shutil.copy(FOLDER / f"{name}.yaml", tmp_path))
-    plans = [config.plan(source) for source in config.sources]
-    assert [[len(mode.channels) for mode in plan.modes] for plan in plans] == watched
+def without_additions(today, released):
+    """Today's settings, but for those that the release did not have."""
+    if isinstance(today, dict) and isinstance(released, dict):
+        return {name: without_additions(today[name], released[name]) for name in released}
+    if isinstance(today, list) and isinstance(released, list):
+        return [without_additions(*pair) for pair in zip(today, released, strict=True)]
+    return today
 
 
-def test_what_a_file_leaves_out_has_the_same_default():
-    config = load_config(FOLDER / "minimal.yaml")
-    (source,), (mode,) = config.sources, config.modes
-    assert (config.window_seconds, config.update_seconds, config.method) == (30, 1, "afp")
-    assert (str(config.listen), config.state_max_age_seconds) == ("127.0.0.1:9814", 60)
-    assert (source.socket, source.format, source.dtype) == ("sub", "array", "float32")
-    assert (mode.model, mode.margin_per_second) == ("cubic", 5)
+@pytest.mark.parametrize(("path", "meant"), FILES)
+def test_every_setting_keeps_its_value_and_its_default(path, meant, tmp_path):
+    assert without_additions(observing.settings(path, tmp_path), meant) == meant
+
+
+@pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: folder.name)
+def test_each_mode_is_watched_on_the_same_channels_and_against_the_same_levels(folder):
+    config = load_config(folder / "engine.yaml")
+    modes = config.plan(config.sources[0]).modes
+    assert [len(mode.channels) for mode in modes] == [18, 18, 3]
+    assert [mode.thresholds.limit_pascals for mode in modes] == [2000, 1500, 500]
+    assert [mode.thresholds.floor_pascals for mode in modes] == [20, None, None]
+
+
+def test_a_large_plant_is_still_accepted():
+    assert len(load_config(FIRST / "large.yaml").sources) == 12
+
+
+def test_every_register_keeps_its_address_and_type():
+    with (SECOND / "registers.csv").open() as file:
+        released = list(csv.DictReader(file))
+    today = afp_monitor("registers", SECOND / "plant.yaml").csv()
+    assert list(today[0]) == list(released[0])
+    assert [row for row in today if row in released] == released
+
+
+@pytest.mark.parametrize(("table", "released"), INTERFACES[SECOND]["modbus"].items())
+def test_every_code_and_bit_keeps_its_meaning(table, released):
+    assert list(getattr(records, table.upper())[: len(released)]) == released

@@ -1,50 +1,61 @@
-"""A program written for the first release's Python interface still runs."""
+"""A program written for any release's Python interface still runs."""
 
 import inspect
+from dataclasses import fields
 
 import numpy as np
 import pytest
 
 import monitor
-from tests.promises.released import INTERFACE
+from tests.promises import observing
+from tests.promises.released import INTERFACES, SECOND, each_release, entries
 
 BANDS = [(120, 180)]
 
 
-def bare(parameters):
-    plain = [each.replace(annotation=each.empty) for each in parameters]
-    return str(inspect.Signature(plain))
-
-
-@pytest.mark.parametrize(("name", "released"), INTERFACE["python"].items())
+@pytest.mark.parametrize(("name", "released"), entries("python"))
 def test_a_call_keeps_its_parameters_and_any_new_one_is_optional_and_last(name, released):
-    today = list(inspect.signature(getattr(monitor, name)).parameters.values())
-    starts = [bare(today[:count]) for count in range(len(today) + 1)]
+    today = observing.parameters(name)
+    starts = [str(inspect.Signature(today[:count])) for count in range(len(today) + 1)]
     assert released in starts
     assert all(each.default is not each.empty for each in today[starts.index(released) :])
 
 
-def test_the_public_names_stay_public():
-    assert {"Estimate", "InputError", *INTERFACE["python"]} <= set(monitor.__all__)
+@each_release
+def test_the_public_names_stay_public(interface):
+    assert {"Estimate", "EngineEstimate", "InputError", *interface["python"]} <= set(
+        monitor.__all__
+    )
     assert issubclass(monitor.InputError, ValueError)
 
 
-def test_the_calls_give_results_of_the_same_shape():
+@each_release
+def test_the_calls_give_results_of_the_same_shape(interface):
     mode = monitor.Oscillator(150, lambda seconds: -20 + 0 * seconds)
     assert monitor.simulate(mode, seconds=1, sample_rate_hz=2000).shape == (2000,)
     pressure = monitor.simulate(mode, seconds=8, sample_rate_hz=2000, channels=2, seed=1)
     assert pressure.shape == (16000, 2)
 
-    first, second = monitor.identify(pressure, 2000, BANDS)
+    first, second = estimates = monitor.identify(pressure, 2000, BANDS)
+    assert isinstance(estimates, list)
     assert (first.channel, second.channel, first.mode) == ("ch1", "ch2", "120-180Hz")
-    assert list(first.as_record())[: len(INTERFACE["record"])] == INTERFACE["record"]
-    assert monitor.Estimate(*(getattr(first, name) for name in INTERFACE["record"])).nu == first.nu
+    assert list(first.as_record())[: len(interface["record"])] == interface["record"]
+    assert monitor.Estimate(*(getattr(first, name) for name in interface["record"])).nu == first.nu
 
     history = monitor.track(pressure, 2000, BANDS, window_seconds=4, update_seconds=4)
     assert [(time_s, each.channel) for time_s, each in history] == [
         (time_s, channel) for time_s in (4, 8) for channel in ("ch1", "ch2")
     ]
 
+    assert next(monitor.track(pressure, 2000, BANDS, window_seconds=4, update_seconds=4))[0] == 4
+
     switch = monitor.transient_density(1.0, monitor.Parameters(6, 2, 5), [0.1, 1])
     assert switch.density.shape == (len(switch.mean), len(switch.amplitudes))
     assert np.diff(switch.exceedance(4)) > 0
+
+
+def test_an_engines_estimate_keeps_the_order_of_its_fields():
+    released = INTERFACES[SECOND]["engine_record"]
+    positional = [each.name for each in fields(monitor.EngineEstimate) if not each.kw_only]
+    record = monitor.EngineEstimate("engine", "low", "ok").as_record()
+    assert positional[: len(released)] == list(record)[: len(released)] == released
