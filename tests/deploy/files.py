@@ -11,8 +11,6 @@ from tests.support.needs import ROOT
 
 DEPLOY = ROOT / "deploy"
 RULE_FILES = sorted(DEPLOY.glob("prometheus/*.rules.yml"))
-RELEASED_RULE_FILES = sorted(ROOT.glob("tests/deploy/released/*.rules.yml"))
-"""Those of the first release, which users have deployed."""
 HASTE = int(os.environ.get("AFP_TEST_HASTE", "3"))
 """Set it to 1 to run the whole chain in real time."""
 

@@ -34,6 +34,7 @@ def measured(where, nu, *, alarm=None, peak=10, status="ok", warning=None):
         series[f'{name}_alarm{{{where},alarm="{each}"}}'] = int(each == alarm)
         series[f'{name}_alarm_onsets_total{{{where},alarm="{each}"}}'] = int(each == alarm)
     if nu is not None:
+        series[f'{name}_regime{{{where},regime="stable"}}'] = 1
         series[f"{name}_growth_rate_per_second{{{where}}}"] = nu
         series[f"{name}_growth_rate_upper_per_second{{{where}}}"] = nu + 2
     if warning:

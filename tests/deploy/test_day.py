@@ -6,7 +6,6 @@ run. The clocks of Prometheus and Alertmanager cannot be skipped, only hastened.
 
 import json
 import signal
-import subprocess
 from contextlib import ExitStack
 from itertools import groupby, pairwise
 from types import SimpleNamespace
@@ -15,14 +14,16 @@ import numpy as np
 import pytest
 import yaml
 
+from monitor.recordings import open_recording
 from monitor.simulation.engines import Ring
 from monitor.simulation.oscillator import Oscillator, Simulator
 from monitor.storage.catalogue import list_events
-from tests.daemon.rig import LOW, RATE_HZ, burst, sender, source
+from tests.daemon.rig import LOW, RATE_HZ, burst, push, sender, source
 from tests.deploy.alertmanager import alertmanager
-from tests.deploy.files import DEPLOY, HASTE, RELEASED_RULE_FILES, RULE_FILES, hastened
-from tests.support.daemon import COMMAND, Daemon, free_endpoint, patched, wait_for
-from tests.support.needs import shared
+from tests.deploy.files import DEPLOY, HASTE, RULE_FILES, hastened
+from tests.promises.released import FOLDERS
+from tests.support.daemon import Daemon, patched, wait_for
+from tests.support.needs import SHARED, shared
 from tests.support.prometheus import Prometheus
 
 ERODING, UNSTABLE = "ThermoacousticMarginEroding", "ThermoacousticUnstable"
@@ -43,12 +44,12 @@ PATIENT = patched(
 
 @pytest.fixture
 def plant(tmp_path):
-    """Gives a function that starts the chain for one source and one mode."""
+    """Gives a function that starts the chain for some sources and modes."""
     with ExitStack() as stack:
 
-        def start(gt1, mode):
+        def start(sources, modes):
             events = {"directory": str(tmp_path / "events"), "seconds_before": 5}
-            settings = {"sources": [gt1], "modes": [mode], "events": events}
+            settings = {"sources": sources, "modes": modes, "events": events}
             settings |= {"window_seconds": 10, "state_max_age_seconds": 1000}
             daemon = stack.enter_context(Daemon(tmp_path, settings, command=PATIENT))
             address, notifications = stack.enter_context(alertmanager(tmp_path))
@@ -66,13 +67,15 @@ def plant(tmp_path):
                 daemon=daemon,
                 notifications=notifications,
                 start_prometheus=lambda: prometheus("shipped", RULE_FILES, [address]),
-                start_released=lambda: prometheus("released", RELEASED_RULE_FILES, []),
+                start_released=lambda: [
+                    prometheus(each.name, each.glob("*.rules.yml"), []) for each in FOLDERS
+                ],
             )
 
         yield start
 
 
-def shown(notifications, receiver="control-room"):
+def shown(notifications, receiver="control-room", source=None):
     """What fires in each notification: sets of an alert's name and its channel.
 
     Prometheus repeats a resolved alert each minute, which can send the same set once more.
@@ -85,6 +88,7 @@ def shown(notifications, receiver="control-room"):
         }
         for notification in notifications
         if notification["receiver"] == receiver
+        and source in (None, notification["groupLabels"].get("source"))
     ]
     return [alerts for alerts, _ in groupby(firing)]
 
@@ -122,7 +126,7 @@ class Engine:
 
 def test_a_day_in_the_life(plant, tmp_path):
     gt1, engine = source(channels=["can1", "can2"]), Engine()
-    chain = plant(gt1, LOW | {"amplitude_limit_pascals": 10})
+    chain = plant([gt1], [LOW | {"amplitude_limit_pascals": 10}])
     daemon, sent, expected = chain.daemon, RATE_HZ, []
     eroding, unstable, over_limit = ((name, "can1") for name in (ERODING, UNSTABLE, OVER_LIMIT))
     sensor = ("AfpMonitorSensorFault", "can1")
@@ -142,9 +146,15 @@ def test_a_day_in_the_life(plant, tmp_path):
             """Until the next onset would no longer count as one of the same alert."""
             wait_for(lambda: not prometheus.query(f"last_over_time({RAISED}[{10_000 // HASTE}ms])"))
 
+        def fires_by_released_rules(name):
+            return all(
+                each.query(f'ALERTS{{alertname="{name}", alertstate="firing"}}')
+                for each in released
+            )
+
         send(engine.run(1, flame=False))
         prometheus, released = chain.start_prometheus(), chain.start_released()
-        wait_for(lambda: prometheus.query(ONSETS) and released.value("up"))
+        wait_for(lambda: prometheus.query(ONSETS) and all(each.value("up") for each in released))
         for flame in (False, True, False, True):  # a start, a normal stop, and another start
             scene(engine.run(20, flame=flame))
 
@@ -155,9 +165,9 @@ def test_a_day_in_the_life(plant, tmp_path):
         rest()
 
         scene(engine.run(45, to=-3, over=30), {eroding})
-        wait_for(lambda: released.query(f'ALERTS{{alertname="{ERODING}", alertstate="firing"}}'))
+        wait_for(lambda: fires_by_released_rules(ERODING))
         scene(engine.run(25, to=6, over=10), {unstable})
-        wait_for(lambda: released.query(f'ALERTS{{alertname="{UNSTABLE}", alertstate="firing"}}'))
+        wait_for(lambda: fires_by_released_rules(UNSTABLE))
         scene(engine.run(25, to=-20, flame=False), set())  # a trip
         rest()
         scene(engine.run(20))  # a relight
@@ -173,7 +183,7 @@ def test_a_day_in_the_life(plant, tmp_path):
     wait_for(lambda: len(shown(chain.notifications)) >= len(expected))
     assert shown(chain.notifications) == expected
     assert prometheus.query(f'ALERTS{{alertname="{UNSTABLE}", alertstate="firing"}}')
-    assert released.query(f'ALERTS{{alertname="{UNSTABLE}", alertstate="firing"}}')
+    assert fires_by_released_rules(UNSTABLE)
     assert recorded(tmp_path) == [
         {("can1", "over_limit"), ("can1", "unstable")},
         {("can1", "eroding")},
@@ -187,10 +197,17 @@ def test_a_day_in_the_life(plant, tmp_path):
     assert all(before != after for before, after in pairwise(beats))
 
 
-def test_coupled_cans_notify_once_for_their_engine(plant, tmp_path):
+def test_coupled_cans_notify_once_for_their_engine_and_a_real_onset_notifies(plant, tmp_path):
+    """The two engines share one chain, which takes several seconds to start."""
     ring = Ring(cans=6, frequency_hz=150, nu=lambda times: np.interp(times, (20, 30), (-2, 6)))
     cans, gt1 = Simulator([ring], RATE_HZ, channels=6, seed=1), source(channels="abcdef")
-    chain = plant(gt1, LOW)
+    rijke = source("rijke", ["p"], sample_rate_hz=10_000)
+    first = {"name": "first", "band_hz": [134, 194], "channels": ["p"]}
+    chain = plant([gt1, rijke], [LOW | {"channels": list("abcdef")}, first])
+
+    def told(name):
+        return shown(chain.notifications, source=name)
+
     with sender(gt1) as send:
         send(cans.read(RATE_HZ))
         prometheus = chain.start_prometheus()
@@ -199,32 +216,15 @@ def test_coupled_cans_notify_once_for_their_engine(plant, tmp_path):
             with prometheus.frozen():
                 send(cans.read(20 * RATE_HZ))
                 chain.daemon.once_processed((1 + 20 * scenes) * RATE_HZ)
-            wait_for(lambda name=name: any((name, None) in n for n in shown(chain.notifications)))
-    assert shown(chain.notifications) == [{(ERODING, None)}, {(UNSTABLE, None)}]
+            wait_for(lambda name=name: any((name, None) in each for each in told("gt1")))
+    assert told("gt1") == [{(ERODING, None)}, {(UNSTABLE, None)}]
     assert len(prometheus.query(f'ALERTS{{alertname="{ERODING}", channel!=""}}')) >= 3
+
+    if has_recording := SHARED.exists():
+        recording = open_recording(shared("recordings/rijke/ramp-15.txt"), sample_rate_hz=10_000)
+        push(rijke, np.concatenate(list(recording.blocks())))
+        wait_for(lambda: any((UNSTABLE, "p") in each for each in told("rijke")))
     chain.daemon.stop()
     crossings = {each for event in list_events(tmp_path / "events") for each in event.crossings}
     assert {(None, "low", "eroding"), (None, "low", "unstable")} <= crossings
-
-
-def test_a_real_onset_replayed_ends_in_a_notification_and_an_event(plant, tmp_path):
-    path = shared("recordings/rijke/ramp-15.txt")
-    rijke = {"name": "rijke", "connect": free_endpoint(), "sample_rate_hz": 10_000}
-    chain = plant(rijke | {"channels": ["p"]}, {"name": "first", "band_hz": [134, 194]})
-    prometheus = chain.start_prometheus()
-    wait_for(lambda: prometheus.query(ONSETS))
-    replay = [
-        *COMMAND,
-        "replay",
-        path,
-        "--bind",
-        rijke["connect"],
-        "--speed",
-        "10",
-        "--rate",
-        "10000",
-    ]
-    subprocess.run(replay, check=True, timeout=120)
-    wait_for(lambda: any((UNSTABLE, "p") in each for each in shown(chain.notifications)))
-    chain.daemon.stop()
-    assert ("p", "unstable") in set().union(*recorded(tmp_path))
+    assert (("p", "first", "unstable") in crossings) == has_recording

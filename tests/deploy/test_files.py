@@ -136,3 +136,12 @@ def fails(*command):
 def test_the_files_for_contributors_follow_their_schemas(schema, path):
     checker = sys.executable, "-m", "check_jsonschema", "--default-filetype=yaml"
     passes(*checker, f"--builtin-schema=vendor.{schema}", ROOT / path)
+
+
+@pytest.mark.parametrize("page", ["alerts", "modbus"])
+def test_the_manuals_settings_load(page, tmp_path):
+    text = re.search(r"```yaml\n(.*?)```", (ROOT / f"docs/{page}.md").read_text(), re.DOTALL)[1]
+    content = read(ROOT / "config/minimal.yaml") | yaml.safe_load(text)
+    (tmp_path / "config.yaml").write_text(yaml.safe_dump(content))
+    (mode,) = load_config(tmp_path / "config.yaml").modes
+    assert mode.thresholds.limit_pascals >= 2000

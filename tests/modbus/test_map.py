@@ -21,6 +21,7 @@ from monitor.pipeline.estimate import Alarm, Doubt, Estimate, Regime, Status
 from monitor.pipeline.plan import Mode, Plan, Thresholds
 from monitor.sensors.faults import SensorFault
 from tests.support.commands import afp_monitor
+from tests.support.needs import ROOT
 
 CALM = Estimate("a", "low", Status.OK, Regime.STABLE, nu=-12, peak_rms=3, alarms_clear=(*Alarm,))
 UNMEASURED, OUT_OF_SERVICE = 2**15, 2**14
@@ -187,3 +188,10 @@ def test_an_alarm_is_clear_only_if_it_is_clear_on_every_estimate_in_service(
 @pytest.mark.parametrize(("bit", "fault"), list(enumerate(SensorFault)))
 def test_each_sensor_fault_has_its_bit(bit, fault):
     assert worst(replace(DEAD, sensor_faults=(fault,)))["sensor_faults"] == 2**bit
+
+
+@pytest.mark.parametrize("quantity", ["alarms", "warnings", "sensor_faults"])
+def test_the_manual_names_every_bit(quantity):
+    page = (ROOT / "docs/modbus.md").read_text(encoding="utf-8")
+    bits = (f"{bit} `{name}`" for bit, name in enumerate(getattr(records, quantity.upper())))
+    assert f"| `{quantity}` | Bits: {', '.join(bits)}" in page

@@ -1,6 +1,7 @@
 """A program written for any release's Python interface still runs."""
 
 import inspect
+import re
 from dataclasses import fields
 
 import numpy as np
@@ -14,11 +15,14 @@ BANDS = [(120, 180)]
 
 
 @pytest.mark.parametrize(("name", "released"), entries("python"))
-def test_a_call_keeps_its_parameters_and_any_new_one_is_optional_and_last(name, released):
+def test_a_call_keeps_its_parameters_and_any_new_one_is_optional_and_displaces_none(name, released):
     today = observing.parameters(name)
-    starts = [str(inspect.Signature(today[:count])) for count in range(len(today) + 1)]
-    assert released in starts
-    assert all(each.default is not each.empty for each in today[starts.index(released) :])
+    names = re.findall(r"[( *](\w+)(?=[=,)])", released)
+    new = [each for each in today if each.name not in names]
+    assert str(inspect.Signature([each for each in today if each not in new])) == released
+    assert all(each.default is not each.empty for each in new)
+    is_new = [each in new for each in today if each.kind is not each.KEYWORD_ONLY]
+    assert is_new == sorted(is_new)
 
 
 @each_release
