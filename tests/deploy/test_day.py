@@ -221,7 +221,7 @@ def test_coupled_cans_notify_once_for_their_engine_and_a_real_onset_notifies(pla
     assert len(prometheus.query(f'ALERTS{{alertname="{ERODING}", channel!=""}}')) >= 3
 
     if has_recording := SHARED.exists():
-        recording = open_recording(shared("recordings/rijke/ramp-15.txt"), sample_rate_hz=10_000)
+        recording = open_recording(shared("recordings/rijke/ramp-15.txt"), rate_hz=10_000)
         push(rijke, np.concatenate(list(recording.blocks())))
         wait_for(lambda: any((UNSTABLE, "p") in each for each in told("rijke")))
     chain.daemon.stop()
