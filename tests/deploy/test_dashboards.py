@@ -257,7 +257,7 @@ def test_each_curve_shows_the_chosen_can_and_mode(tmp_path):
     series += feed("gt1", counters, form="0+{}")
     curves = {
         ("mode", "Growth rate ν, with its 95 % interval"): [-12, -10, -15, -5, -3],
-        ("mode", "Regime, status and warnings"): [1],
+        ("mode", "Regime, status and warnings"): [1 + 1],
         ("mode", "Amplitude"): [10, 7, 50, 100],
         ("amplitudes", "Unit"): [1],
         ("amplitudes", "Each can now, beside its levels"): [10 + 10, 50, 100],

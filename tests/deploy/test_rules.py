@@ -42,4 +42,4 @@ def test_the_rules_read_only_documented_metrics():
     expressions = " ".join(rule["expr"] for rule in rules())
     used = set(re.findall(r"(?<![:\w])(?:thermoacoustic|afp_monitor)_\w+", expressions))
     assert used
-    assert {name.replace("_engine_alarm", "_alarm") for name in used} <= documented
+    assert {re.sub("_engine_(alarm|warning)", r"_\1", name) for name in used} <= documented
