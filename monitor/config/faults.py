@@ -16,6 +16,8 @@ _MESSAGES = {
     "float_type": "must be one number",
     "int_parsing": "{input} is not a whole number: write it in decimal digits",
     "int_type": "must be one whole number",
+    "bool_parsing": "must be true or false, not {input}",
+    "bool_type": "must be true or false",
     "finite_number": "must be a finite number, not {input}",
     "greater_than": "must be more than {gt:g}, not {input}",
     "greater_than_equal": "must be at least {ge:g}, not {input}",
@@ -67,6 +69,9 @@ def _reworded(item: ErrorDetails) -> tuple[Location, str]:
         return (*location, *getattr(context["error"], "location", ())), str(context["error"])
     if item["type"] == "extra_forbidden":
         return location, f"unknown setting: {_meant(location)}"
+    if item["type"] == "float_parsing" and str(location[-1]).endswith("_pascals"):
+        key = str(location[-1]).removesuffix("_pascals")
+        return location, f"{item['input']!r:.60} is not a number: to give a unit, write {key}"
     if template := _MESSAGES.get(item["type"]):
         return location, template.format(input=f"{item['input']!r:.60}", **context)
     return location, item["msg"]

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from monitor.config import limits
 from monitor.config.source import Source
-from monitor.config.values import Location, SettingError
+from monitor.config.values import SettingError
 
 if TYPE_CHECKING:
     from monitor.config.settings import Config
@@ -18,41 +18,56 @@ BYTES_PER_CHANNEL = 60_000
 SPECTRUM_BYTES_PER_HERTZ = 32
 """Memory of the watch on a channel's whole spectrum, per Hz of sample rate."""
 EVENT_BYTES_PER_SAMPLE = 8
-EVENT_BYTES_PER_ESTIMATE = 4000
+EVENT_BYTES_PER_ESTIMATE = 4400
 """An event keeps the text of each estimate about once a second."""
 
 
 def check_memory(config: "Config") -> None:
-    """Refuse a configuration that takes too much, and blame its largest part."""
-    watched = [
-        (mode.band.width_hz, len(mode.channels_of(source)))
-        for source in config.sources
-        for mode in config.modes
-    ]
-    cycles = config.window_seconds * sum(width_hz * count for width_hz, count in watched)
-    estimates = sum(count for _, count in watched)
+    """Refuse windows and event buffers that take too much. The rest only earns a warning."""
+    parts = _buffers(config)
+    if (total := sum(parts.values())) > limits.MEMORY_BYTES:
+        raise SettingError(
+            f"windows and event buffers would take {total / 1e9:.3g} GB of memory, and the limit "
+            f"is {limits.MEMORY_BYTES / 1e9:g} GB: shorten this, or share the sources among "
+            "several daemons",
+            *max(parts, key=parts.__getitem__),
+        )
+
+
+def memory_warning(config: "Config") -> str | None:
+    """What to say if everything together may pass the limit. It names the largest part."""
+    pairs = sum(len(mode.channels_of(each)) for each in config.sources for mode in config.modes)
     channels = sum(len(source.channels) for source in config.sources)
     rates_hz = sum(source.sample_rate_hz * len(source.channels) for source in config.sources)
-    parts: dict[tuple[Location, str], float] = {
-        (("window_seconds",), "shorten this"): WINDOW_BYTES_PER_CYCLE * cycles,
-        (("events", "seconds_before"), "shorten this"): sum(
-            _event_sample_bytes(config, source) for source in config.sources
+    parts = {f"shorten {'.'.join(key)}": size for key, size in _buffers(config).items()} | {
+        f"watch fewer than these {pairs:,} pairs of a mode and a channel": (
+            BYTES_PER_ESTIMATE * pairs
         ),
-        (("modes",), f"watch fewer than these {estimates:,} pairs of a mode and a channel"): (
-            BYTES_PER_ESTIMATE * estimates
-        ),
-        (("sources",), "send fewer channels or a lower sample rate"): (
+        "send fewer channels or a lower sample rate": (
             BYTES_PER_CHANNEL * channels + SPECTRUM_BYTES_PER_HERTZ * rates_hz
         ),
     }
-    if (total := sum(parts.values())) > limits.MEMORY_BYTES:
-        location, mend = max(parts, key=parts.__getitem__)
-        raise SettingError(
-            f"windows and event buffers would take {total / 1e9:.3g} GB of memory, and the limit "
-            f"is {limits.MEMORY_BYTES / 1e9:g} GB: {mend}, or share the sources among several "
-            "daemons",
-            *location,
-        )
+    if (total := sum(parts.values())) <= limits.MEMORY_BYTES:
+        return None
+    return (
+        f"the daemon may take {total / 1e9:.3g} GB of memory: if this machine has less, "
+        f"{max(parts, key=parts.__getitem__)}, or share the sources among several daemons"
+    )
+
+
+def _buffers(config: "Config") -> dict[tuple[str, ...], float]:
+    """The bytes of the windows and of the event buffers, each under the setting that sizes it."""
+    band_hz = sum(
+        mode.band.width_hz * len(mode.channels_of(source))
+        for source in config.sources
+        for mode in config.modes
+    )
+    return {
+        ("window_seconds",): WINDOW_BYTES_PER_CYCLE * band_hz * config.window_seconds,
+        ("events", "seconds_before"): sum(
+            _event_sample_bytes(config, source) for source in config.sources
+        ),
+    }
 
 
 def check_event_quota(config: "Config") -> None:

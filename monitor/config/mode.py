@@ -4,6 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from monitor.config.amplitudes import Amplitude, check_given_once
 from monitor.config.source import Source
 from monitor.config.values import AnyCase, Name, Positive, Section, blaming, check_distinct
 from monitor.dsp.band import Band
@@ -23,6 +24,19 @@ class ModeSettings(Section):
     margin_per_second: float = Thresholds.margin_per_second
     amplitude_limit_pascals: Positive | None = None
     amplitude_floor_pascals: Positive | None = None
+    amplitude_limit: Amplitude | None = None
+    amplitude_warning: Amplitude | None = None
+    amplitude_floor: Amplitude | None = None
+
+    @property
+    def thresholds(self) -> Thresholds:
+        """The margin and the levels, in whichever way they were written."""
+        return Thresholds(
+            self.margin_per_second,
+            self.amplitude_limit or self.amplitude_limit_pascals,
+            self.amplitude_floor or self.amplitude_floor_pascals,
+            self.amplitude_warning,
+        )
 
     @property
     def band(self) -> Band:
@@ -35,10 +49,7 @@ class ModeSettings(Section):
 
     def watched_on(self, channels: tuple[str, ...]) -> Mode:
         """This mode as a pipeline watches it."""
-        thresholds = Thresholds(
-            self.margin_per_second, self.amplitude_limit_pascals, self.amplitude_floor_pascals
-        )
-        return Mode(self.name, self.band, channels, self.model, thresholds, self.range_hz)
+        return Mode(self.name, self.band, channels, self.model, self.thresholds, self.range_hz)
 
     @field_validator("band_hz", "range_hz", mode="before")
     @classmethod
@@ -63,8 +74,12 @@ class ModeSettings(Section):
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
         check_distinct(list(self.channels or ()), "channels")
-        with blaming("amplitude_floor_pascals"):
-            Thresholds(0, self.amplitude_limit_pascals, self.amplitude_floor_pascals)
+        check_given_once(self, "amplitude_limit", "amplitude_floor")
+        limit = self.amplitude_limit or self.amplitude_limit_pascals
+        with blaming("amplitude_warning"):
+            Thresholds(limit_pascals=limit, warning_pascals=self.amplitude_warning)
+        with blaming("amplitude_floor" if self.amplitude_floor else "amplitude_floor_pascals"):
+            _ = self.thresholds
         with blaming("range_hz"):
             _ = self.watched_on(()).outermost_bands
         return self

@@ -1,5 +1,6 @@
 """The settings of the link to the plant's control system: what is served, and what is polled."""
 
+from collections.abc import Mapping
 from enum import StrEnum
 from typing import Annotated, Self
 
@@ -107,3 +108,22 @@ class RunningWhen(Section):
 
     name: Name
     above: float
+
+
+class SpeedUnit(StrEnum):
+    """Revolutions in a minute, or in a second."""
+
+    RPM = "rpm"
+    HZ = "hz"
+
+
+class ShaftSpeed(Section):
+    """The number of the operating point that is the shaft's speed."""
+
+    name: Name
+    unit: Annotated[SpeedUnit, AnyCase]
+
+    def hertz(self, operating_point: Mapping[str, float]) -> float | None:
+        """None while the speed is unknown, or the shaft stands still."""
+        speed = abs(operating_point.get(self.name, 0.0))
+        return speed / (60 if self.unit is SpeedUnit.RPM else 1) or None

@@ -2,26 +2,20 @@
 
 from typing import Annotated, Self
 
-from pydantic import Field, PlainValidator, field_validator, model_validator
+from pydantic import Field, PlainValidator, SecretStr, field_validator, model_validator
 
 from monitor.config import limits
-from monitor.config.footprint import check_memory
+from monitor.config.amplitudes import DisplayUnit
+from monitor.config.consistency import check_consistency
+from monitor.config.http import HttpSettings
 from monitor.config.mode import ModeSettings
 from monitor.config.plant import ModbusSettings
 from monitor.config.source import Source
-from monitor.config.suggestions import nearest
-from monitor.config.values import (
-    Address,
-    File,
-    Folder,
-    Positive,
-    Section,
-    SettingError,
-    blaming,
-    check_distinct,
-)
+from monitor.config.values import Address, Folder, Positive, Section
 from monitor.errors import InputError
-from monitor.pipeline.plan import Method, Plan, shortest_seconds
+from monitor.pipeline.baseline import Baseline
+from monitor.pipeline.plan import Method, Plan, Thresholds
+from monitor.units import PASCALS_RMS, UNCALIBRATED, Unit
 
 LIVE_METHODS = (Method.AFP, Method.AFP_MOMENTS)
 
@@ -39,20 +33,6 @@ class EventSettings(Section):
         return round(self.quota_megabytes * limits.MEGABYTE)
 
 
-class HttpSettings(Section):
-    """Protection of the HTTP routes. Secrets stay in their own files."""
-
-    certificate_file: File | None = None
-    key_file: File | None = None
-    bearer_token_file: File | None = None
-
-    @model_validator(mode="after")
-    def _is_a_key_pair(self) -> Self:
-        if bool(self.certificate_file) != bool(self.key_file):
-            raise SettingError("TLS needs both certificate_file and key_file")
-        return self
-
-
 class Config(Section):
     """Every setting of the daemon. One that exists gives a working plan for each source."""
 
@@ -67,9 +47,12 @@ class Config(Section):
     state_max_age_seconds: Positive = 60.0
     events: EventSettings | None = None
     modbus: ModbusSettings | None = None
+    display_unit: DisplayUnit | None = None
+    history_megabytes: float = Field(500.0, ge=1, le=1e6)
+    notify: tuple[SecretStr, ...] = Field((), max_length=limits.NOTIFY_ADDRESSES)
 
-    def plan(self, source: Source) -> Plan:
-        """What the pipeline of this source watches."""
+    def plan(self, source: Source, baseline: Baseline | None = None) -> Plan:
+        """What the pipeline of this source watches. The caller reads the baseline's file."""
         watched = ((mode, mode.channels_of(source)) for mode in self.modes)
         angles = tuple(channel.angle_degrees for channel in source.channels)
         return Plan(
@@ -82,8 +65,35 @@ class Config(Section):
             angles_degrees=angles if set(angles) != {None} else (),
             fundamentals_hz=tuple(filter(None, (source.shaft_hz, source.mains_hz))),
             broadband=True,
-            limit_pascals=source.amplitude_limit_pascals,
+            limit_pascals=source.limit_pascals,
+            baseline=baseline,
+            out_of_service=tuple(each.name for each in source.channels if not each.in_service),
         )
+
+    def is_calibrated(self, source: Source) -> bool:
+        """Whether the source's samples are known to be pressures.
+
+        Unless the source says so itself, they are if a setting treats them as pressures.
+        """
+        if source.calibrated is not None:
+            return source.calibrated
+        if any("pascals_per_unit" in each.model_fields_set for each in source.channels):
+            return True
+        has_levels = source.limit_pascals or any(
+            mode.thresholds != Thresholds(mode.margin_per_second)
+            for mode in self.modes
+            if mode.channels_of(source)
+        )
+        return bool(self.display_unit or has_levels) and not source.sends_counts
+
+    def unit_of(self, source: Source) -> Unit:
+        """The unit in which people are shown this source's amplitudes."""
+        return (self.display_unit or PASCALS_RMS) if self.is_calibrated(source) else UNCALIBRATED
+
+    @field_validator("notify", mode="before")
+    @classmethod
+    def _may_be_one(cls, addresses: object) -> object:
+        return [addresses] if isinstance(addresses, str) else addresses or ()
 
     @field_validator("method", mode="before")
     @classmethod
@@ -94,46 +104,5 @@ class Config(Section):
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
-        check_distinct([source.name for source in self.sources], "sources")
-        check_distinct([mode.name for mode in self.modes], "modes")
-        for position, mode in enumerate(self.modes):
-            _check_mode(self, mode, position)
-        for position, source in enumerate(self.sources):
-            _check_source(self, source, position)
-        check_memory(self)
+        check_consistency(self)
         return self
-
-
-def _check_mode(config: Config, mode: ModeSettings, position: int) -> None:
-    known = dict.fromkeys(name for source in config.sources for name in source.channel_names)
-    for index, name in enumerate(mode.channels or ()):
-        if name not in known:
-            message = f"no source has a channel {name!r}: {nearest(name, list(known))}"
-            raise SettingError(message, "modes", position, "channels", index)
-    lowest, highest = mode.watched_on(()).outermost_bands
-    for source in filter(mode.channels_of, config.sources):
-        for key, band in (("band_hz", mode.band), ("range_hz", lowest), ("range_hz", highest)):
-            try:
-                band.check_rate(source.sample_rate_hz)
-            except InputError as error:
-                message = f"on the source {source.name!r}, {error}"
-                raise SettingError(message, "modes", position, key) from None
-    if config.window_seconds < (needed := shortest_seconds(mode.band)):
-        raise SettingError(
-            f"{config.window_seconds:g} s is too short for the band {mode.band} Hz of the mode "
-            f"{mode.name!r}, which needs {needed:.3g} s: lengthen the window, or widen the band",
-            "window_seconds",
-        )
-
-
-def _check_source(config: Config, source: Source, position: int) -> None:
-    with blaming("method"):
-        plan = config.plan(source)
-    if not plan.modes:
-        message = "no mode is watched on this source: list its channels in a mode, or remove it"
-        raise SettingError(message, "sources", position)
-    any_port = source.endpoint.endswith((":*", ":0"))
-    for other in config.sources[:position]:
-        if source.bind and source.bind == other.bind and not any_port:
-            message = f"the source {other.name!r} binds {source.bind} too: choose another port"
-            raise SettingError(message, "sources", position, "bind")

@@ -6,7 +6,8 @@ from typing import Annotated, Self
 from pydantic import Field, field_validator, model_validator
 
 from monitor.config import limits
-from monitor.config.plant import OperatingPointSettings, RunningWhen
+from monitor.config.amplitudes import Amplitude, check_given_once
+from monitor.config.plant import OperatingPointSettings, RunningWhen, ShaftSpeed
 from monitor.config.suggestions import nearest
 from monitor.config.values import (
     AnyCase,
@@ -37,11 +38,12 @@ class Format(StrEnum):
 
 
 class Channel(Section):
-    """One sensor. A bare name stands for a channel that is already in Pa."""
+    """One sensor. A bare name stands for a channel whose samples need no scaling."""
 
     name: Name
     pascals_per_unit: float = 1.0
     angle_degrees: float | None = Field(default=None, ge=-360, le=360)
+    in_service: bool = True
 
     @model_validator(mode="before")
     @classmethod
@@ -92,6 +94,19 @@ class Source(Section):
     amplitude_limit_pascals: Positive | None = None
     operating_point: OperatingPointSettings | None = None
     running_when: RunningWhen | None = None
+    amplitude_limit: Amplitude | None = None
+    baseline: File | None = None
+    shaft_speed: ShaftSpeed | None = None
+    calibrated: bool | None = None
+
+    @property
+    def limit_pascals(self) -> float | None:
+        return self.amplitude_limit or self.amplitude_limit_pascals
+
+    @property
+    def sends_counts(self) -> bool:
+        """Whether the samples are declared to be a converter's whole numbers."""
+        return self.format is not Format.ARRAY and sample_type(self.dtype).kind != "f"
 
     @property
     def endpoint(self) -> str:
@@ -128,15 +143,18 @@ class Source(Section):
                 "give either connect (the producer binds) or bind (the producer connects)"
             )
         check_distinct(list(self.channel_names), "channels")
-        self._check_running_when()
+        check_given_once(self, "amplitude_limit")
+        if self.shaft_hz and self.shaft_speed:
+            raise SettingError("shaft_hz gives the speed too: keep one of the two", "shaft_speed")
+        for key, wanted in (("running_when", self.running_when), ("shaft_speed", self.shaft_speed)):
+            if wanted:
+                self._check_arrives(key, wanted.name)
         return self
 
-    def _check_running_when(self) -> None:
+    def _check_arrives(self, key: str, name: str) -> None:
         """Only an `array` header can bring a number that is not polled."""
-        if not self.running_when or self.format is Format.ARRAY:
-            return
         polled = [each.name for each in self.operating_point.values] if self.operating_point else []
-        if (name := self.running_when.name) not in polled:
+        if self.format is not Format.ARRAY and name not in polled:
             mend = nearest(name, polled) if polled else "poll it under operating_point"
             message = f"{name!r} is not polled, and {self.format} messages cannot carry it: {mend}"
-            raise SettingError(message, "running_when", "name")
+            raise SettingError(message, key, "name")

@@ -7,13 +7,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from monitor.config import Config, SocketType, Source
-from monitor.daemon.fitting.current import STALE_SECONDS
+from monitor.daemon.fitting.current import STALE_SECONDS, CurrentEstimates
 from monitor.daemon.fitting.succession import is_same_stream
 from monitor.daemon.fitting.tracker import Tracker
 from monitor.daemon.log import SourceLog
+from monitor.daemon.outlets import Outlets
 from monitor.daemon.receiving.backlog import Backlog
 from monitor.daemon.receiving.link import Link
 from monitor.daemon.task import Task
+from monitor.pipeline.baseline import Baseline
 from monitor.pipeline.broadband import Spectrum
 from monitor.pipeline.estimate import Detail
 from monitor.snapshot import Counters, SourceSnapshot
@@ -26,9 +28,11 @@ _WAIT_SECONDS = 0.1
 class MonitoredSource:
     """It outlives reloads. Its link lasts as long as the settings of its stream do."""
 
-    def __init__(self, config: Config, source: Source) -> None:
+    def __init__(
+        self, config: Config, source: Source, baseline: Baseline | None, outlets: Outlets
+    ) -> None:
         self.counters = Counters(dict.fromkeys(Reason, 0))
-        self.tracker = Tracker(config, source, self.counters)
+        self.tracker = Tracker(config, source, self.counters, baseline, outlets)
         self.log = SourceLog(source.name)
         self.link: Link | None = None
         self._receiver: Receiver | None = None
@@ -58,14 +62,14 @@ class MonitoredSource:
             self.link.close()
             self.link = None
 
-    def reconfigure(self, config: Config, source: Source) -> None:
+    def reconfigure(self, config: Config, source: Source, baseline: Baseline | None) -> None:
         """Take new settings. If those of the stream have changed, `disconnect` first."""
         with self.between_fits():
             if not is_same_stream(self.tracker.source, source):
                 # What still waits was read by the old settings, and may not even have the shape.
                 self.counters.samples_lost += self._backlog.rows
                 self._backlog = _backlog(source)
-            self.tracker.reconfigure(config, source)
+            self.tracker.reconfigure(config, source, baseline)
 
     @contextmanager
     def between_fits(self, timeout_seconds: float = -1) -> Iterator[Tracker | None]:
@@ -84,10 +88,9 @@ class MonitoredSource:
         """Judged by the clock now, so that numbers go stale even if the pipeline's thread hangs."""
         now, link = time.monotonic(), self.link
         counters = self.counters.copy()
-        fed, current = self.tracker.fed, self.tracker.current
+        current = self._current(now)
         point = self.tracker.operating.at(now)
-        fresh = now - max(fed, self._began) < STALE_SECONDS and not current.is_overdue(now)
-        up = self._is_up
+        up = self.is_up
         return SourceSnapshot(
             name=self.tracker.source.name,
             plan=current.plan,
@@ -96,23 +99,29 @@ class MonitoredSource:
             up=up,
             sample_rate_mismatch=bool(up and link and link.rate_error),
             lag_seconds=self._backlog.lag_seconds,
-            update=(current if fresh else current.stale).update,
+            update=current.update,
             age_seconds=None if current.arrived is None else now - current.arrived,
             operating_point=point.values,
             operating_point_stale=bool(point.missing),
             running=point.running,
+            unit=current.unit,
         )
 
     def detail(self, channel: str, mode: str) -> Detail | None:
         with self.between_fits(STALE_SECONDS) as tracker:
-            return tracker.pipeline.detail(channel, mode) if tracker and self._is_up else None
+            return tracker.pipeline.detail(channel, mode) if tracker and self.is_up else None
 
     def spectrum(self, channel: str) -> Spectrum | None:
         with self.between_fits(STALE_SECONDS) as tracker:
-            return tracker.pipeline.spectrum(channel) if tracker and self._is_up else None
+            return tracker.pipeline.spectrum(channel) if tracker and self.is_up else None
+
+    def _current(self, now: float) -> CurrentEstimates:
+        fed, current = self.tracker.fed, self.tracker.current
+        fresh = now - max(fed, self._began) < STALE_SECONDS and not current.is_overdue(now)
+        return current if fresh else current.stale
 
     @property
-    def _is_up(self) -> bool:
+    def is_up(self) -> bool:
         heard = link.heard if (link := self.link) else -math.inf
         return time.monotonic() - max(self.tracker.fed, heard) < STALE_SECONDS
 
@@ -137,6 +146,10 @@ class MonitoredSource:
         elif not up:
             self.tracker.heed_stop()
         self._announced_up = up
+        now = time.monotonic()
+        is_expected = up or now - self._began < 2 * STALE_SECONDS
+        current = self._current(now)
+        self.tracker.conditions.note_sight(current.update, current.plan, is_up=is_expected)
 
 
 def _backlog(source: Source) -> Backlog:

@@ -1,1 +1,1 @@
-"""What the daemon keeps on disk: its windows, and recordings of events."""
+"""What the daemon keeps on disk: its windows, its history, and recordings of events."""

@@ -4,7 +4,7 @@ import json
 import re
 import shutil
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -15,11 +15,14 @@ from monitor.config import EventSettings, Source
 from monitor.errors import InputError
 from monitor.pipeline.estimate import ENGINE, Alarm, Onset, Update
 from monitor.storage.files import PARTIAL, file_stem, replacing
+from monitor.storage.in_force import InForce
 
-VERSION = 2
+VERSION = 3
 
 _NAME = re.compile(r"event-\d{8}T\d{6}\.\d{6}Z-[a-z0-9_.-]+\.npz")
 """The quota counts and deletes only files with such names."""
+_REQUESTED = ".requested.npz"
+"""Ends the name of an event that holds no alarm."""
 _PIECE_ROWS = 8192
 _SPARE_BYTES = 65_536
 """What a file system may need beyond a file's own length."""
@@ -47,6 +50,9 @@ class Event:
     """They may reach past either end, and leave gaps."""
     onsets: list[tuple[int, Onset]]
     moments: list[Moment]
+    requests: list[tuple[int, str]] = field(default_factory=list)
+    """Where someone asked for a recording, with their note."""
+    in_force: InForce | None = None
 
     @property
     def sample_bytes(self) -> int:
@@ -65,16 +71,18 @@ def write_event(event: Event) -> Path:
 
     source, metadata = event.source, _metadata(event)
     text_bytes = 4 * (len(metadata) + len(source.channels) * max(map(len, source.channel_names)))
-    _make_room(event.settings, event.sample_bytes + text_bytes + 4096)
-    name = f"event-{datetime.now(UTC):%Y%m%dT%H%M%S.%fZ}-{file_stem(source.name)}.npz"
-    path = event.settings.directory / name
+    is_requested = bool(event.requests) and not event.onsets
+    _make_room(event.settings, event.sample_bytes + text_bytes + 4096, is_requested=is_requested)
+    stem = f"event-{datetime.now(UTC):%Y%m%dT%H%M%S.%fZ}-{file_stem(source.name)}"
+    path = event.settings.directory / (stem + (_REQUESTED if is_requested else ".npz"))
+    is_calibrated = not event.in_force or event.in_force.config.is_calibrated(source)
     with replacing(path) as partial:
         write_recording(
             partial,
             _pieces(event),
             source.sample_rate_hz,
             source.channel_names,
-            unit="Pa",
+            unit="Pa" if is_calibrated else "",
             metadata=metadata,
             rows=event.rows,
         )
@@ -106,13 +114,15 @@ def _metadata(event: Event) -> str:
                 for moment in event.moments
                 if moment.operating_point
             ],
+            "requests": [dated(row) | {"note": note or None} for row, note in event.requests],
+            "settings": event.in_force and event.in_force.as_record(),
         },
         separators=(",", ":"),
     )
 
 
 def _crossing(onset: Onset) -> dict[str, object]:
-    threshold = "amplitude" if onset.alarm is Alarm.OVER_LIMIT else "margin"
+    threshold = "amplitude" if onset.alarm in (Alarm.OVER_LIMIT, Alarm.HIGH) else "margin"
     channel = onset.channel or ENGINE
     return {"channel": channel, "mode": onset.mode, "threshold": threshold, "alarm": onset.alarm}
 
@@ -129,7 +139,7 @@ def _pieces(event: Event) -> Iterator[Floats]:
             yield from (part[row : row + _PIECE_ROWS] for row in range(0, len(part), _PIECE_ROWS))
 
 
-def _make_room(settings: EventSettings, needed_bytes: int) -> None:
+def _make_room(settings: EventSettings, needed_bytes: int, *, is_requested: bool) -> None:
     if needed_bytes > settings.quota_bytes:
         raise InputError(
             f"it takes {needed_bytes / 1e6:.3g} MB, more than all of quota_megabytes: "
@@ -140,6 +150,9 @@ def _make_room(settings: EventSettings, needed_bytes: int) -> None:
     for leftover in settings.directory.glob(f"*{PARTIAL}event-*"):
         leftover.unlink(missing_ok=True)
     events = event_files(settings.directory)
+    if is_requested:
+        # So that pressing "record now" again and again cannot push out the incidents.
+        events.sort(key=lambda path: not path.name.endswith(_REQUESTED))
     sizes = [path.stat().st_size for path in events]
     excess = sum(sizes) + needed_bytes - settings.quota_bytes
     # The disk may hold less than the quota. If no deletion would make room, the old events stay.

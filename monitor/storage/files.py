@@ -5,6 +5,7 @@ import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 
 from monitor.errors import InputError
@@ -32,6 +33,12 @@ def replacing(path: Path) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             partial.unlink()
+
+
+def set_aside(path: Path) -> Path:
+    """Move a file to a name of its own, where no save will overwrite it. Raises `OSError`."""
+    names = (path.with_name(f"{path.name}.unused-{number}") for number in count(1))
+    return path.rename(next(name for name in names if not name.exists()))
 
 
 def check_folder(folder: Path) -> None:

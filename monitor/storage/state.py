@@ -4,7 +4,6 @@ import json
 import logging
 import time
 from dataclasses import asdict, dataclass, field, replace
-from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +12,7 @@ import numpy as np
 from monitor.config import Config, Source
 from monitor.dsp.band import Band
 from monitor.pipeline.estimate import Alarm, Memory, SavedWindow
-from monitor.storage.files import file_stem, replacing
+from monitor.storage.files import file_stem, replacing, set_aside
 
 VERSION = 2
 
@@ -106,10 +105,9 @@ class StateFile:
         return State([], time.time(), alarms) if alarms else None
 
     def set_aside(self, fault: str) -> None:
-        """Move the file to a name of its own, where no save will overwrite it."""
+        """Move the file out of the way, and say why."""
         try:
-            names = (self.path.with_suffix(f".npz.unused-{number}") for number in count(1))
-            outcome = f"set aside as {self.path.rename(next(n for n in names if not n.exists()))}"
+            outcome = f"set aside as {set_aside(self.path)}"
         except OSError as error:
             outcome = f"could not be set aside ({error.strerror})"
         _log.warning("the state in %s %s: %s; the windows start empty", self.path, fault, outcome)

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import re
 import socket
 import time
 from collections.abc import Callable, Iterable
@@ -15,7 +16,10 @@ from monitor.web.messages import Request, Response, error_response
 
 LONGEST_REQUEST_BYTES = 32_768
 """The request line and headers together: room for the longest token and a browser's cookies."""
+LONGEST_BODY_BYTES = 131_072
+"""Of a POST: room for a note, and for the ids of the longest list of alarms."""
 
+_ABSOLUTE_FORM = re.compile(r"https?://([^/?#]*)(.*)", re.IGNORECASE)
 _PIECE_BYTES = 65_536
 _LINGER_SECONDS = 1.0
 _LINGER_PIECES = 16
@@ -47,9 +51,10 @@ class Exchange:
         try:
             while request := self._receive():
                 self._headers_only = request.method == b"HEAD"
-                # No route takes a body, so one is never read, and its connection cannot go on.
-                whole = isinstance(self._http.next_event(), h11.EndOfMessage)
-                self._send(self._respond(request), last=not whole)
+                body = self._receive_body(request)
+                # A connection with a body that was not read cannot go on.
+                whole = body is not None
+                self._send(self._respond(request, body), last=not whole)
                 if not whole:
                     self._linger()
                 if self._http.our_state is not h11.DONE:
@@ -68,15 +73,38 @@ class Exchange:
             self._http.receive_data(self._connection.recv(room))
         return event if isinstance(event, h11.Request) else None
 
-    def _respond(self, request: h11.Request) -> Response:
-        if request.method not in (b"GET", b"HEAD"):
-            refusal = error_response(HTTPStatus.METHOD_NOT_ALLOWED, "every route is read-only")
-            return refusal.with_headers({"Allow": "GET, HEAD"})
-        path, _, query = request.target.decode("latin-1").partition("?")
+    def _receive_body(self, request: h11.Request) -> bytes | None:
+        """None if it is left unread: only a POST may have one, and only a short one."""
+        if request.method != b"POST":
+            return b"" if isinstance(self._http.next_event(), h11.EndOfMessage) else None
+        if int(dict(request.headers).get(b"content-length", 0)) > LONGEST_BODY_BYTES:
+            return None
+        if self._http.they_are_waiting_for_100_continue:
+            self._emit(h11.InformationalResponse(status_code=100, headers=[]))
+        body = bytearray()
+        while not isinstance(event := self._http.next_event(), h11.EndOfMessage):
+            if isinstance(event, h11.Data):
+                body += event.data
+            else:
+                self._http.receive_data(self._connection.recv(LONGEST_REQUEST_BYTES))
+            if len(body) > LONGEST_BODY_BYTES:
+                return None
+        return bytes(body)
+
+    def _respond(self, request: h11.Request, body: bytes | None) -> Response:
+        if body is None and request.method == b"POST":
+            rule = f"send a body of at most {LONGEST_BODY_BYTES} bytes"
+            return error_response(HTTPStatus.REQUEST_ENTITY_TOO_LARGE, rule)
+        target = request.target.decode("latin-1")
         headers = {name.decode(): value.decode("latin-1") for name, value in request.headers}
+        if absolute := _ABSOLUTE_FORM.fullmatch(target):
+            # RFC 9112, 3.2.2: the target's host stands in for the Host header. Nothing is relayed.
+            headers["host"], target = absolute.groups()
+        path, _, query = target.partition("?")
+        # A base address that ends in a slash, joined to a route, gives two.
+        path = "/" + path.lstrip("/")
         try:
-            # A base address that ends in a slash, joined to a route, gives two.
-            return self._answer(Request("/" + path.lstrip("/"), query, headers))
+            return self._answer(Request(path, query, headers, request.method.decode(), body or b""))
         except Exception:
             _log.exception("a request failed")
             return error_response(HTTPStatus.INTERNAL_SERVER_ERROR, "see the daemon's log")

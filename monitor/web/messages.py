@@ -10,11 +10,13 @@ from pydantic_core import to_json
 
 @dataclass(frozen=True)
 class Request:
-    """A GET or a HEAD. The names of its headers are in lower case."""
+    """A request. The names of its headers are in lower case."""
 
     path: str
     query: str
     headers: dict[str, str] = field(repr=False)
+    method: str = "GET"
+    body: bytes = field(default=b"", repr=False)
 
     @property
     def accepts_gzip(self) -> bool:

@@ -9,7 +9,8 @@ from prometheus_client import ProcessCollector, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from monitor.snapshot import SourceSnapshot, Subject
+from monitor.snapshot import Services, SourceSnapshot, Subject
+from monitor.web.exposition import family, labels
 from monitor.web.mode_metrics import ModeMetrics
 from monitor.web.spectrum_metrics import render_spectra
 
@@ -22,6 +23,8 @@ GAUGES = {
     "plan.window_seconds": ("window_seconds", "Configured length of the window."),
     "running": ("source_running", "0 while the engine is known to be stopped."),
     "operating_point_stale": ("operating_point_stale", "1 while an operating value is missing."),
+    "update.stop_contradicted": ("stop_contradicted", "1 while a stopped engine has a live mode."),
+    "calibrated": ("source_calibrated", "0 if the amplitudes are raw numbers, and not pascals."),
 }
 """The metric and the help of each field of a `SourceSnapshot`."""
 
@@ -33,12 +36,21 @@ COUNTERS = {
     "handshake_failures": "Failed ZeroMQ handshakes.",
     "fits": "Estimates made.",
     "fits_skipped": "Estimates left out to catch up with the stream.",
-    "pipeline_failures": "Internal errors after which the windows began anew.",
+    "pipeline_failures": "Internal errors, each of which emptied some windows.",
+    "stage_failures": "Those of them that left the other modes and the limits working.",
     "state_write_failures": "Failures to save the windows.",
     "events": "Events recorded.",
     "event_write_failures": "Events that could not be recorded.",
 }
 """The help of each field of `Counters`."""
+
+SERVICES = {
+    "history_write_failures": "Failures to save the history.",
+    "history_files_set_aside": "Files of history that were damaged, or from a newer version.",
+    "notifications": "Messages sent to the addresses under notify.",
+    "notification_failures": "Attempts to send one that failed.",
+}
+"""The help of each counter among the `Services`."""
 
 
 class Metrics:
@@ -51,9 +63,29 @@ class Metrics:
 
     def render(self, subject: Subject) -> bytes:
         sources = subject.snapshots()
-        collector = _HealthCollector(sources, subject.reload_successful, self._version)
+        collector = _HealthCollector(
+            sources, subject.services(), subject.reload_successful, self._version
+        )
         small = map(generate_latest, (collector, self._process))
-        return b"".join([*self._modes.render(sources), *render_spectra(sources), *small])
+        return b"".join(
+            [*self._modes.render(sources), *render_spectra(sources), *_sensors(sources), *small]
+        )
+
+
+def _sensors(sources: list[SourceSnapshot]) -> Iterator[bytes]:
+    in_service = [
+        (labels(source=source.name, channel=channel), channel not in source.plan.out_of_service)
+        for source in sources
+        for channel in source.plan.channels
+    ]
+    faults = [
+        (labels(source=source.name, channel=channel, fault=fault), 1)
+        for source in sources
+        for channel, names in source.update.sensor_faults.items()
+        for fault in names
+    ]
+    yield from family("afp_monitor_sensor_in_service", "0 if it is out of service.", in_service)
+    yield from family("afp_monitor_sensor_fault", "1 while present; absent otherwise.", faults)
 
 
 @dataclass(frozen=True)
@@ -61,6 +93,7 @@ class _HealthCollector(Collector):
     """The metrics of the sources and of the daemon."""
 
     sources: list[SourceSnapshot]
+    services: Services
     reload_successful: bool
     version: str
 
@@ -89,6 +122,9 @@ class _HealthCollector(Collector):
             for name, value in source.operating_point.items():
                 point.add_metric([source.name, name], value)
         yield point
+        for field, description in SERVICES.items():
+            total = getattr(self.services, field)
+            yield CounterMetricFamily(f"afp_monitor_{field}", description, total)
         yield GaugeMetricFamily(
             "afp_monitor_config_last_reload_successful",
             "0 if the last reload was refused.",

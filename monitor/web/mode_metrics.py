@@ -11,8 +11,8 @@ from operator import attrgetter
 
 from prometheus_client.utils import floatToGoString
 
-from monitor.config import ModeSettings
 from monitor.pipeline.estimate import ENVELOPE_BOUNDS, Alarm, Estimate, Onset, Regime, Status
+from monitor.pipeline.plan import Thresholds
 from monitor.snapshot import SourceSnapshot
 from monitor.web.exposition import family, header, labels
 
@@ -32,15 +32,17 @@ MEASURED = {
     "trigger_amplitude": ("trigger_amplitude_pascals", "Amplitude that would start a limit cycle."),
     "peak_rms": ("amplitude_peak_rms_pascals", "Highest short rms since the update before."),
     "history_seconds": ("history_seconds", "Signal from before the window behind kappa."),
+    "amplitude_over_baseline": ("amplitude_over_baseline_ratio", "Band rms over its healthy rms."),
 }
 """The metric and the help of each field of an `Estimate`."""
 
 CONFIGURED = {
     "margin_per_second": ("growth_rate_margin_per_second", "Least safe distance below zero."),
-    "amplitude_limit_pascals": ("amplitude_limit_pascals", "Limit of the peak rms."),
-    "amplitude_floor_pascals": ("amplitude_floor_pascals", "Recent rms too faint to alert on."),
+    "limit_pascals": ("amplitude_limit_pascals", "Limit of the peak rms."),
+    "warning_pascals": ("amplitude_warning_pascals", "Warning level of the peak rms."),
+    "floor_pascals": ("amplitude_floor_pascals", "Recent rms too faint to alert on."),
 }
-"""The same for each threshold of `ModeSettings`."""
+"""The same for each field of `Thresholds`."""
 
 _BOUNDS = [*map(floatToGoString, ENVELOPE_BOUNDS), "+Inf"]
 
@@ -84,10 +86,7 @@ class _Row:
     lines: _Lines
     source: SourceSnapshot
     estimate: Estimate
-
-    @property
-    def settings(self) -> ModeSettings:
-        return self.source.modes[self.estimate.mode]
+    settings: Thresholds
 
 
 class ModeMetrics:
@@ -99,11 +98,14 @@ class ModeMetrics:
     def render(self, sources: Sequence[SourceSnapshot]) -> Iterator[bytes]:
         # Made anew each time, so that modes which a reload removed are forgotten.
         known: dict[_Key, _Lines] = {}
+        levels = {
+            (s.name, name): mode.thresholds for s in sources for name, mode in s.modes.items()
+        }
 
         def row(source: SourceSnapshot, channel: str | None, estimate: Estimate) -> _Row:
             key = source.name, channel, estimate.mode
             known[key] = self._lines.get(key) or _Lines(*key)
-            return _Row(known[key], source, estimate)
+            return _Row(known[key], source, estimate, levels[source.name, estimate.mode])
 
         channels = [row(s, each.channel, each) for s in sources for each in s.update.estimates]
         engines = [row(s, None, each) for s in sources for each in s.update.engine]
@@ -144,8 +146,12 @@ def _alarms(prefix: str, rows: list[_Row]) -> Iterator[bytes]:
         yield from [row.lines.sample(state, "alarm", *each) for each in values.items()]
     yield header(onsets, "Times that the alarm began.", "counter")
     for row in rows:
+        levels = {
+            Alarm.OVER_LIMIT: row.settings.limit_pascals,
+            Alarm.HIGH: row.settings.warning_pascals,
+        }
         for onset in row.lines.onsets:
-            if onset.alarm is not Alarm.OVER_LIMIT or row.settings.amplitude_limit_pascals:
+            if levels.get(onset.alarm, True):
                 count = row.source.counters.onsets.get(onset, 0)
                 yield row.lines.sample(onsets, "alarm", onset.alarm, count)
 

@@ -3,7 +3,7 @@
 from http import HTTPStatus
 
 from monitor.snapshot import Subject
-from monitor.web import api
+from monitor.web import api, writes
 from monitor.web.messages import Request, Response, error_response
 from monitor.web.metrics import CONTENT_TYPE, Metrics
 from monitor.web.security import Security
@@ -21,6 +21,11 @@ class Routes:
 
     def answer(self, request: Request) -> Response:
         path = request.path
+        allowed = _methods(path)
+        if request.method not in allowed:
+            text = f"this route takes {' or '.join(allowed)}"
+            refusal = error_response(HTTPStatus.METHOD_NOT_ALLOWED, text)
+            return refusal.with_headers({"Allow": ", ".join(allowed)})
         if path == "/-/healthy":
             return _probe(self._subject.healthy, "healthy")
         if path == "/-/ready":
@@ -32,11 +37,21 @@ class Routes:
             return refusal.with_headers({"WWW-Authenticate": "Bearer"})
         if not self._subject.healthy:
             return error_response(HTTPStatus.SERVICE_UNAVAILABLE, "the daemon has failed")
+        if request.method == "POST":
+            if reason := self.security.why_not_write(request.headers):
+                return error_response(HTTPStatus.FORBIDDEN, reason)
+            return writes.answer(self._subject, request)
         if path == "/metrics":
             return Response(self._metrics.render(self._subject), CONTENT_TYPE)
         if path in api.API:
             return api.answer(self._subject, path, request.query)
         return error_response(HTTPStatus.NOT_FOUND, f"try /, /metrics, {', '.join(api.API)}")
+
+
+def _methods(path: str) -> list[str]:
+    if path not in writes.WRITES:
+        return ["GET", "HEAD"]
+    return ["GET", "HEAD", "POST"] if path in api.API else ["POST"]
 
 
 def _probe(passes: bool, word: str) -> Response:

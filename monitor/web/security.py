@@ -1,13 +1,14 @@
-"""TLS and the bearer token, read from their files. No message here holds a secret."""
+"""TLS, the bearer token, and who may write. No message here holds a secret."""
 
 import hmac
 import re
 import ssl
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from monitor.config import HttpSettings
-from monitor.config.values import SettingError
+from monitor.config.values import SettingError, is_loopback
 
 _LONGEST_TOKEN = 4096
 
@@ -18,6 +19,7 @@ class Security:
 
     tls: ssl.SSLContext | None = None
     token: bytes | None = field(default=None, repr=False)
+    allows_writes: bool = False
 
     def admits(self, authorization: str) -> bool:
         """Whether a request with this Authorization header may read data."""
@@ -28,12 +30,34 @@ class Security:
             token.strip().encode("utf-8", "replace"), self.token
         )
 
+    def why_not_write(self, headers: Mapping[str, str]) -> str | None:
+        """Why a request that `admits` has passed may not write; None if it may."""
+        if not self.allows_writes:
+            return "writes are off: set http.allow_writes in the daemon's configuration"
+        if _is_from_another_origin(headers):
+            return "a page from another origin may not write"
+        # A proxy, or a site whose name was pointed at 127.0.0.1, also arrives on loopback.
+        host = re.sub(r":[0-9]*$", "", headers.get("host", ""))
+        is_relayed = not headers.keys().isdisjoint(("forwarded", "x-forwarded-for", "via"))
+        if self.token is None and (is_relayed or not is_loopback(host)):
+            return "beyond loopback, a write needs a token: set http.bearer_token_file"
+        return None
+
+
+def _is_from_another_origin(headers: Mapping[str, str]) -> bool:
+    """Browsers set these headers, and no page can change them. Other clients send neither."""
+    if site := headers.get("sec-fetch-site"):
+        return site not in ("same-origin", "none")
+    origin = headers.get("origin")
+    return origin is not None and origin.partition("://")[2] != headers.get("host")
+
 
 def read_security(settings: HttpSettings) -> Security:
     """Raises `SettingError` for a file that does not hold what it should."""
     return Security(
         _tls(settings.certificate_file, settings.key_file) if settings.certificate_file else None,
         _token(settings.bearer_token_file) if settings.bearer_token_file else None,
+        settings.allow_writes,
     )
 
 

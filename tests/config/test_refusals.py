@@ -1,8 +1,9 @@
 import pytest
 
 from monitor.config import load_config, refusal
-from monitor.config.footprint import check_event_quota
+from monitor.config.footprint import check_event_quota, memory_warning
 from monitor.errors import InputError
+from tests.daemon.rig import config, settings, source
 
 GOOD = """\
 sources:
@@ -153,17 +154,25 @@ def test_memory_is_limited(tmp_path, addition, setting):
     assert f"line 9: {setting}: windows and event buffers would take" in refused(tmp_path, many)
 
 
-def test_memory_is_limited_however_short_the_windows_are(tmp_path):
-    modes = "".join(f"  - {{name: m{number}, band_hz: [120, 180]}}\n" for number in range(255))
+def test_memory_that_the_first_release_did_not_count_is_only_warned_of(tmp_path):
+    def warning(text):
+        (path := tmp_path / "gt1.yaml").write_text(text)
+        return memory_warning(load_config(path))
+
+    assert warning(GOOD) is None
     many = GOOD.replace("can02", ",".join(map(str, range(1000))))
-    message = refused(tmp_path, many.replace(WINDOW, modes + "window_seconds: 2\n"))
-    assert message.startswith(", line 6: modes: ")
-    assert "fewer than these 256,256 pairs" in message
+    assert "fewer channels or a lower sample rate" in warning(many.replace("10000", "1e6"))
+    modes = "".join(f"  - {{name: m{number}, band_hz: [120, 180]}}\n" for number in range(79))
+    text = many.replace(WINDOW, modes + "window_seconds: 2\n")
+    assert "fewer than these 80,080 pairs" in warning(text)
 
 
-def test_memory_is_limited_for_the_spectra_of_many_fast_channels(tmp_path):
-    many = GOOD.replace("can02", ",".join(map(str, range(1000)))).replace("10000", "1e6")
-    assert "fewer channels or a lower sample rate" in refused(tmp_path, many)
+def test_twelve_fast_engines_with_events_load_as_in_the_first_release():
+    cans = [f"can{number}" for number in range(18)]
+    engines = [source(f"gt{number}", cans, sample_rate_hz=102_400) for number in range(12)]
+    modes = [{"name": f"m{low}", "band_hz": [low, low + 100]} for low in (100, 300, 500, 700)]
+    checked = config(settings(*engines, modes=modes, window_seconds=30, events={"directory": "e"}))
+    assert "GB of memory: if this machine has less" in memory_warning(checked)
 
 
 def test_a_quota_must_hold_one_event(tmp_path):

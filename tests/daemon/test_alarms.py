@@ -23,7 +23,7 @@ from monitor.daemon.receiving.backlog import Work
 from monitor.pipeline.estimate import Alarm
 from monitor.pipeline.pipeline import Pipeline
 from monitor.simulation.oscillator import Oscillator, Simulator
-from monitor.snapshot import Counters
+from monitor.snapshot import Counters, Selection
 from monitor.streams.events import Block, Gap, Restart
 from tests.daemon.rig import (
     LOW,
@@ -126,7 +126,9 @@ def test_metric_api_track_and_events_agree_for_any_chunking(
             crossings += json.loads(archive["metadata"].item())["crossings"]
     assert sorted((each["channel"], each["alarm"]) for each in crossings) == sorted(rises)
     logged = [
-        (each.channel or "engine", each.alarm) for each in daemon.daemon.alarm_log() if each.event
+        (each.channel or "engine", each.alarm)
+        for each in daemon.daemon.journal(Selection("gt1"))
+        if each.event
     ]
     assert sorted(logged) == sorted(rises)
 
@@ -258,13 +260,12 @@ def test_a_stopped_engine_has_no_growth_rate_alarm_but_keeps_its_limit():
     gt1 = source(running_when={"name": "load_mw", "above": 5})
     bench, samples = Bench(gt1), 10 * quiet(16, nu=6.0)
     bench.feed(samples[: 10 * RATE_HZ], operating_point={"load_mw": 40})
-    assert set(bench.alarms) == set(Alarm)
+    assert set(bench.alarms) == set(Alarm) - {Alarm.HIGH}
     bench.feed(samples[10 * RATE_HZ : 11 * RATE_HZ], operating_point={"load_mw": 0})
     assert bench.alarms == (Alarm.OVER_LIMIT,)
     assert bench.events()[0].moments[0].operating_point == {"load_mw": 40}
-    assert bench.tracker.history.of("a", "low")["operating_point"]["load_mw"][0] == 40
     bench.feed(samples[11 * RATE_HZ :], operating_point={"load_mw": math.nan})
-    assert set(bench.alarms) == set(Alarm)
+    assert set(bench.alarms) == set(Alarm) - {Alarm.HIGH}
     # The stream ends, and only the plant's gateway can say why.
     bench.tracker.operating.report({"load_mw": 0}, time.monotonic())
     bench.tracker.heed_stop()

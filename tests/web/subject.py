@@ -18,7 +18,8 @@ from monitor.pipeline.estimate import (
     ShapeComponent,
     Status,
 )
-from monitor.snapshot import Counters, SourceSnapshot
+from monitor.sensors.faults import SensorFault
+from monitor.snapshot import Counters, Services, SourceSnapshot
 from tests.daemon.rig import LOW, config, settings, source
 
 AWKWARD = 'Brennkammer "ü" \\n 100%d {a="b"} <b>'
@@ -26,6 +27,7 @@ AWKWARD = 'Brennkammer "ü" \\n 100%d {a="b"} <b>'
 
 def still_subject():
     mode = LOW | {"amplitude_limit_pascals": 500, "amplitude_floor_pascals": 2}
+    mode |= {"amplitude_warning": "3 mbar rms"}
     checked = config(
         settings(source(channels=["can01", AWKWARD], amplitude_limit_pascals=900), modes=[mode])
     )
@@ -33,7 +35,7 @@ def still_subject():
     numbers = {"frequency_hz": 0.5, "rms": 1.5, "recent_rms": 2.5, "misfit": 20.5}
     numbers |= {"nu": 3.5, "nu_low": 4.5, "nu_high": 5.5, "kappa": 6.5, "gamma": 9.5, "mu": 15.5}
     numbers |= {"bistable": True, "trigger_amplitude": 19.5, "data_seconds": 21.5}
-    numbers |= {"peak_rms": 22.5, "history_seconds": 23.5}
+    numbers |= {"peak_rms": 22.5, "history_seconds": 23.5, "amplitude_over_baseline": 29.5}
     numbers |= {"alarms": (Alarm.ERODING,), "alarms_clear": (Alarm.OVER_LIMIT,)}
     shape = (ShapeComponent("can01", 1, 0), ShapeComponent(AWKWARD, 0.25, -170.5))
     azimuthal = {"shape": shape, "order": 2, "spin_ratio": -0.75, "orientation_degrees": 24.5}
@@ -53,6 +55,7 @@ def still_subject():
         envelope_sums=np.array([1.5e12, 0]),
         engine=(engine,),
         broadband=(Broadband("can01", 25.5, False, 26.5, 27.5, True), Broadband(AWKWARD)),
+        sensor_faults={"can01": (), AWKWARD: (SensorFault.HUM,)},
     )
     counters = Counters({"header": 2, "rate": 0}, 1_614_643_200_001, *range(1, 11))
     counters.onsets = {
@@ -73,4 +76,7 @@ def still_subject():
         0.125,
         {"load_mw": 28.5},
     )
-    return SimpleNamespace(snapshots=lambda: [snapshot], reload_successful=True)
+    services = Services(True, True, 600, None, 30, 31, 32, 33)
+    return SimpleNamespace(
+        snapshots=lambda: [snapshot], services=lambda: services, reload_successful=True
+    )

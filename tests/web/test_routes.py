@@ -2,6 +2,7 @@
 
 import json
 import re
+import time
 from dataclasses import fields
 from urllib.parse import urlencode
 
@@ -10,6 +11,7 @@ import pytest
 
 from monitor.pipeline.estimate import Detail, Doubt, Status
 from monitor.web.api import API
+from monitor.web.writes import WRITES
 from tests.daemon.rig import LOW, push, quiet, running, settings, source
 from tests.support.daemon import wait_for
 from tests.web.subject import AWKWARD
@@ -37,7 +39,6 @@ def daemon(folder):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("monitor.daemon.source.STALE_SECONDS", 600)
         with running(values) as client:
-            client.daemon._sources["gt1"].tracker.history._spacing_seconds = 0
             push(gt1, quiet(8, channels=2) * [20, 1])
             client.once_processed(16_000)
             wait_for(lambda: client.json("/api/v1/events"))
@@ -54,7 +55,7 @@ def test_the_api_is_as_the_manual_describes_it(daemon):
     def example(route):
         return json.loads(section(route).split("```")[1].removeprefix("json"))
 
-    assert set(re.findall(r"^\| `(/api/.*?)`", MANUAL, re.M)) == set(API)
+    assert set(re.findall(r"^\| `(/api/.*?)`", MANUAL, re.M)) == {*API, *WRITES}
     bounds = {
         f"{name}_{end}" for name in ("nu", "kappa", "gamma", "diffusion") for end in ("low", "high")
     }
@@ -77,8 +78,8 @@ def test_the_api_is_as_the_manual_describes_it(daemon):
 
 def test_history_and_detail_of_one_mode(daemon):
     past = daemon.json(f"/api/v1/history?{MODE}")
-    assert len(past["time"]) >= 2
-    assert past["nu"][-1] == pytest.approx(daemon.estimates()[0]["nu"])
+    assert past["time"][-1] == pytest.approx(time.time(), abs=120)
+    assert past["nu"][-1] >= daemon.estimates()[0]["nu"] - 1e-4
     detail = daemon.json(f"/api/v1/detail?{MODE}")
     assert np.diff(detail["edges"]) @ detail["density"] == pytest.approx(1, abs=0.02)
     assert np.shape(detail["joint_counts"]) == (len(detail["density"]),) * 2
@@ -96,7 +97,7 @@ def test_the_engine_is_told_from_a_channel_of_that_name(daemon):
         daemon.json(f"/api/v1/history?source=gt1&mode=low{channel}")
         for channel in ("", "&channel=engine")
     )
-    assert whole["peak_rms"][-1] == pytest.approx(engine["peak_rms"])
+    assert whole["peak_rms"][-1] >= 0.9999 * engine["peak_rms"]
     assert can["peak_rms"][-1] < 5 < whole["peak_rms"][-1]
     assert daemon.json("/api/v1/rules")[engine["regime_rule"]].endswith(".")
 
@@ -126,6 +127,13 @@ def test_an_alarm_leads_to_its_event(daemon, folder):
         ("spectrum?source=gt1&channel=", 404, "sources"),
         ("waterfall?source=gt2&channel=engine", 404, "sources"),
         (f"history?{MODE}&span=week", 400, "long"),
+        (f"history?{MODE}&start=yesterday", 400, "Unix seconds"),
+        (f"history?{MODE}&start=20&end=10", 400, "after end"),
+        ("trends?source=gt1&mode=low&points=0", 400, "1 to 5000"),
+        ("trends?source=gt1&mode=lo", 404, "sources"),
+        ("alarms?end=nan", 400, "Unix seconds"),
+        ("alarms?source=gt2", 404, "sources"),
+        ("events/report?name=notes.txt", 404, "events"),
         ("events/file", 400, "name"),
         ("events/file?name=notes.txt", 404, "events"),
         ("events/file?name=./notes.txt%00", 404, "events"),

@@ -4,8 +4,8 @@ import re
 import ssl
 import subprocess
 
-from monitor.daemon.control import preflight
-from monitor.daemon.control.preflight import exposures
+from monitor.daemon.control import cautions
+from monitor.daemon.control.cautions import exposures
 from monitor.web.api import API
 from tests.daemon.rig import config, running, settings, source
 from tests.support.daemon import Client, fetch
@@ -59,6 +59,6 @@ def test_listening_beyond_loopback_unprotected_is_warned_of(tmp_path, monkeypatc
     assert "beyond loopback, without CURVE" in stream
     assert "without TLS:" in next(exposures(config(wide | {"http": {"bearer_token_file": token}})))
     # The running daemon logs them. Here loopback stands in for the network.
-    monkeypatch.setattr(preflight, "_LOOPBACK", re.compile("nothing"))
+    monkeypatch.setattr(cautions, "_LOOPBACK", re.compile("nothing"))
     with running(settings(source())):
         assert caplog.text.count("beyond loopback") == 2

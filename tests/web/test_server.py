@@ -14,6 +14,8 @@ from monitor.web.exchange import LONGEST_REQUEST_BYTES
 from tests.daemon.rig import running, settings, source
 
 OPENING = b"GET /-/ready HTTP/1.1\r\nHost: here\r\n"
+POSTING = b"POST /api/v1/events HTTP/1.1\r\nHost: here\r\n"
+CHUNKS = (b"1000\r\n" + bytes(0x1000) + b"\r\n") * 33
 
 
 @pytest.fixture(scope="module")
@@ -39,6 +41,8 @@ def padded(length):
         pytest.param(b"PUT / HTTP/1.1\r\nHost: here\r\nContent-Length: 1\r\n\r\nx", 405, id="PUT"),
         pytest.param(OPENING + b"Authorization Bearer secret\r\n\r\n", 400, id="no colon"),
         pytest.param(b"GET //metrics HTTP/1.0\r\n\r\n", 200, id="HTTP/1.0 and two slashes"),
+        pytest.param(POSTING + b"Content-Length: 1000000000000\r\n\r\nx", 413, id="a huge POST"),
+        pytest.param(POSTING + b"Transfer-Encoding: chunked\r\n\r\n" + CHUNKS, 413, id="chunks"),
     ],
 )
 def test_each_request_is_answered_at_once(daemon, caplog, request_, status):
@@ -64,6 +68,18 @@ def test_one_connection_serves_many_requests(daemon):
         sockets.add(client.sock)
     client.close()
     assert len(sockets) == 1
+
+
+def test_a_target_may_be_a_whole_address(daemon):
+    client = HTTPConnection(*daemon.address, timeout=30)
+    for route, text in (
+        ("/metrics", b"afp_monitor_source_up"),
+        ("", b"<html"),
+        ("/api/v1/history?source=gt1&channel=a&mode=low", b"nu_high"),
+    ):
+        client.request("GET", daemon.url + route)
+        assert text in client.getresponse().read()
+    client.close()
 
 
 def test_idle_connections_cannot_keep_a_scrape_out(daemon, monkeypatch):

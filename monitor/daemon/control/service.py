@@ -24,8 +24,14 @@ def serve(path: Path, signals: Signals) -> bool:
     """Run until a signal says to stop. False if an internal fault ended it instead."""
     systemd = Systemd()
     edits = Edits(path)
-    with located_in(path):
-        daemon = Daemon(load_config(path))
+    try:
+        with located_in(path):
+            daemon = Daemon(load_config(path))
+    except MemoryError:
+        raise InputError(
+            f"{path}: this machine has too little memory for these settings: watch fewer modes "
+            "and channels, or share the sources among several daemons"
+        ) from None
     with daemon:
         # What was loaded so far lives for ever. Searching it for garbage would only pause a fit.
         gc.freeze()
@@ -55,7 +61,7 @@ def _reload(daemon: Daemon, path: Path) -> None:
             daemon.apply(load_config(path))
     except InputError as error:
         _log.error("reload refused, and the old settings stay: %s", error)
-        daemon.reload_successful = False
+        daemon.note_reload(successful=False)
     else:
         _log.info("reloaded %s", path)
-        daemon.reload_successful = True
+        daemon.note_reload(successful=True)

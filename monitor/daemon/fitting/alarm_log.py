@@ -1,95 +1,104 @@
-"""The recent alarms of a source: for the live page, the counters and the log."""
+"""Writes down each alarm of a source: in the counters, the log, the journal and a notification."""
 
-import threading
 import time
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterable
 
+from monitor.daemon.fitting import wording
 from monitor.daemon.fitting.current import by_mode, raised_in
 from monitor.daemon.log import SourceLog
-from monitor.pipeline.estimate import ENGINE, Alarm, Onset, Update
-from monitor.snapshot import AlarmEntry, Counters
+from monitor.daemon.outlets import Outlets
+from monitor.daemon.telling.notice import Notice, Urgency
+from monitor.pipeline.estimate import Alarm, Onset, Update
+from monitor.pipeline.plan import Plan
+from monitor.snapshot import Counters, Entry
+from monitor.units import Unit
 
-MOST_ENTRIES = 300
-"""One onset on 18 cans can make 57."""
-
-_NAMED_CHANNELS = 6
+_CRITICAL = Alarm.UNSTABLE, Alarm.OVER_LIMIT
 
 
 class AlarmLog:
-    """It writes down what the pipeline says, and decides nothing. Any thread may use it."""
+    """It writes down what the pipeline says, and decides nothing."""
 
-    def __init__(self, source: str, counters: Counters) -> None:
+    def __init__(self, source: str, counters: Counters, outlets: Outlets) -> None:
         self.changes = 0
         """How often the raised alarms have changed, so that a save can follow each change."""
         self._source = source
         self._counters = counters
         self._log = SourceLog(source)
-        self._lock = threading.Lock()
-        self._entries: list[tuple[Onset, AlarmEntry]] = []
-        self._raised: set[Onset] = set()
+        self._journal = outlets.history.journal
+        self._notifier = outlets.notifier
+        self._open = {
+            Onset(entry.channel, entry.mode, Alarm(entry.alarm)): entry
+            for entry in self._journal.resume(source)
+            if entry.alarm
+        }
+        """The entry of each alarm that is raised."""
 
-    def entries(self) -> list[AlarmEntry]:
-        """Newest first."""
-        return [entry for _, entry in reversed(self._entries)]
-
-    def note(self, update: Update) -> None:
-        now, raised = time.time(), raised_in(update)
+    def note(self, update: Update, plan: Plan, unit: Unit) -> None:
+        raised = dict.fromkeys(raised_in(update))
         # An alarm that was carried over a restart is raised without an onset.
-        begun = dict.fromkeys([*update.onsets, *(key for key in raised if key not in self._raised)])
-        if not begun and len(raised) == len(self._raised):
-            return
-        self._raised = set(raised)
-        self.changes += 1
+        begun = dict.fromkeys([*update.onsets, *(key for key in raised if key not in self._open)])
+        if begun or len(raised) != len(self._open):
+            self.changes += 1
+            self._announce(list(begun), list(raised), update, unit)
+            self._write(begun, raised, update)
+        for key, entry in self._open.items():
+            peak_rms, nu = wording.reading(key, update)
+            peaks = _higher(entry.peak_rms, peak_rms), _higher(entry.peak_nu, nu)
+            if peaks != (entry.peak_rms, entry.peak_nu):
+                self._open[key] = self._journal.amend(entry, peak_rms=peaks[0], peak_nu=peaks[1])
         for onset in update.onsets:
             self._counters.onsets[onset] = self._counters.onsets.get(onset, 0) + 1
-        estimates, going_on = by_mode(update), self._raised - begun.keys()
-        with self._lock:
-            entries = [
-                (key, entry if entry.ended or key in going_on else replace(entry, ended=now))
-                for key, entry in self._entries
-            ]
-            for key in begun:
-                ended = None if key in self._raised else now
-                estimate = estimates.get((key.channel, key.mode)) if key.mode else None
-                names = self._source, key.channel, key.mode, key.alarm
-                entries.append((key, AlarmEntry(*names, now, ended, estimate)))
-            self._entries = entries[-MOST_ENTRIES:]
-        for topic, line in _lines(update):
-            self._log.warn(topic, line)
+        for (mode, alarm), onsets in _grouped(update.onsets).items():
+            line = wording.beginning(onsets) + wording.advice(onsets, update, plan, unit)
+            self._log.warn(f"{alarm} {mode}", line)
 
-    def link(self, event: str, since: float, until: float) -> None:
-        """Give an event's name to the alarms that began between two Unix times."""
-        with self._lock:
-            self._entries = [
-                (key, replace(entry, event=event) if since <= entry.raised <= until else entry)
-                for key, entry in self._entries
-            ]
+    def _write(self, begun: dict[Onset, None], raised: dict[Onset, None], update: Update) -> None:
+        now, estimates = time.time(), by_mode(update)
+        for key in [key for key in self._open if key in begun or key not in raised]:
+            self._journal.amend(self._open.pop(key), ended=now)
+        for key in begun:
+            estimate = estimates.get((key.channel, key.mode)) if key.mode else None
+            peak_rms, nu = wording.reading(key, update)
+            entry = Entry(
+                *(self._source, key.channel, key.mode, key.alarm),
+                raised=now,
+                ended=None if key in raised else now,
+                estimate=estimate.as_record() if estimate else None,
+                peak_rms=peak_rms,
+                peak_nu=nu,
+                text=wording.sentence(wording.beginning([key])),
+            )
+            entry = self._journal.add(entry)
+            if key in raised:
+                self._open[key] = entry
+
+    def _announce(
+        self, begun: list[Onset], raised: list[Onset], update: Update, unit: Unit
+    ) -> None:
+        """A mode's alarm is told when its first channel raises it, and when its last ends it."""
+        before, after = _grouped(self._open), _grouped(raised)
+        for kind, onsets in _grouped(begun).items():
+            is_renewed = set(before.get(kind, ())) <= set(onsets)
+            if is_renewed:
+                text = wording.sentence(wording.beginning(onsets))
+                urgency = Urgency.FAILURE if kind[1] in _CRITICAL else Urgency.WARNING
+                self._tell(text + wording.figures(onsets, update, unit), urgency)
+        for kind, onsets in (_grouped(begun) | before).items():
+            if kind not in after:
+                self._tell(wording.ending(onsets, update), Urgency.SUCCESS)
+
+    def _tell(self, text: str, urgency: Urgency) -> None:
+        self._notifier.tell(Notice(self._source, text, urgency))
 
 
-def _lines(update: Update) -> Iterator[tuple[str, str]]:
-    """A topic and a line for each kind of onset. It names the engine first, then channels."""
-    channels: dict[tuple[str | None, Alarm], list[str]] = {}
-    for onset in sorted(update.onsets, key=lambda onset: onset.channel is not None):
-        channels.setdefault((onset.mode, onset.alarm), []).append(onset.channel or ENGINE)
-    for (mode, alarm), names in channels.items():
-        where = ", ".join(names[:_NAMED_CHANNELS])
-        if len(names) > _NAMED_CHANNELS:
-            where += f" and {len(names) - _NAMED_CHANNELS} more"
-        if mode:
-            line = f"mode {mode} has the alarm {alarm} on {where}"
-        elif alarm is Alarm.OVER_LIMIT:
-            line = f"the overall amplitude is over its limit on {where}"
-        else:
-            line = f"a break-out outside every band on {where}{_entry_to_paste(update, names)}"
-        yield f"{alarm} {mode}", line
+def _grouped(onsets: Iterable[Onset]) -> dict[tuple[str | None, Alarm], list[Onset]]:
+    """The onsets of each mode and alarm."""
+    groups: dict[tuple[str | None, Alarm], list[Onset]] = {}
+    for onset in onsets:
+        groups.setdefault((onset.mode, onset.alarm), []).append(onset)
+    return groups
 
 
-def _entry_to_paste(update: Update, channels: list[str]) -> str:
-    heard = [each for each in update.broadband if each.channel in channels]
-    loudest = max(heard, key=lambda each: each.unwatched_rms or 0, default=None)
-    if not (loudest and (band := loudest.suggested_band)):
-        return ""
-    centre_hz = loudest.unwatched_frequency_hz or (band.low_hz + band.high_hz) / 2
-    entry = f"{{name: {centre_hz:.4g}Hz, band_hz: [{band.low_hz:.6g}, {band.high_hz:.6g}]}}"
-    return f"; to watch it, add to modes: - {entry}"
+def _higher(old: float | None, new: float | None) -> float | None:
+    return max((value for value in (old, new) if value is not None), default=None)

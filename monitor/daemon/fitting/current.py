@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from monitor.config import Config, ModeSettings, Source
+from monitor.pipeline.baseline import Baseline
 from monitor.pipeline.broadband import Broadband
 from monitor.pipeline.estimate import (
     ENGINE,
@@ -19,6 +20,7 @@ from monitor.pipeline.estimate import (
     Update,
 )
 from monitor.pipeline.plan import Plan
+from monitor.units import Unit
 
 STALE_SECONDS = 5.0
 """After this long without samples, a source is down."""
@@ -48,6 +50,7 @@ class CurrentEstimates:
 
     plan: Plan
     modes: dict[str, ModeSettings]
+    unit: Unit
     update: Update
     arrived: float | None = None
     """When the update's newest sample arrived, by `time.monotonic`."""
@@ -55,9 +58,11 @@ class CurrentEstimates:
     """When the update was fitted, by the same clock."""
 
     @classmethod
-    def blank(cls, config: Config, source: Source) -> "CurrentEstimates":
+    def blank(
+        cls, config: Config, source: Source, baseline: Baseline | None = None
+    ) -> "CurrentEstimates":
         """Before the first update, every mode is warming up."""
-        plan = config.plan(source)
+        plan = config.plan(source, baseline)
         estimates = tuple(
             Estimate(channel, mode.name, Status.WARMING_UP)
             for mode in plan.modes
@@ -76,7 +81,7 @@ class CurrentEstimates:
             broadband=tuple(map(Broadband, plan.channels)),
             bands={mode.name: mode.band for mode in plan.modes},
         )
-        return cls(plan, {mode.name: mode for mode in config.modes}, update)
+        return cls(plan, {mode.name: mode for mode in config.modes}, config.unit_of(source), update)
 
     @cached_property
     def stale(self) -> "CurrentEstimates":
@@ -91,6 +96,8 @@ class CurrentEstimates:
             ),
             broadband=tuple(Broadband(each.channel) for each in self.update.broadband),
             onsets=(),
+            sensor_faults={},
+            stop_contradicted=False,
         )
         return replace(self, update=update).holding(raised_in(self.update))
 

@@ -6,12 +6,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from monitor.arrays import Floats
-from monitor.config import Config, EventSettings, Source
+from monitor.config import EventSettings
 from monitor.daemon.log import SourceLog
 from monitor.daemon.receiving.backlog import Item
 from monitor.pipeline.estimate import Onset, Update
 from monitor.snapshot import Counters
 from monitor.storage.events import Event, Moment
+from monitor.storage.in_force import InForce
 from monitor.streams.events import Block, Gap, Restart, rows_of
 
 _MOST_WAITING = 2
@@ -19,6 +20,8 @@ _SMALL_BYTES = 64_000_000
 """More events may wait for the disk while together they take less than this."""
 _MOST_TAILS = 3
 """Later onsets prolong an event up to this many times `seconds_after`."""
+_MOST_REQUESTS = 20
+"""In one event."""
 _UPDATE_SPACING_SECONDS = 0.999
 """An event keeps about one update a second, and each one with an onset."""
 
@@ -30,8 +33,10 @@ class _Open:
     start: int
     end: int
     latest_end: int
-    opened: float
+    in_force: InForce
+    opened: float = field(default_factory=time.time)
     onsets: list[tuple[int, Onset]] = field(default_factory=list)
+    requests: list[tuple[int, str]] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -46,12 +51,12 @@ class Finished:
 class Recorder:
     """It copies no sample and touches no disk: another thread writes what is `finished`."""
 
-    def __init__(self, config: Config, source: Source, counters: Counters) -> None:
+    def __init__(self, in_force: InForce, counters: Counters) -> None:
         self.finished: deque[Finished] = deque()
-        self._config = config
-        self._source = source
+        self._in_force = in_force
+        self._config, self._source = in_force.config, in_force.source
         self._counters = counters
-        self._log = SourceLog(source.name)
+        self._log = SourceLog(self._source.name)
         self._blocks: deque[tuple[int, Floats]] = deque()
         self._moments: deque[Moment] = deque()
         self._open: _Open | None = None
@@ -61,10 +66,11 @@ class Recorder:
         self._first_row_time = 0.0
         """The Unix time of row 0, as the newest block has it."""
 
-    def reconfigure(self, config: Config, source: Source) -> None:
-        if config.events != self._config.events:
+    def reconfigure(self, in_force: InForce) -> None:
+        if in_force.config.events != self._config.events:
             self.interrupt()
-        self._config, self._source = config, source
+        self._in_force = in_force
+        self._config, self._source = in_force.config, in_force.source
 
     def add_item(self, item: Item) -> None:
         """Take what the pipeline is given."""
@@ -94,12 +100,20 @@ class Recorder:
         if update.onsets or last is None or row - last >= _UPDATE_SPACING_SECONDS * rate_hz:
             self._moments.append(Moment(row, update, operating_point))
         if update.onsets:
-            tail = round(settings.seconds_after * rate_hz)
-            start = max(self._start(row, settings), self._blocks[0][0])
-            self._open = self._open or _Open(start, row, row + _MOST_TAILS * tail, time.time())
-            self._open.end = min(row + tail, self._open.latest_end)
-            self._open.onsets += [(row, onset) for onset in update.onsets]
+            tail, span = round(settings.seconds_after * rate_hz), self._opened(row, settings)
+            if not span.onsets:
+                span.latest_end = row + _MOST_TAILS * tail
+            span.end = min(row + tail, span.latest_end)
+            span.onsets += [(row, onset) for onset in update.onsets]
         self._judged = row
+
+    def request(self, note: str) -> bool:
+        """Record around this moment, or join the event that is open. False with no samples."""
+        if not ((settings := self._config.events) and self._blocks):
+            return False
+        span = self._opened(self._rows, settings)
+        span.requests = [*span.requests, (self._rows, note)][:_MOST_REQUESTS]
+        return True
 
     def settle(self, item: Item | None) -> None:
         """Once an item's updates are in: end a full event, and forget what no event can need."""
@@ -126,7 +140,7 @@ class Recorder:
             return
         waiting = [each.event.sample_bytes for each in self.finished.copy()]
         if len(waiting) >= _MOST_WAITING and sum(waiting) > _SMALL_BYTES:
-            self._counters.event_write_failures += 1
+            self._counters.event_write_failures += bool(span.onsets)
             self._log.warn("event", "an event was dropped: the disk is still busy with the last")
             return
         start, end = span.start, min(span.end, self._rows)
@@ -142,6 +156,8 @@ class Recorder:
                 for each in self._moments
                 if start < each.row <= end
             ],
+            requests=[(row - start, note) for row, note in span.requests],
+            in_force=span.in_force,
         )
         self.finished.append(Finished(event, span.opened, time.time()))
 
@@ -150,6 +166,13 @@ class Recorder:
         self.finish()
         self._blocks.clear()
         self._moments.clear()
+
+    def _opened(self, row: int, settings: EventSettings) -> _Open:
+        """The event that is open, or else a new one around this row."""
+        start = max(self._start(row, settings), self._blocks[0][0])
+        end = row + round(settings.seconds_after * self._source.sample_rate_hz)
+        self._open = self._open or _Open(start, end, end, self._in_force)
+        return self._open
 
     def _start(self, row: int, settings: EventSettings) -> int:
         """Where an event begins: before the onset, and before the whole of a long update."""

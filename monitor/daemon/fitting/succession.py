@@ -11,10 +11,14 @@ from monitor.pipeline.plan import Plan
 from monitor.storage.state import State, alarms_only
 
 _NOT_OF_THE_STREAM: dict[str, Any] = {
-    "channels": {"__all__": {"angle_degrees"}},
+    "channels": {"__all__": {"angle_degrees", "in_service"}},
     "shaft_hz": True,
     "mains_hz": True,
     "amplitude_limit_pascals": True,
+    "amplitude_limit": True,
+    "baseline": True,
+    "shaft_speed": True,
+    "calibrated": True,
     "operating_point": True,
     "running_when": True,
 }

@@ -7,15 +7,18 @@ from dataclasses import replace
 from monitor.config import Config, Source
 from monitor.daemon.fitting import succession
 from monitor.daemon.fitting.alarm_log import AlarmLog
+from monitor.daemon.fitting.conditions import ConditionLog
 from monitor.daemon.fitting.current import STALE_SECONDS, CurrentEstimates, raised_in
-from monitor.daemon.fitting.history import History
 from monitor.daemon.fitting.recorder import Recorder
 from monitor.daemon.fitting.waterfall import Waterfalls
 from monitor.daemon.log import SourceLog
+from monitor.daemon.outlets import Outlets
 from monitor.daemon.receiving.backlog import Item, Work
+from monitor.pipeline.baseline import Baseline
 from monitor.pipeline.estimate import Update
 from monitor.pipeline.pipeline import Pipeline
 from monitor.snapshot import Counters
+from monitor.storage.in_force import InForce
 from monitor.storage.state import State
 from monitor.streams.events import Block, Gap, rows_of
 from monitor.streams.operating_point import OperatingData
@@ -24,20 +27,27 @@ from monitor.streams.operating_point import OperatingData
 class Tracker:
     """One thread at a time may call its methods. Any may read its attributes."""
 
-    def __init__(self, config: Config, source: Source, counters: Counters) -> None:
+    def __init__(
+        self,
+        config: Config,
+        source: Source,
+        counters: Counters,
+        baseline: Baseline | None = None,
+        outlets: Outlets | None = None,
+    ) -> None:
+        outlets = outlets or Outlets()
         self.config = config
         self.source = source
-        self.current = CurrentEstimates.blank(config, source)
+        self.current = CurrentEstimates.blank(config, source, baseline)
         self.pipeline = Pipeline(self.current.plan)
         self.operating = OperatingData(source)
-        self.alarm_log = AlarmLog(source.name, counters)
-        self.recorder = Recorder(config, source, counters)
-        # Spaced by under a second, so that updates a second apart are kept in spite of jitter.
-        self.history = History(span_seconds=600, spacing_seconds=0.75)
-        self.long_history = History(span_seconds=6 * 3600, spacing_seconds=30)
+        self.alarm_log = AlarmLog(source.name, counters, outlets)
+        self.conditions = ConditionLog(source.name, outlets)
+        self.recorder = Recorder(InForce(config, source, self.current.plan), counters)
         self.waterfalls = Waterfalls(source.channel_names)
         self.fed = -math.inf
         """When the pipeline last took samples, by `time.monotonic`."""
+        self._trends = outlets.history.trends
         self._counters = counters
         self._log = SourceLog(source.name)
         self._arrived: float | None = None
@@ -53,7 +63,9 @@ class Tracker:
                 self._log.warn("names", f"too many operating values: {left_out[0]!r} is left out")
         self.pipeline.rate_error = rate_error
         if updates := self._advance(item, hurried=work.hurried):
-            self._publish(updates[-1])
+            self.current = replace(
+                self.current, update=updates[-1], arrived=self._arrived, made=time.monotonic()
+            )
         # Counted last, so that whoever sees the count also sees the estimates that came of it.
         self._counters.fits += sum(len(update.estimates) for update in updates)
         if isinstance(item, Block):
@@ -69,8 +81,9 @@ class Tracker:
 
     def heed_stop(self) -> None:
         """While no samples come, the plant can still say that the engine has stopped."""
-        has_stopped = self.pipeline.running and not self.operating.at(time.monotonic()).running
-        if has_stopped and raised_in(self.current.update):
+        point = self.operating.at(time.monotonic())
+        self.conditions.note_running(self.source, point)
+        if self.pipeline.running and not point.running and raised_in(self.current.update):
             self._take_alarms(self._advance(Gap(self.current.plan.update_rows)))
 
     def save(self) -> State | None:
@@ -83,24 +96,30 @@ class Tracker:
         """Raises `ValueError`, and changes nothing, unless every window fits."""
         self.pipeline, self.current = succession.after_restart(state, self.current)
         self._arrived = time.monotonic() - (time.time() - state.time)
-        self.alarm_log.note(self.current.update)
 
-    def reconfigure(self, config: Config, source: Source) -> None:
-        blank = CurrentEstimates.blank(config, source)
+    def note_alarms(self) -> None:
+        """Write down which alarms are raised, after a change that no update has made."""
+        shown = self.current
+        self.alarm_log.note(replace(shown.update, onsets=()), shown.plan, shown.unit)
+
+    def reconfigure(self, config: Config, source: Source, baseline: Baseline | None = None) -> None:
+        blank = CurrentEstimates.blank(config, source, baseline)
         alike = succession.channels_alike(self.source, source)
         if alike == set(source.channel_names) and self.pipeline.adopt(blank.plan):
-            self.current = replace(self.current, plan=blank.plan, modes=blank.modes)
+            self.current = replace(
+                self.current, plan=blank.plan, modes=blank.modes, unit=blank.unit
+            )
         else:
             self.pipeline, self.current = succession.after_reload(
                 self.pipeline, self.current, blank, alike
             )
             self._rows = 0
-            self.alarm_log.note(self.current.update)
+            self.note_alarms()
         if not succession.is_same_stream(self.source, source):
             self.waterfalls = Waterfalls(source.channel_names)
             self.recorder.interrupt()
         self.operating.reconfigure(source)
-        self.recorder.reconfigure(config, source)
+        self.recorder.reconfigure(InForce(config, source, blank.plan))
         self.config, self.source = config, source
 
     def _note_silence(self, arrived: float) -> None:
@@ -122,24 +141,37 @@ class Tracker:
     def _advance(self, item: Item | None, *, hurried: bool = False) -> list[Update]:
         """Give the pipeline an item, or None to flush it, and pass on each of its updates."""
         point = self.operating.at(time.monotonic())
+        self.conditions.note_running(self.source, point)
         self.pipeline.running = point.running
+        speed = self.source.shaft_speed
+        self.pipeline.shaft_hz = speed.hertz(point.values) if speed else None
         try:
             updates = self._feed(item, hurried=hurried)
             for update in updates:
                 rows_ago = self._rows - round(update.time_s * self.source.sample_rate_hz)
                 self.recorder.add_update(update, rows_ago, point.values)
-                self.alarm_log.note(update)
+                self._write_down(update)
+                self._trends.add(self.source.name, time.time(), update, point.values)
             self.recorder.settle(item)
             if updates:
                 self.waterfalls.add(self.pipeline.spectrum)
         except Exception:
             self._counters.pipeline_failures += 1
             self._log.warn("pipeline", "the pipeline failed and starts anew", traceback=True)
-            blank = CurrentEstimates.blank(self.config, self.source)
+            blank = CurrentEstimates.blank(self.config, self.source, self.current.plan.baseline)
             self.current = blank.holding(raised_in(self.current.update))
             self._start_anew()
             return []
         return updates
+
+    def _write_down(self, update: Update) -> None:
+        self.alarm_log.note(update, self.current.plan, self.current.unit)
+        self.conditions.note_update(update)
+        self._counters.stage_failures += len(update.failures)
+        self._counters.pipeline_failures += len(update.failures)
+        for traceback in update.failures:
+            cause = traceback.strip().rpartition("\n")[2].partition(":")[0]
+            self._log.warn(cause, f"one stage failed, and the others go on:\n{traceback.rstrip()}")
 
     def _feed(self, item: Item | None, *, hurried: bool) -> list[Update]:
         if item is None:
@@ -164,9 +196,3 @@ class Tracker:
         """The source stays stale, since these updates have no fresh samples behind them."""
         for update in updates:
             self.current = self.current.stale.holding(raised_in(update))
-
-    def _publish(self, update: Update) -> None:
-        now = time.monotonic()
-        self.current = replace(self.current, update=update, arrived=self._arrived, made=now)
-        for history in (self.history, self.long_history):
-            history.add(update, self.operating.at(now).values)

@@ -1,1 +1,1 @@
-"""The threads that write to the disk, so that no disk can stall a stream."""
+"""The threads that write state, history and events."""

@@ -8,6 +8,7 @@ from monitor.daemon.source import MonitoredSource
 from monitor.daemon.task import Task
 from monitor.errors import InputError
 from monitor.storage.events import write_event
+from monitor.storage.history.journal import Journal
 from monitor.storage.state import StateFile
 
 SAVE_SECONDS = 8.0
@@ -19,7 +20,8 @@ _POLL_SECONDS = 0.25
 class Disk:
     """Looks after whichever `sources` there are at the time."""
 
-    def __init__(self, sources: Callable[[], Iterable[MonitoredSource]]) -> None:
+    def __init__(self, sources: Callable[[], Iterable[MonitoredSource]], journal: Journal) -> None:
+        self._journal = journal
         self._sources = sources
         self._saving = threading.Lock()
         self._recording = threading.Lock()
@@ -40,12 +42,14 @@ class Disk:
                 file.set_aside(f"is damaged ({error})")
             else:
                 monitored.log.info(f"restored {len(state.windows)} windows from {file.path}")
+        monitored.tracker.note_alarms()
 
     def flush(self, monitored: MonitoredSource, *, patience_seconds: float) -> None:
         """Write all that a source still holds, once it has stopped."""
         with monitored.between_fits(patience_seconds) as tracker:
             if tracker:
                 tracker.conclude()
+                tracker.conditions.close()
         self._save(monitored, patience_seconds=patience_seconds, even_if_idle=True)
         self._write_events(monitored)
 
@@ -89,14 +93,17 @@ class Disk:
         with self._recording:
             while finished := monitored.tracker.recorder.finished:
                 oldest = finished.popleft()
+                # A recording that someone asked for changes no metric.
+                counted = int(bool(oldest.event.onsets))
                 try:
                     path = write_event(oldest.event)
                 except (OSError, InputError, MemoryError) as error:
-                    monitored.counters.event_write_failures += 1
+                    monitored.counters.event_write_failures += counted
                     monitored.log.warn("event", f"cannot record an event: {error}")
                 else:
-                    monitored.tracker.alarm_log.link(path.name, oldest.opened, oldest.closed)
-                    monitored.counters.events += 1
+                    source = oldest.event.source.name
+                    self._journal.link(source, path.name, oldest.opened, oldest.closed)
+                    monitored.counters.events += counted
                     monitored.log.info(f"recorded an event in {path}")
 
 

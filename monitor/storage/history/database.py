@@ -1,0 +1,143 @@
+"""The SQLite file of the history: how it is opened, shared among threads, and set aside."""
+
+import logging
+import sqlite3
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from monitor.storage.files import set_aside
+from monitor.storage.history.schema import VERSION, creation
+
+_SETUP = """
+PRAGMA auto_vacuum = FULL;
+PRAGMA journal_mode = WAL;
+PRAGMA synchronous = NORMAL;
+PRAGMA wal_autocheckpoint = 250;
+PRAGMA journal_size_limit = 2000000;
+"""
+"""The file shrinks when rows go, readers never wait for the writer, and the log stays small."""
+
+_FAILURES = sqlite3.Error, OSError, ValueError, TypeError, KeyError
+"""The last three come of rows that SQLite reads well, but that do not hold what was written."""
+_DAMAGE = sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR
+
+_log = logging.getLogger(__name__)
+
+
+class Database:
+    """One thread writes, and any may read. No failure of the file goes beyond this object."""
+
+    def __init__(self, path: Path | None) -> None:
+        self.path = path
+        self.fault: str | None = None
+        """Why the last save failed, if it did."""
+        self.loss: str | None = None
+        """Why an earlier file was set aside, if one was."""
+        self.write_failures = 0
+        self.files_set_aside = 0
+        self._writer: sqlite3.Connection | None = None
+        self._reader: sqlite3.Connection | None = None
+        self._reading = threading.RLock()
+        self._unusable: str | None = None
+        """Words that complete "it ...", once the file is found to be of no use."""
+        with self.noting_failure():
+            self.prepare(path)
+
+    def prepare(self, path: Path | None) -> bool:
+        """Have a usable file open at this path. Says whether it had to be opened."""
+        is_gone = bool(self.path and not self.path.exists())
+        if self._writer and path == self.path and not self._unusable and not is_gone:
+            return False
+        self.close()
+        if path != self.path or is_gone:
+            self.path, self._unusable = path, None
+        if not self._unusable:
+            with self.noting_failure(quietly=True):
+                self._open()
+        if self._unusable and path:
+            self._set_aside(path)
+        if not self._writer:
+            self._open()
+        return True
+
+    @contextmanager
+    def writing(self) -> Iterator[sqlite3.Connection]:
+        """One transaction. In memory there is only one connection, so readers wait for it."""
+        if not (connection := self._writer):
+            raise sqlite3.OperationalError("the file is not open")
+        with threading.Lock() if self.path else self._reading, connection:
+            yield connection
+
+    def read(self, sql: str, *values: object) -> list[Any]:
+        """The rows; call it within `noting_failure`.
+
+        Ask for few, long rows: after each one, this thread waits for Python's lock behind the fits.
+        """
+        with self._reading:
+            if not self._reader:
+                raise sqlite3.OperationalError("the file is not open")
+            return self._reader.execute(sql, values).fetchall()
+
+    def size_bytes(self) -> int:
+        sql = "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
+        with self.writing() as connection:
+            return int(connection.execute(sql).fetchone()[0])
+
+    @contextmanager
+    def noting_failure(self, *, quietly: bool = False) -> Iterator[None]:
+        """End the block at a failure, and note any damage. Unless `quietly`, it was a save."""
+        try:
+            yield
+        except _FAILURES as error:
+            code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+            if code in _DAMAGE or not isinstance(error, sqlite3.Error | OSError):
+                self._unusable = self._unusable or f"is damaged ({error!s:.100})"
+            if not quietly:
+                self.write_failures += 1
+                self._report(f"cannot save the history in {self.path}: {error!s:.100}")
+        else:
+            if not quietly:
+                self._report(None)
+
+    def close(self) -> None:
+        with self._reading:
+            connections = self._reader, self._writer
+            self._reader = self._writer = None
+        for connection in filter(None, connections):
+            connection.close()
+
+    def _open(self) -> None:
+        if self.path:
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+        writer = sqlite3.connect(self.path or ":memory:", check_same_thread=False)
+        try:
+            (version,) = writer.execute("PRAGMA user_version").fetchone()
+            if version > VERSION:
+                self._unusable = f"is from a newer version (format {version})"
+                raise sqlite3.NotSupportedError(self._unusable)
+            writer.executescript(_SETUP + ("" if version else creation(self.path)))
+            reader = sqlite3.connect(self.path, check_same_thread=False) if self.path else writer
+        except BaseException:
+            writer.close()
+            raise
+        self._writer, self._reader, self._unusable = writer, reader, None
+
+    def _set_aside(self, path: Path) -> None:
+        aside = set_aside(path)
+        for suffix in ("-wal", "-shm"):
+            with suppress(FileNotFoundError):
+                Path(f"{path}{suffix}").rename(f"{aside}{suffix}")
+        self.files_set_aside += 1
+        self.loss = f"the earlier history {self._unusable}, and was set aside as {aside.name}"
+        self._unusable = None
+        _log.warning("%s: %s; a new history begins", path, self.loss)
+
+    def _report(self, fault: str | None) -> None:
+        if fault and not self.fault:
+            _log.warning("%s; the estimates go on", fault)
+        elif self.fault and not fault:
+            _log.info("the history is being saved again")
+        self.fault = fault
