@@ -20,6 +20,7 @@ from monitor.cli.keygen import keygen
 from monitor.cli.record import record
 from monitor.cli.registers import registers
 from monitor.cli.replay import replay
+from monitor.cli.report import report
 from monitor.cli.run import run
 from monitor.cli.simulate import simulate
 from monitor.cli.track import track
@@ -45,6 +46,7 @@ for _command in (
     identify,
     track,
     baseline,
+    report,
     deployment,
     registers,
     keygen,
