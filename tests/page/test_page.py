@@ -12,6 +12,7 @@ TOKEN = "a-token-for-this-test"
 PLOTS = (
     "#growth .js-fill",
     "#growth .js-line >> nth=-1",
+    "#loudness .js-line >> nth=-1",
     "#whole .js-line",
     "#whole .hm image",
     "#peak .js-line >> nth=1",
@@ -29,7 +30,7 @@ def test_it_follows_an_engine_from_live_to_source_down_to_daemon_gone(page, tmp_
     settings = {
         "sources": [pull_source(endpoint, ["calm", "near", MARKUP])],
         "modes": [{"name": "<i>low", "band_hz": [120, 180]}],
-        "http": {"bearer_token_file": "token"},
+        "http": {"bearer_token_file": "token", "allow_writes": True},
         "events": {"directory": "events", "seconds_before": 5, "seconds_after": 1},
         "update_seconds": 2,
     }
@@ -51,9 +52,14 @@ def test_it_follows_an_engine_from_live_to_source_down_to_daemon_gone(page, tmp_
             expect(page.locator("#whole .plot")).to_contain_text("<i>low")
 
             with page.expect_download() as download:
-                page.get_by_role("button", name="Download").first.click()
+                page.get_by_role("link", name="Download").first.click()
             event = tmp_path / "events" / download.value.suggested_filename
             assert download.value.path().read_bytes() == event.read_bytes()
+            with page.expect_download() as download:
+                page.get_by_role("link", name="Report").first.click()
+            assert "Incident on gt1" in download.value.path().read_text()
+            page.get_by_role("button", name="Record now").click()
+            expect(page.locator("#outcome")).to_contain_text("gt1 is being recorded")
             cells.first.click()
             expect(page.locator("#figures")).to_contain_text("Growth ν−")
 

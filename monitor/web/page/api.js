@@ -2,6 +2,9 @@
 
 // A daemon that hangs, or a link that dies silently, must look as gone as one that has exited.
 const TIMEOUT_MS = 5000;
+const LONGEST_KEPT_MS = 60_000;
+
+const kept = new Map();
 
 export class TokenNeeded extends Error {}
 
@@ -14,25 +17,38 @@ export function query(names) {
   return String(new URLSearchParams(Object.entries(names).filter(([, value]) => value != null)));
 }
 
-async function request(route, names, signal) {
-  const token = sessionStorage.getItem("token");
-  const response = await fetch(`api/v1/${route}${names ? `?${query(names)}` : ""}`, {
-    headers: token ? { Authorization: `Bearer ${token}` } : {},
-    cache: "no-store",
-    signal,
-  });
+export const hasToken = () => Boolean(sessionStorage.getItem("token"));
+
+// An error from a refusal has the daemon's own words as its `reason`.
+async function request(address, { headers, ...options } = {}) {
+  const authorization = hasToken() && { Authorization: `Bearer ${sessionStorage.getItem("token")}` };
+  const response = await fetch(address, { headers: { ...authorization, ...headers }, cache: "no-store", ...options });
   if (response.status === 401) throw new TokenNeeded();
-  if (!response.ok) throw new Error(`${route} answered ${response.status}`);
-  return response;
+  if (response.ok) return response;
+  const { error = `status ${response.status}` } = await response.json().catch(() => ({}));
+  throw Object.assign(new Error(error), { reason: `The daemon says: ${error}.` });
 }
 
 export async function get(route, names) {
-  return (await request(route, names, AbortSignal.timeout(TIMEOUT_MS))).json();
+  return (await request(`api/v1/${route}${names ? `?${query(names)}` : ""}`, { signal: AbortSignal.timeout(TIMEOUT_MS) })).json();
 }
 
-// A plain link could not carry the token, except in its address.
-export async function download(name) {
-  const file = await (await request("events/file", { name })).blob();
+// A long range hardly changes from one second to the next, so each user keeps its answer for a while.
+export async function past(user, route, names) {
+  const [key, now, old] = [query(names), Date.now(), kept.get(user)];
+  if (old?.key === key && old.answer && now < old.until) return old.answer;
+  const answer = await get(route, names).catch(() => null);
+  kept.set(user, { key, answer, until: now + Math.min(names.start < 0 ? -2 * names.start : 0, LONGEST_KEPT_MS) });
+  return answer;
+}
+
+export async function post(route, content) {
+  const json = { headers: { "Content-Type": "application/json" }, body: JSON.stringify(content) };
+  return (await request(`api/v1/${route}`, { method: "POST", signal: AbortSignal.timeout(TIMEOUT_MS), ...json })).json();
+}
+
+export async function download(address, name) {
+  const file = await (await request(address)).blob();
   const link = Object.assign(document.createElement("a"), { href: URL.createObjectURL(file), download: name });
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);

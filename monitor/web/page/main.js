@@ -1,12 +1,15 @@
 // Polls the daemon and keeps the page in step.
 
-import { TokenNeeded, get, rememberToken } from "./api.js";
+import { wireActions } from "./actions.js";
+import { TokenNeeded, get, past, rememberToken } from "./api.js";
 import { assemble, forget } from "./engines.js";
 import { showBands, showEngines } from "./glance.js";
 import { showLog } from "./log.js";
+import { marksOf, showMarks } from "./marks.js";
 import { showMatrix } from "./matrix.js";
 import { clearPlots, showPlots } from "./plots.js";
 import { showShape } from "./ring.js";
+import { listen } from "./sound.js";
 import { showSummary } from "./summary.js";
 import { byId, clock, fill } from "./text.js";
 import { viewOf } from "./view.js";
@@ -15,15 +18,15 @@ const POLL_MS = 1000;
 const PLOT_MS = 2000;
 
 let engines = [];
-let log = { alarms: [], events: [] };
+let log = { alarms: [], journal: [], events: [] };
 let words = null;
 let view = null;
 let lastAnswer = null;
 
 async function poll() {
   try {
-    words ??= { advice: await get("advice"), rules: await get("rules") };
-    engines = assemble(...(await Promise.all(["sources", "estimates", "engine"].map((route) => get(route)))));
+    words ??= { advice: await get("advice"), rules: await get("rules"), checks: await get("sensor-checks") };
+    engines = assemble(...(await Promise.all(["sources", "estimates", "engine"].map((route) => get(route)))), words.checks);
     lastAnswer = Date.now() / 1000;
     showLink(null);
   } catch (error) {
@@ -35,8 +38,17 @@ async function poll() {
 
 async function pollLog() {
   if (!view) return;
-  const [alarms, events] = await Promise.all(["alarms", "events"].map((route) => get(route).catch(() => log[route])));
-  log = { alarms, events };
+  const { engine: { name: source }, range } = view;
+  const fresh = (route, names) => get(route, names).catch(() => log[route]);
+  const [alarms, events, newest, older] = await Promise.all([
+    fresh("alarms", { acknowledged: false }),
+    fresh("events"),
+    fresh("journal", { source }),
+    past("journal", "journal", { source, start: -range }),
+  ]);
+  const entries = new Map([...(older ?? []), ...newest].map((entry) => [entry.id, entry]));
+  log = { alarms, events, journal: [...entries.values()] };
+  show();
 }
 
 function showLink(error) {
@@ -49,25 +61,32 @@ function showLink(error) {
 
 function show() {
   const before = view;
-  view = viewOf(engines, log.alarms, before);
+  for (const engine of engines) engine.marks = marksOf(engine, log.alarms);
+  view = viewOf(engines, before);
+  listen(engines);
   showEngines(engines, view?.engine);
   byId("chosen").hidden = !view;
+  byId("record").hidden = !view?.engine.can_record;
   if (!view) return;
   const { engine, live, reading, whole, at, against } = view;
   const [alone, outside] = [engine.channels.length === 1, live.mode == null];
   byId("reading").classList.toggle("old", !engine.up && !at);
   byId("channels").hidden = alone;
-  byId("shape").hidden = alone || outside;
+  byId("shape").hidden = alone;
   byId("trends").hidden = outside;
   byId("map").hidden = against == null;
+  byId("places").hidden = outside || (alone && against == null);
+  byId("range").disabled = Boolean(at);
+  showMarks(engine);
   showBands(engine, live);
   showMatrix(engine, live);
-  showSummary(reading, at, words);
+  showSummary(engine, reading, at, words);
   showShape(whole, engine.channels);
-  showLog(engine.name, log.alarms, log.events);
+  showLog(engine, log.journal, log.events);
   if (view.key === before?.key) return;
   clearPlots();
   plot();
+  if (!before) pollLog();
 }
 
 // Without an answer the plots stay, greyed: they hold the last that was seen.
@@ -99,6 +118,8 @@ byId("chosen").addEventListener("click", ({ target }) => {
 addEventListener("hashchange", show);
 addEventListener("resize", show);
 addEventListener("load", plot);
+addEventListener("themechange", plot);
+wireActions(() => view.engine, pollLog);
 // Browsers slow the timers of a hidden tab to one a minute, so catch up on coming back.
 document.addEventListener("visibilitychange", () => document.hidden || poll());
 

@@ -1,9 +1,10 @@
 // Every channel against every band. A cell's place depends only on the settings and the screen.
 
+import { bars } from "./bars.js";
 import { STATES } from "./states.js";
 import { byId, element, fill, hertz, shortened, signed } from "./text.js";
 
-const LABEL_PIXELS = 70;
+const LABEL_PIXELS = 80;
 const NARROWEST_CELL_PIXELS = 42;
 
 export function showMatrix({ channels, bands, outside }, chosen) {
@@ -11,6 +12,8 @@ export function showMatrix({ channels, bands, outside }, chosen) {
   const names = channels.map(({ name }) => name);
   const headings = shortened(names);
   const rows = [...bands, { name: "outside", cells: outside, title: "The spectrum outside every band" }];
+  const { name: band = "whole signal", cells: loud = outside } = bands.find(({ name }) => name === chosen.mode) ?? {};
+  const { heading, bar } = bars(band, loud);
 
   // More channels than fit across are split into equal blocks, one under another.
   const fitting = Math.max(Math.floor((parent.clientWidth - LABEL_PIXELS) / NARROWEST_CELL_PIXELS), 1);
@@ -20,21 +23,24 @@ export function showMatrix({ channels, bands, outside }, chosen) {
   fill(parent, Array.from({ length: blocks }, (_, block) => {
     const columns = Array.from({ length: across }, (_, column) => block * across + column);
     const head = columns.map((index) => element("th", headings[index], { scope: "col", title: names[index] }));
-    const body = rows.map(({ name, cells, title = name }) => element("tr", [
-      element("th", name, { scope: "row", title }),
-      ...columns.map((index) => element("td", cell(cells.find(({ channel }) => channel === names[index]), chosen))),
-    ]));
-    return element("table", [element("thead", element("tr", [element("td"), ...head])), element("tbody", body)]);
+    const row = (label, title, cells, draw) => element("tr", [
+      element("th", label, { scope: "row", title }),
+      ...columns.map((index) => element("td", cells.filter(({ channel }) => channel === names[index]).map(draw))),
+    ]);
+    return element("table", [
+      element("thead", element("tr", [element("td"), ...head])),
+      element("tbody", rows.map(({ name, cells, title = name }) => row(name, title, cells, (reading) => cell(reading, chosen)))),
+      element("tfoot", row(heading(), `The amplitude of ${band}`, loud, bar)),
+    ]);
   }));
 }
 
 function cell(reading, chosen) {
-  if (!reading) return [];
-  const { state, nu, channel, mode, key, unwatched_frequency_hz: unwatched } = reading;
-  const value = nu != null ? signed(nu, Math.abs(nu) < 9.95 ? 1 : 0) : unwatched != null && hertz(unwatched);
+  const { state, nu, channel, mode, key, drift, unwatched_frequency_hz: unwatched } = reading;
+  const value = nu != null ? signed(nu, Math.abs(nu) < 9.95 ? 1 : 0) : unwatched != null && state.tone !== "blind" && hertz(unwatched);
   const plain = value && [STATES.stable, STATES.quiet].includes(state);
   const label = `${channel}, ${mode ?? "outside every band"}: ${state.word}`;
-  return element("a", [!plain && element("i", state.sign), value], {
+  return element("a", [!plain && element("i", state.sign), value, drift?.alone && element("b", drift.sign)], {
     class: "cell",
     href: `#${key}`,
     title: label,

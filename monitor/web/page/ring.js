@@ -2,7 +2,7 @@
 //
 // A disc's size is the magnitude there, and its hand the phase. Full discs are in antiphase to empty ones.
 
-import { loudestOf } from "./findings.js";
+import { antinodeOf } from "./findings.js";
 import { byId, fill, shortened, signed, svg } from "./text.js";
 
 const RADIUS = 64;
@@ -21,7 +21,7 @@ export function ring(reading, channels, { labelled }) {
   const evenly = ({ channel }) => (360 * channels.findIndex(({ name }) => name === channel)) / channels.length;
   const where = placed(channels, shape) ? (part) => angleOf(channels, part) : evenly;
   const largest = Math.min(labelled ? 14 : 20, Math.max((3 * RADIUS) / shape.length, labelled ? 6 : 11));
-  const loudest = loudestOf(reading);
+  const loudest = antinodeOf(reading);
   const names = shortened(shape.map(({ channel }) => channel));
   // The loudest sensor changes from one update to the next, and the picture must not flip with it.
   const reference = shape.find(({ magnitude }) => magnitude >= 0.5)?.phase_degrees ?? 0;

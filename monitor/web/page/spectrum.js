@@ -7,8 +7,11 @@ const DEEPEST_DECIBELS = 70;
 const SHORTEST_SECONDS = 30;
 const SHADES = [[0, "#101a33"], [0.25, "#23427f"], [0.5, "#2a86a8"], [0.75, "#7fd0a5"], [1, "#fdf6c3"]];
 
-export function wholeSpectrum(engine, channel, spectrum, waterfall, at) {
-  const shown = at || !spectrum ? rowAt(waterfall, at) : inDecibels(spectrum);
+export function wholeSpectrum(engine, channel, spectrum, inPascals, at) {
+  const { pressure, pascals } = engine.display_unit;
+  const offset = 20 * Math.log10(pascals);
+  const waterfall = inPascals && { ...inPascals, decibels: inPascals.decibels.map((row) => row.map((level) => (level == null ? null : level - offset))) };
+  const shown = at || !spectrum ? rowAt(waterfall, at) : inDecibels(spectrum, offset);
   if (!shown) return null;
   const readings = engine.readings.filter((reading) => reading.channel === channel);
   const bands = engine.bands.map(({ name, lead }) => ({ name, edges: lead.band_now_hz, watched: readings.some(({ mode }) => mode === name) }));
@@ -27,7 +30,7 @@ export function wholeSpectrum(engine, channel, spectrum, waterfall, at) {
   return {
     traces: [curve, ...(at ? [] : marksOf(shown, readings)), fall(waterfall)],
     x: { ...frequencyAxis(engine.sample_rate_hz / 2, bands), anchor: "y2", title: "frequency, Hz", fixedrange: false },
-    y: { title: "dB re 1 Pa²/Hz", domain: [0.6, 1], range: range && [range[0] - 3, range[1] + 14], hoverformat: ".0f" },
+    y: { title: `dB re 1 ${pressure}²/Hz`, domain: [0.6, 1], range: range && [range[0] - 3, range[1] + 14], hoverformat: ".0f" },
     y2: { type: "date", tickformat: "%H:%M:%S", nticks: 5, domain: [0, 0.57], range: [date(start), date(end)], showgrid: false },
     shapes,
     margin: { l: 56, r: 8, t: 20, b: 34 },
@@ -37,8 +40,8 @@ export function wholeSpectrum(engine, channel, spectrum, waterfall, at) {
   };
 }
 
-function inDecibels({ frequencies_hz: frequencies, spectrum }) {
-  return { frequencies, levels: spectrum.map((density) => (density > 0 ? 10 * Math.log10(density) : null)) };
+function inDecibels({ frequencies_hz: frequencies, spectrum }, offset) {
+  return { frequencies, levels: spectrum.map((density) => (density > 0 ? 10 * Math.log10(density) - offset : null)) };
 }
 
 // The waterfall's first row after that time, or else its newest; nothing if it begins later.
@@ -96,6 +99,6 @@ function fall(waterfall) {
   return {
     type: "heatmap", yaxis: "y2", x, y: rows.map(([now]) => date(now)), z: rows.map(([, row]) => row),
     zmin, zmax, colorscale: SHADES, showscale: false, hoverongaps: false,
-    hovertemplate: "%{x:.0f} Hz, %{z} dB<extra></extra>",
+    hovertemplate: "%{x:.0f} Hz, %{z:.0f} dB<extra></extra>",
   };
 }

@@ -1,44 +1,59 @@
 // One reading in words and figures.
 
-import { sign } from "./glance.js";
 import { ALARMS, STATES } from "./states.js";
-import { byId, clock, element, figure, fill, hertz, signed } from "./text.js";
+import { byId, clock, element, figure, fill, hertz, inUnit, sign, signed } from "./text.js";
+import { IMPLIED_BY, isHeld } from "./troubles.js";
 
 const tenths = (value) => value.toFixed(1);
 
-// Field, name, unit and format. A field that is unknown gets no row.
-const FIGURES = [
-  ["nu", "Growth ν", "1/s", signed],
-  ["frequency_hz", "Frequency", "Hz", tenths],
-  ["unwatched_frequency_hz", "Top peak", "Hz", tenths],
-  ["unwatched_rms", "Its size", "Pa rms"],
-  ["recent_rms", "Amplitude", "Pa rms"],
-  ["peak_rms", "Highest", "Pa rms"],
-  ["amplitude_limit_pascals", "Limit", "Pa rms"],
-  ["amplitude_floor_pascals", "Floor", "Pa rms"],
-  ["trigger_amplitude", "Trigger", "Pa"],
-  ["tones_hz", "Tones out", "Hz", (tones) => tones.map(tenths).join(", ")],
-  ["suggested_band_hz", "Watch it in", "Hz", (band) => band.map(hertz).join("–")],
-  ["kappa", "Saturation κ", "1/(Pa² s)"],
-  ["gamma", "Noise Γ", "Pa²/s³"],
-  ["data_seconds", "Based on", "s of signal"],
-];
+// Field, name, unit and format. A field that is unknown gets no row. The model's own numbers stay in SI units.
+function rowsOf({ calibrated, display_unit: unit }) {
+  const size = (field, name, factor = 1) => [field, name, unit.label, (value) => inUnit(factor * value, unit)];
+  const pressure = calibrated ? "Pa" : unit.pressure;
+  return [
+    ["nu", "Growth ν", "1/s", signed],
+    ["frequency_hz", "Frequency", "Hz", tenths],
+    ["unwatched_frequency_hz", "Top peak", "Hz", tenths],
+    size("unwatched_rms", "Its size"),
+    size("peak_rms", "Amplitude"),
+    size("amplitude_warning_pascals", "Warning level"),
+    size("amplitude_limit_pascals", "Limit"),
+    size("amplitude_floor_pascals", "Floor"),
+    size("trigger_amplitude", "Trigger", Math.SQRT1_2),
+    ["amplitude_over_baseline", "On average", "times its baseline", tenths],
+    ["tones_hz", "Tones out", "Hz", (tones) => tones.map(tenths).join(", ")],
+    ["suggested_band_hz", "Watch it in", "Hz", (band) => band.map(hertz).join("–")],
+    ["kappa", "Saturation κ", `1/(${pressure}² s)`],
+    ["gamma", "Noise Γ", `${pressure}²/s³`],
+    ["data_seconds", "Based on", "s of signal"],
+  ];
+}
 
 const ON_A_LIMIT_CYCLE = "On a limit cycle, ν rests on the model of how the flame saturates. Trust its sign and the amplitude more than its size.";
-const HELD = "An alarm ends only once it has been measured clear for a while.";
-const BLIND = ["stale", "no_signal"];
+const HELD = "This alarm was raised earlier. It stays until it has been measured clear for a while.";
+const UNCALIBRATED = "Amplitudes are in the converter's own units. To see pressures, give each channel its pascals_per_unit.";
 
 // `at` is the time of a reading from the past. `words` has the daemon's advice and its rules.
-export function showSummary(reading, at, words) {
+export function showSummary(engine, reading, at, words) {
   const { state, source, channel, mode, key } = reading;
   byId("summary").dataset.tone = state.tone;
   byId("past").hidden = !at;
   fill(byId("past"), at ? [`As it was at ${clock(at)}`, element("a", "Back to now", { href: `#${key}` })] : []);
   fill(byId("name"), [[source, channel ?? "whole engine", mode ?? "outside every band"].join(" · ")]);
   fill(byId("word"), [sign(state), state.word]);
-  fill(byId("meaning"), [mode == null && state === STATES.quiet ? "Nothing is breaking out." : state.meaning]);
-  fill(byId("figures"), FIGURES.flatMap((row) => figureRow(reading, row)));
-  fill(byId("notes"), notes(reading, words).map(([title, text]) => element("li", [element("b", `${title}. `), text])));
+  fill(byId("meaning"), [meaning(engine, reading, at)]);
+  fill(byId("figures"), rowsOf(engine).flatMap((row) => figureRow(reading, row)));
+  const all = [...notes(reading, words), !engine.calibrated && ["Not calibrated", UNCALIBRATED]].filter((note) => note && note[1]);
+  fill(byId("notes"), all.map(([title, text]) => element("li", [element("b", `${title}. `), text])));
+}
+
+function meaning({ bands }, reading, at) {
+  const { state, mode, channel } = reading;
+  if (at && ALARMS.includes(state.name)) return "These were the figures when the alarm began.";
+  if (mode == null && state === STATES.quiet) return "Nothing is breaking out.";
+  const trouble = channel == null && bands.find(({ name }) => name === mode).troubles.find((each) => each.state === state);
+  if (trouble?.reading?.channel != null) return `This is so on ${trouble.reading.channel}. The figures below are those of the whole engine.`;
+  return isHeld(reading, state.name) ? HELD : state.meaning;
 }
 
 function figureRow(reading, [field, name, unit, format = figure]) {
@@ -49,21 +64,23 @@ function figureRow(reading, [field, name, unit, format = figure]) {
   return [element("dt", name), element("dd", shown, { title: interval && `95 % interval: ${interval}` })];
 }
 
-function notes(reading, { advice, rules }) {
-  const { state, status, regime, nu, status_rule, regime_rule, alarms = [], warnings = [] } = reading;
-  const outlasted =
-    (state === STATES.unstable && regime !== "unstable") ||
-    (state === STATES.eroding && (reading.nu_high ?? 0) < -reading.margin_per_second) ||
-    (alarms.length > 0 && BLIND.includes(status));
-  const titled = (name) => [name[0].toUpperCase() + name.slice(1).replaceAll("_", " "), advice[name]];
-  const alsoRaised = ALARMS.filter((alarm) => alarms.includes(alarm) && alarm !== state.name && alarm !== "eroding");
-  return [
+function notes(reading, { advice, rules, checks }) {
+  const { state, status, regime, nu, status_rule, regime_rule, drift, alarms = [], warnings = [], sensor_faults: faults = [] } = reading;
+  const title = (name) => name[0].toUpperCase() + name.slice(1).replaceAll("_", " ");
+  const titled = (name) => [title(name), advice[name]];
+  const alsoRaised = ALARMS.filter((alarm) => alarms.includes(alarm) && alarm !== state.name && !alarms.includes(IMPLIED_BY[alarm]));
+  const first = [
+    ...faults.map((fault) => [`Sensor fault: ${fault.replaceAll("_", " ")}`, checks[fault]]),
     ...alsoRaised.map((alarm) => [STATES[alarm].word, "This alarm is raised too."]),
-    outlasted && ["Held", HELD],
+  ];
+  if (faults.length || state === STATES.out) return first;
+  return [
+    ...first,
+    drift?.alone && ["Drift", `This can is ${drift.words}. If that lasts, check its sensor, fuel nozzle and liner.`],
     nu == null && ["Why no ν", rules[status_rule]],
     regime !== "unknown" && !(nu == null && regime_rule === status_rule) && [`Regime ${regime}`, rules[regime_rule]],
     regime === "unstable" && nu != null && ["Model", ON_A_LIMIT_CYCLE],
     status && !["ok", "no_peak"].includes(status) && titled(status),
     ...warnings.map(titled),
-  ].filter((note) => note && note[1]);
+  ];
 }

@@ -1,15 +1,26 @@
 // Numbers, words and elements. Strings go in as text nodes, so a name is never read as markup.
 
-const PLAIN = new Intl.NumberFormat("en", { maximumSignificantDigits: 3, useGrouping: false });
 const LIST = new Intl.ListFormat("en-GB");
 const SHORT_NAME = 6;
 const minus = (text) => text.replaceAll("-", "−");
 
 export const byId = (id) => document.getElementById(id);
 
-export function figure(value) {
-  const extreme = value !== 0 && (Math.abs(value) < 1e-3 || Math.abs(value) >= 1e5);
-  return minus(extreme ? value.toExponential(2).replace("+", "") : PLAIN.format(value));
+// So many significant digits, and all those of a whole number.
+export function figure(value, digits = 3) {
+  const size = Math.abs(value);
+  if (value !== 0 && (size < 1e-4 || size >= 1e5)) return minus(value.toExponential(digits - 1).replace("+", ""));
+  return minus(size >= 10 ** digits ? value.toFixed(0) : String(Number(value.toPrecision(digits))));
+}
+
+// The daemon gives every amplitude in Pa rms. These show one in the plant's unit.
+export const inUnit = (pascals, unit, digits) => figure(pascals * unit.per_pascal_rms, digits);
+export const amplitude = (pascals, unit) => `${inUnit(pascals, unit)} ${unit.label}`.replaceAll(" ", "\u00a0");
+
+export function duration(seconds) {
+  if (seconds < 100) return `${seconds.toFixed(0)} s`;
+  if (seconds < 6000) return `${(seconds / 60).toFixed(0)} min`;
+  return seconds < 3 * 86_400 ? `${figure(seconds / 3600, 2)} h` : `${figure(seconds / 86_400, 2)} days`;
 }
 
 export function signed(value, digits = 1) {
@@ -42,6 +53,8 @@ export function shortened(names) {
   while (shared(-1)) words = words.map((each) => each.slice(0, -1));
   return words.map((each) => each.join(""));
 }
+
+export const sign = (state) => element("span", state.sign, { class: "sign", "aria-hidden": "true" });
 
 export function element(tag, children = [], attributes = {}) {
   return furnished(document.createElement(tag), children, attributes);

@@ -2,37 +2,60 @@
 
 import { get, query } from "./api.js";
 import { keyOf } from "./engines.js";
-import { loudestOf } from "./findings.js";
+import { antinodeOf } from "./findings.js";
 import { STATES, stateOf, stateOfAlarm } from "./states.js";
 import { byId, element, fill, shortened } from "./text.js";
 
 const NOT_KEPT = { ...STATES.gone, meaning: "The daemon no longer holds the figures of that time." };
 // Times of one update differ by this much at most, in the log and in an event.
 const SAME_SECONDS = 0.05;
+const RANGES = { 600: "10 min", 3600: "1 h", 21600: "6 h", 86400: "24 h", 604800: "7 days", 2592000: "30 days" };
 
-let event = { key: null, records: [] };
+const asked = new Map();
 
 // Until the user chooses, the worst is shown, but it does not hop between things that are alike.
-export function viewOf(engines, alarms, before) {
+export function viewOf(engines, before) {
   const wanted = Object.fromEntries(new URLSearchParams(location.hash.slice(1)));
   const engine = engines.find(({ name }) => name === wanted.source) ?? worst(engines, ({ name }) => name === before?.engine.name);
   if (!engine) return null;
   const chosen = engine.readings.find(({ key }) => key === keyOf(wanted));
-  const notable = [...engine.findings.map(({ reading }) => reading), ...engine.bands.map(({ lead }) => lead)];
+  const notable = [engine.findings[0].reading, ...(engine.findings[0].reading ? [] : engine.bands.map(({ face }) => face))];
   const live = chosen ?? worst(notable.filter(Boolean), ({ key }) => key === before?.live.key) ?? engine.outside[0];
+  const { source, channel, mode } = live;
   const at = (chosen && Number(wanted.at)) || null;
-  const recorded = at && wanted.event ? recordsOf(wanted.event, live) : [];
-  const reading = at ? asItWas(live, at, alarms, recorded) : live;
-  const whole = at ? reading : engine.bands.find(({ name }) => name === live.mode)?.lead;
+  // An event carries its own estimates, so it can be opened however old it is.
+  const recorded = at && wanted.event && mode != null ? once("events/estimates", { name: wanted.event, channel, mode }) : [];
+  const reading = at ? asItWas(live, at, once("alarms", { source, start: at - 1, end: at + 1 }), recorded) : live;
+  const band = engine.bands.find(({ name }) => name === mode);
+  const whole = at ? reading : band?.lead;
 
-  const fresh = live.key !== before?.live.key;
+  const fresh = live.key !== before?.live.key || (live.state.rank < before.live.state.rank && !chosen);
   const names = engine.channels.map(({ name }) => name);
-  const listening = pick("listening", names, shortened(names), fresh && (live.channel ?? loudestOf(reading)));
+  const listening = pick("listening", names, shortened(names), fresh && (channel ?? telling(reading, band)));
   // A number that has gone stale still has its history.
   const earlier = before?.engine.name === engine.name ? before.numbers : [];
   const numbers = [...new Set([...earlier, ...Object.keys(engine.operating_point)])];
   const against = pick("against", numbers, numbers);
-  return { engine, live, reading, whole, at, listening, numbers, against, recorded: historyOf(recorded), key: `${live.key} ${at}` };
+  const ranges = Object.keys(RANGES).filter((seconds) => seconds <= (engine.history_seconds ?? Infinity));
+  const range = Number(pick("range", ranges, ranges.map((seconds) => RANGES[seconds])));
+  const measure = pickMeasure(engine, band?.cells ?? []);
+  const key = [live.key, at, range, measure].join(" ");
+  return { engine, live, reading, whole, at, listening, numbers, against, range, measure, recorded: historyOf(recorded), key };
+}
+
+// The channel whose spectrum goes with an engine's reading: the loudest of those in trouble.
+function telling(reading, { troubles: [trouble] }) {
+  const struck = trouble?.struck.map(({ channel }) => channel) ?? [];
+  return antinodeOf({ shape: reading.shape?.filter(({ channel }) => !struck.length || struck.includes(channel)) }) ?? struck[0];
+}
+
+function pickMeasure({ display_unit: unit }, cells) {
+  const offers = [
+    ["unit", `in ${unit.label}`],
+    cells.some(({ healthy_rms }) => healthy_rms) && ["baseline", "over its baseline"],
+    cells.length > 2 && ["others", "over the other cans"],
+  ].filter(Boolean);
+  return pick("measure", offers.map(([name]) => name), offers.map(([, label]) => label));
 }
 
 function worst(things, isCurrent) {
@@ -51,21 +74,22 @@ function pick(id, names, labels, preferred) {
 }
 
 function asItWas(live, at, alarms, recorded) {
-  const { key, source, channel, mode, margin_per_second, band_now_hz } = live;
+  const { key, source, channel, mode, margin_per_second, band_now_hz, unit } = live;
   const entry = alarms.find((each) => Math.abs(each.raised - at) < SAME_SECONDS && keyOf(each) === key);
   const record = entry?.estimate ?? recorded.find(({ time }) => time > at - SAME_SECONDS);
   const state = record ? stateOf(record) : entry ? stateOfAlarm(entry.alarm, mode) : NOT_KEPT;
-  return { ...record, key, source, channel, mode, margin_per_second, band_now_hz, state };
+  return { ...record, key, source, channel, mode, margin_per_second, band_now_hz, unit, state };
 }
 
-// An event carries its own estimates, so it can be opened however old it is.
-function recordsOf(name, { channel, mode }) {
-  const key = query({ name, channel, mode });
-  if (event.key !== key && mode != null) {
-    const asked = (event = { key, records: [] });
-    get("events/estimates", { name, channel, mode }).then((records) => (asked.records = records), () => {});
+// The past does not change, so it is asked for once. The list is empty until the answer has come.
+function once(route, names) {
+  const key = query(names);
+  if (asked.get(route)?.key !== key) {
+    const request = { key, records: [] };
+    asked.set(route, request);
+    get(route, names).then((records) => (request.records = records), () => {});
   }
-  return event.key === key ? event.records : [];
+  return asked.get(route).records;
 }
 
 function historyOf(records) {
