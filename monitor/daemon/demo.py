@@ -3,18 +3,25 @@
 import math
 import threading
 import time
+from collections.abc import Callable
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from rich.console import Console
 from rich.live import Live
 
-from monitor.config import Address
+from monitor.arrays import Floats
+from monitor.config import Address, Config
 from monitor.config.values import SettingError
 from monitor.daemon.control.signals import Signals
 from monitor.daemon.control.table import live_table
 from monitor.daemon.daemon import Daemon
-from monitor.daemon.demo_engine import RATE_HZ, DemoEngine, caption, demo_config
+from monitor.daemon.demo_engine import RATE_HZ, DemoEngine, caption, demo_config, healthy_pressure
 from monitor.daemon.task import CHECK_SECONDS, Task
 from monitor.errors import InputError
+from monitor.pipeline.baseline import Baseline
+from monitor.pipeline.plan import Plan
+from monitor.storage.baseline import write_baseline
 from monitor.streams.publisher import Publisher
 
 _BLOCK_ROWS = RATE_HZ // 10
@@ -22,16 +29,24 @@ _PLAIN_SECONDS = 5.0
 """Between tables, when the output is not a terminal."""
 
 
-def run_demo(listen: Address, seconds: float | None, signals: Signals) -> bool:
+Learner = Callable[[Floats, Plan], Baseline]
+"""Learns a baseline from healthy pressures. The analysis of recordings is not the daemon's."""
+
+
+def run_demo(listen: Address, seconds: float | None, signals: Signals, learn: Learner) -> bool:
     """Show a live table until the time is up or a signal says to stop. False after a fault."""
     engine = DemoEngine()
     stop = threading.Event()
-    with Publisher("tcp://127.0.0.1:*", RATE_HZ, speed=1, stop=stop) as publisher:
+    with (
+        TemporaryDirectory(prefix="afp-monitor-demo-") as folder,
+        Publisher("tcp://127.0.0.1:*", RATE_HZ, speed=1, stop=stop) as publisher,
+    ):
+        config = _with_baseline(publisher.endpoint, listen, Path(folder), learn)
         try:
             # On a busy machine the simulation falls behind the clock, but its rate is still right.
-            daemon = Daemon(demo_config(publisher.endpoint, listen), timed=False)
+            daemon = Daemon(config, timed=False)
         except SettingError as error:
-            raise InputError(f"{error} with --listen") from None
+            raise InputError(f"{error} with --port") from None
         with daemon:
             publisher.wait_for_peer(1.0)
             sender = Task(
@@ -44,6 +59,12 @@ def run_demo(listen: Address, seconds: float | None, signals: Signals) -> bool:
                 sender.stop()
                 stop.set()
                 sender.join(1.0)
+
+
+def _with_baseline(endpoint: str, listen: Address, folder: Path, learn: Learner) -> Config:
+    plain, path = demo_config(endpoint, listen, folder, None), folder / "demo.baseline.json"
+    write_baseline(learn(healthy_pressure(), plain.plan(plain.sources[0])), path)
+    return demo_config(endpoint, listen, folder, path)
 
 
 def _show(daemon: Daemon, sender: Task, seconds: float, signals: Signals) -> bool:

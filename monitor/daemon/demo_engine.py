@@ -1,10 +1,15 @@
 """The demo's engine: a ring of coupled cans that is loaded until it goes unstable, and back."""
 
+from dataclasses import replace
+from pathlib import Path
+
 import numpy as np
 
 from monitor.arrays import Floats
 from monitor.config import Address, Config
+from monitor.simulation.chain import Chain
 from monitor.simulation.engines import Ring
+from monitor.simulation.faults import PulledCable
 from monitor.simulation.oscillator import Oscillator, Simulator
 from monitor.simulation.tones import Tone
 
@@ -20,10 +25,18 @@ STORY = (
     (52, 5.0, "The engine rings in a limit cycle"),
     (70, 5.0, "The load is taken back"),
     (82, -14.0, "The engine is well damped again"),
+    (100, -14.0, "Someone pulls the cable of can9"),
+    (135, -14.0, "The cable is back, and can3 slowly gets louder"),
+    (185, -14.0, "All is well again"),
 )
 """From each second on: the true ν of the ring's least damped mode then, and what happens."""
-STORY_SECONDS = 130
+STORY_SECONDS = 210
+HEALTHY_SECONDS = 20
+"""The baseline is learnt from this much. A real one should have minutes."""
 
+_CABLE_SECONDS = 100, 135
+_WEAR = (135, 1.0), (160, 5.0), (185, 5.0), (200, 1.0)
+"""At these seconds, the factor on the forcing of the worn can's high mode."""
 _NOISE_PASCALS = 15.0
 
 
@@ -52,42 +65,74 @@ _SHAFT_ORDERS = [
 """One in the high mode's band, and one outside every band."""
 
 
+def _worn_diffusion(times: Floats) -> Floats:
+    seconds, factors = zip(*_WEAR, strict=True)
+    wear = np.interp(times, seconds, factors, period=STORY_SECONDS)
+    return 5e4 * np.where(np.array(CANS) == "can3", wear, 1.0)
+
+
+def _simulator(ring: Ring, high_mode: Oscillator, seed: int | None) -> Simulator:
+    return Simulator(
+        [ring, high_mode, *_SHAFT_ORDERS],
+        RATE_HZ,
+        channels=len(CANS),
+        noise_rms=_NOISE_PASCALS,
+        seed=seed,
+        settle_seconds=0.5,
+    )
+
+
+def healthy_pressure(seed: int | None = None) -> Floats:
+    """A recording of the engine while all is well."""
+    well_damped = replace(RING, nu=STORY[0][1])
+    return _simulator(well_damped, _HIGH_MODE, seed).read(HEALTHY_SECONDS * RATE_HZ)
+
+
 class DemoEngine:
-    """The pressures in the cans, and the load that goes with them."""
+    """What the sensors hear in the cans, and the load that goes with it."""
 
     def __init__(self, seed: int | None = None) -> None:
-        self._simulator = Simulator(
-            [RING, _HIGH_MODE, *_SHAFT_ORDERS],
-            RATE_HZ,
-            channels=len(CANS),
-            noise_rms=_NOISE_PASCALS,
-            seed=seed,
-            settle_seconds=0.5,
-        )
+        self._simulator = _simulator(RING, replace(_HIGH_MODE, diffusion=_worn_diffusion), seed)
+        pulled = PulledCable(sensors=[CANS.index("can9") + 1], noise_rms=_NOISE_PASCALS / 100)
+        self._broken_chain = Chain([pulled], RATE_HZ, len(CANS), seed)
         self._rows = 0
 
     def read(self, rows: int) -> Floats:
+        seconds = (self._rows + np.arange(rows))[:, None] / RATE_HZ % STORY_SECONDS
         self._rows += rows
-        return self._simulator.read(rows)
+        pressure = self._simulator.read(rows)
+        is_pulled = (_CABLE_SECONDS[0] <= seconds) & (seconds < _CABLE_SECONDS[1])
+        return np.where(is_pulled, self._broken_chain.hear(pressure), pressure)
 
     @property
     def operating_point(self) -> dict[str, float]:
         return {"load_mw": 220 + 4 * float(true_nu(np.array(self._rows / RATE_HZ)))}
 
 
-def demo_config(endpoint: str, listen: Address) -> Config:
+def demo_config(endpoint: str, listen: Address, folder: Path, baseline: Path | None) -> Config:
+    """Its state and its events go into `folder`."""
     channels = [
         {"name": name, "angle_degrees": angle}
         for name, angle in zip(CANS, RING.angles_degrees, strict=True)
     ]
     source = {"name": "demo", "connect": endpoint, "sample_rate_hz": RATE_HZ, "shaft_hz": SHAFT_HZ}
+    levels = {"amplitude_warning": "10 mbar pp", "amplitude_limit": "20 mbar pp"}
     modes = [
-        {"name": name, "band_hz": band_hz, "amplitude_limit_pascals": 600}
+        {"name": name, "band_hz": band_hz} | levels
         for name, band_hz in (("rumble", (70, 130)), ("low", (205, 295)), ("high", (390, 490)))
     ]
     return Config.model_validate(
-        {"sources": [source | {"channels": channels}], "modes": modes, "listen": listen}
-        | {"window_seconds": 12}
+        {
+            "sources": [source | {"channels": channels, "baseline": baseline}],
+            "modes": modes,
+            "listen": listen,
+            "window_seconds": 12,
+            "display_unit": "mbar pp",
+            "state_dir": folder / "state",
+            "history_megabytes": 20,
+            "events": {"directory": folder / "events", "seconds_after": 25, "quota_megabytes": 100},
+            "http": {"allow_writes": listen.is_loopback},
+        }
     )
 
 

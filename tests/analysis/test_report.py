@@ -1,12 +1,22 @@
 """`identify --report`, read by a real browser."""
 
+import html
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from playwright.sync_api import sync_playwright
 
 import monitor
-from monitor.pipeline.plan import Method
+from monitor.analysis.report.verdict import banner
+from monitor.analysis.request import Request
+from monitor.analysis.rows import Row
+from monitor.dsp.band import Band
+from monitor.pipeline.advice import ADVICE
+from monitor.pipeline.estimate import Alarm, Doubt, Estimate, Regime, Status
+from monitor.pipeline.plan import Method, Thresholds
 from monitor.pipeline.rules.verdict import REASONS
+from monitor.sensors.faults import CHECKS, SensorFault
 from monitor.text import natural_order
 from tests.analysis.conftest import RATE
 from tests.support.commands import afp_monitor
@@ -93,10 +103,37 @@ def test_a_coupled_engine_has_its_shape_in_a_picture_and_in_words(reported, save
     assert "loudest on b, order 1, standing" in page.locator("li").first.text_content()
 
 
-def test_a_method_without_intervals_shows_none_and_a_calm_mode_is_cleared(reported, saved, cans):
-    page = reported(saved(cans[:, 0]), *BAND, "--method", "lorentzian", "--margin", 2)
+def test_a_calm_mode_is_cleared_in_the_plants_unit_beside_its_baseline(
+    reported, saved, cans, tmp_path
+):
+    path, baseline = saved(cans[:, 0]), tmp_path / "baseline.json"
+    assert afp_monitor("baseline", path, *BAND, "-o", baseline).status == 0
+    flags = "--method", "lorentzian", "--margin", 2, "--limit", "2 psi pp", "--baseline", baseline
+    page = reported(path, *BAND, *flags)
     assert page.locator(".notice strong").text_content().startswith("No alarm. The least damped")
-    assert " to " not in page.locator("table").first.text_content()
+    assert "The limit is 2 psi pp." in page.locator(".notice").text_content()
+    estimates, against = page.locator("table").all_text_contents()[:2]
+    assert "psi pp" in estimates
+    assert " to " not in estimates  # This method has no intervals.
+    assert "Healthy amplitude" in against
+
+
+@pytest.mark.parametrize(
+    ("trouble", "advice"),
+    [
+        ({"sensor_faults": (SensorFault.HUM,)}, CHECKS[SensorFault.HUM]),
+        ({"warnings": (Doubt.UNKNOWN_LINE,)}, ADVICE[Doubt.UNKNOWN_LINE]),
+    ],
+)
+def test_a_faulty_sensor_or_an_unknown_line_is_neither_an_alarm_nor_clear(trouble, advice):
+    calm = Estimate("a", "low", Status.OK, Regime.STABLE, nu=-9.0, alarms_clear=tuple(Alarm))
+    rows = [
+        Row("", Band(120, 180), "V", each) for each in (calm, replace(calm, channel="b", **trouble))
+    ]
+    words = html.unescape(banner(rows[:1], rows, Request(thresholds=Thresholds(limit_pascals=3))))
+    assert "notice doubt" in words
+    assert advice in words
+    assert "The limit is 3 V rms." in words
 
 
 def test_files_sort_as_people_count():

@@ -64,8 +64,8 @@ def banner(engine: Sequence[Row], channels: Sequence[Row], request: Request) -> 
         kind, words = "doubt", "No verdict: no mode stands out of the noise."
     elif doubtful:
         kind, words = "doubt", f"No alarm, but not cleared: {'; '.join(map(in_brief, doubtful))}."
-    elif unheard := _unheard(channels):
-        kind, words = "doubt", f"No alarm, but nothing is known of {listed(unheard)}."
+    elif unsure := _unsure(channels):
+        kind, words = "doubt", f"No alarm, but not cleared on {listed(unsure)}."
         words += f" Elsewhere, the least damped mode is {in_brief(heard[0])}."
     else:
         kind, words = "clear", f"No alarm. The least damped mode is {in_brief(heard[0])}."
@@ -73,9 +73,15 @@ def banner(engine: Sequence[Row], channels: Sequence[Row], request: Request) -> 
     return markup.notice(kind, words, *remarks)
 
 
-def _unheard(channels: Sequence[Row]) -> list[str]:
-    estimates = (row.estimate for row in channels)
-    names = (e.channel for e in estimates if e.sensor_faults or e.status is Status.NO_SIGNAL)
+def _unsure(channels: Sequence[Row]) -> list[str]:
+    """The channels for which the engine's estimate cannot vouch."""
+    names = (
+        each.channel
+        for each in (row.estimate for row in channels)
+        if each.sensor_faults
+        or each.status is Status.NO_SIGNAL
+        or Doubt.UNKNOWN_LINE in each.warnings
+    )
     return list(dict.fromkeys(names))
 
 
@@ -85,7 +91,8 @@ def _cautions(rows: Sequence[Row], channels: Sequence[Row]) -> Iterator[str]:
     for fault, check in CHECKS.items():
         if names := [channel for channel, own in faults.items() if fault in own]:
             yield f"Sensor fault on {listed(names)}. {check}"
-    if silent := [channel for channel in _unheard(channels) if not faults[channel]]:
+    dead = (row.estimate.channel for row in channels if row.estimate.status is Status.NO_SIGNAL)
+    if silent := [channel for channel in dict.fromkeys(dead) if not faults[channel]]:
         yield f"No signal on {listed(silent)}."
     for doubt in (Doubt.UNKNOWN_LINE, Doubt.BASELINE_MISMATCH, Doubt.TOO_NOISY):
         if bands := [str(row.band) for row in rows if doubt in row.estimate.warnings]:
@@ -102,7 +109,7 @@ def campaign_banner(sections: Mapping[str, Section], request: Request) -> str:
         if name not in alarmed
         and (
             {_is_cleared(row.estimate) for row in _heard(rows)} != {True}
-            or _unheard(sections[name].channels)
+            or _unsure(sections[name].channels)
         )
     ]
     kind, words = "doubt" if doubtful else "clear", "No recording raises an alarm."
