@@ -9,7 +9,7 @@ from monitor.arrays import Flags, Floats, Integers
 
 
 class SensorFault(StrEnum):
-    """A fault that keeps a sensor out of every estimate while it lasts.
+    """What is wrong with a sensor, or with the chain between it and the monitor.
 
     The position of each member is its bit in a Modbus register, so new ones go at the end.
     """
@@ -84,8 +84,15 @@ CHECKS = {
     ),
 }
 
+BIT = {fault: place for place, fault in enumerate(SensorFault)}
+
+HEAVY_CLIPPING = 0.01
+"""With this share of samples clipped, noise begins to pass for a limit cycle."""
+
 OVERLOADS = (SensorFault.CLIPPING, SensorFault.WRAPPING)
 """An instability can cause these itself, so they must not end or prevent its alarm."""
+
+_KEEPS_OUT = np.array([fault not in OVERLOADS for fault in SensorFault])
 
 
 @dataclass(frozen=True)
@@ -110,7 +117,8 @@ class Faults:
 
     @property
     def faulty(self) -> Flags:
-        return np.asarray(self.named.any(axis=1))
+        """Whether a sensor is kept out. An overload is left to the rules on `clipped_share`."""
+        return np.asarray(self.named[:, _KEEPS_OUT].any(axis=1))
 
     def names(self) -> list[tuple[SensorFault, ...]]:
         """The faults of each channel."""

@@ -1,9 +1,10 @@
-"""Faults of the sensor, seen in the raw samples."""
+"""Each block of raw samples: what must become a gap, and what its waveform shows."""
 
 import numpy as np
 
 from monitor.arrays import Floats
-from monitor.sensors.faults import Faults
+from monitor.sensors import waveform
+from monitor.sensors.faults import BIT, HEAVY_CLIPPING, Faults, SensorFault
 
 _LARGEST = 1e15
 """No pressure is this large in any unit, and its square still fits a float32."""
@@ -11,38 +12,108 @@ _LARGEST = 1e15
 _FEWEST_ROWS = 32
 _FOLD = 64
 _PROBED_ROWS = 1024
-_SPIKE_DEVIATIONS = 12.0
-"""In mean absolute deviations: 9.6 standard deviations of Gaussian noise."""
+
+_FULL_RANGE = 0.17
+"""The mean absolute deviation over the range. Noise has 0.12, and a sine wave 0.32."""
+
+_LOPSIDED = 0.14
+"""How far the mean of pulses lies from the middle of their range, as a share of it."""
+
+
+class Screen:
+    """Finds the faults of each block, and turns the unusable samples into NaN."""
+
+    def __init__(self, channels: int, sample_rate_hz: float) -> None:
+        self._least_rows = max(0.9 * sample_rate_hz, _PROBED_ROWS / 2)
+        self._gathered: list[Floats] = []
+        self._converters = Faults.none(channels)
+
+    def push(self, block: Floats) -> Faults:
+        """Take (rows, channels). `named` is what these samples show, however briefly."""
+        faults, probe = _clean(block)
+        # A converter is judged on about a second, even if the blocks are shorter.
+        if sum(map(len, self._gathered)) + len(block) < self._least_rows:
+            self._gathered.append(block.copy())
+        else:
+            if self._gathered:
+                block, self._gathered = np.concatenate([*self._gathered, block]), []
+                probe = _Probe(block, *_extremes(block))
+            self._converters = _judge_converters(block, probe)
+        np.maximum(faults.clipped_share, self._converters.clipped_share, out=faults.clipped_share)
+        named = faults.named
+        named |= self._converters.named
+        named[:, BIT[SensorFault.CLIPPING]] = faults.clipped_share > HEAVY_CLIPPING
+        return faults
 
 
 def screen(block: Floats) -> Faults:
-    """Find the faults of a (rows, channels) block, and turn the unusable samples into NaN.
+    """The same for one block alone."""
+    return _clean(block)[0]
 
-    An infinity is a sample beyond the converter's range, and counts as clipped.
-    """
+
+class _Probe:
+    """A few rows of a block pick the suspects, so that healthy channels cost next to nothing."""
+
+    def __init__(self, block: Floats, high: Floats, low: Floats) -> None:
+        rows = np.ascontiguousarray(block[:: len(block) // _PROBED_ROWS | 1].T)
+        self._low, self._span = low, (span := high - low)
+        self.at_limit = np.maximum(*((rows == end[:, None]).sum(axis=1) for end in (high, low))) > 2
+        same = rows[:, 1:] == rows[:, :-1]
+        self.has_runs = (same[:, 1:] & same[:, :-1]).any(axis=1)
+        rows = rows - low[:, None]  # A plain sum would drown in 20 bar.
+        mean = rows.mean(axis=1)
+        deviation = np.abs(rows - mean[:, None]).mean(axis=1)
+        self.far_out = ~(np.maximum(span - mean, mean) <= waveform.SPIKE_DEVIATIONS * deviation)
+        self.lopsided = np.abs(mean - span / 2) > _LOPSIDED * span
+        self.fills_range = deviation > _FULL_RANGE * span
+
+    def scaled(self, block: Floats, channel: int) -> Floats:
+        return np.asarray((block[:, channel] - self._low[channel]) / self._span[channel] * 2 - 1)
+
+
+def _clean(block: Floats) -> tuple[Faults, _Probe]:
+    """An infinity is a sample beyond the converter's range, and counts as clipped."""
     high, low = _extremes(block)
-    over_range = np.zeros(len(high))
-    for channel in np.flatnonzero(~((high < _LARGEST) & (low > -_LARGEST))):
+    faults = Faults.none(len(high))
+    for channel in np.flatnonzero(~((high < _LARGEST) & (low > -_LARGEST))).tolist():
         column = block[:, channel]
-        over_range[channel] = np.isinf(column).mean()
+        faults.clipped_share[channel] = np.isinf(column).mean()
         column[~(np.abs(column) < _LARGEST)] = np.nan
         high[channel], low[channel] = np.fmax.reduce(column), np.fmin.reduce(column)
-    faults = Faults.none(len(high))
-    faults.dead[:], faults.clipped_share[:] = np.isnan(high), over_range
+    faults.dead[:], probe = np.isnan(high), _Probe(block, high, low)
     if len(block) < _FEWEST_ROWS:
-        return faults
-    faults.dead[high == low] = True
-    block[:, high == low] = np.nan
+        return faults, probe
+    constant = high == low
+    faults.dead[constant] = faults.named[constant, BIT[SensorFault.FLAT]] = True
+    block[:, constant] = np.nan
 
-    # A sparse probe picks the suspects, so that healthy channels cost next to nothing.
-    probe = block[:: len(block) // _PROBED_ROWS | 1]
-    at_limit = np.maximum((probe == high).sum(axis=0), (probe == low).sum(axis=0))
-    for channel in np.flatnonzero(at_limit >= 3):
-        faults.clipped_share[channel] += _clipped_share(block[:, channel])
-    mean = probe[0] + (probe - probe[0]).mean(axis=0)  # A plain sum would drown in 20 bar.
-    limit = _SPIKE_DEVIATIONS * np.abs(probe - mean).mean(axis=0)
-    for channel in np.flatnonzero(~(np.maximum(high - mean, mean - low) <= limit) & ~faults.dead):
-        faults.spiky[channel] = _cut_spikes(block[:, channel])
+    suspects = probe.at_limit | probe.has_runs | probe.far_out | probe.lopsided
+    for channel in np.flatnonzero(suspects & ~faults.dead).tolist():
+        column = block[:, channel]
+        is_cut = waveform.cut_fillers(column)
+        if not is_cut and probe.lopsided[channel]:
+            period = waveform.pulse_period(probe.scaled(block, channel))
+            faults.named[channel, BIT[SensorFault.NOT_PRESSURE]] = period is not None
+        if probe.far_out[channel]:
+            faults.spiky[channel] = waveform.cut_spikes(column)
+        if probe.at_limit[channel]:
+            faults.clipped_share[channel] += waveform.piled_share(column)
+    return faults, probe
+
+
+def _judge_converters(block: Floats, probe: _Probe) -> Faults:
+    faults = Faults.none(block.shape[1])
+    for channel in np.flatnonzero(probe.fills_range | probe.at_limit & probe.has_runs).tolist():
+        scaled, named = probe.scaled(block, channel), faults.named[channel]
+        if np.isnan(scaled).any():
+            continue
+        if probe.at_limit[channel] and len(np.unique(scaled)) < waveform.FEWEST_STEPS:
+            named[BIT[SensorFault.COARSE_STEPS]] = True
+        elif flat := waveform.flat_topped_share(scaled):
+            faults.clipped_share[channel] = flat
+        elif waveform.wraps(scaled):
+            # A few wrapped samples do as much harm as many clipped ones.
+            named[BIT[SensorFault.WRAPPING]] = faults.clipped_share[channel] = True
     return faults
 
 
@@ -54,25 +125,3 @@ def _extremes(block: Floats) -> tuple[Floats, Floats]:
     folded = block[:stop].reshape(-1, _FOLD, block.shape[1])
     candidates = np.concatenate([folded.max(axis=0), folded.min(axis=0), block[stop:]])
     return candidates.max(axis=0), candidates.min(axis=0)
-
-
-def _clipped_share(column: Floats) -> float:
-    """Clipping piles samples on the outermost value; a coarse converter alone does not."""
-    counts = np.unique(column[np.isfinite(column)], return_counts=True)[1]
-    if len(counts) < 8:
-        return 0.0
-    piles = [end[0] for end in (counts, counts[::-1]) if end[0] > 4 * end[1:4].max()]
-    return float(sum(piles) / len(column))
-
-
-def _cut_spikes(column: Floats) -> bool:
-    """Spikes are far out and stand alone. A mode that bursts into life is far out too, but its
-    peaks have many lesser ones around them, and must be kept."""
-    distance = np.abs(column - np.nanmedian(column))
-    limit = _SPIKE_DEVIATIONS * np.nanmean(distance)
-    spikes = distance > limit
-    flanks = np.count_nonzero(distance > limit / 2) - spikes.sum()
-    if not spikes.any() or flanks > max(spikes.sum() / 2, 2) or spikes.mean() > 0.02:
-        return False
-    column[spikes] = np.nan
-    return True
