@@ -175,7 +175,7 @@ groups:
         labels:
           severity: info
         annotations:
-          summary: "{{ $labels.source }}: operating data are missing or old, so the engine counts as running."
+          summary: "{{ $labels.source }}: a number of the operating point is missing or old."
           runbook: docs/runbook.md#afpmonitoroperatingpointstale
 
       - alert: AfpMonitorSamplesLost

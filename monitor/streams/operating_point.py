@@ -40,7 +40,11 @@ class OperatingData:
     def reconfigure(self, source: Source) -> None:
         """Take new settings, and keep the reports: a reload does not start a stopped engine."""
         settings = source.operating_point or OperatingPointSettings()
-        named = [each.name for each in (*settings.values, source.running_when) if each]
+        named = [
+            each.name
+            for each in (*settings.values, source.running_when, source.shaft_speed)
+            if each
+        ]
         with self._lock:
             self._max_age_seconds = settings.max_age_seconds
             self._running_when = source.running_when

@@ -79,3 +79,8 @@ def test_ever_new_names_are_limited_and_leave_room_for_the_one_that_matters():
     assert data.report({"load": 0}, 100) == []
     assert not data.at(100).running
     assert data.report({"renamed": 1}, 4000) == []
+
+
+def test_a_missing_shaft_speed_is_noticed():
+    source = Source(**dict(SOURCE) | {"shaft_speed": {"name": "speed", "unit": "rpm"}})
+    assert OperatingData(source).at(0).missing == ("load", "speed")

@@ -453,7 +453,7 @@ tests:
         exp_alerts:
           - exp_labels: {source: gt1, severity: info}
             exp_annotations:
-              summary: "gt1: operating data are missing or old, so the engine counts as running."
+              summary: "gt1: a number of the operating point is missing or old."
               runbook: docs/runbook.md#afpmonitoroperatingpointstale
 
   - name: the heart beats
