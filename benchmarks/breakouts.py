@@ -1,6 +1,6 @@
 """Break-outs outside every band, and their look-alikes: `python -m benchmarks.breakouts [RUNS]`.
 
-It prints the rows of the table in docs/spectrum.md. Each run is a channel, at 2 kHz.
+It prints the rows of the table in docs/spectrum.md. Each run is one channel, at 2 kHz.
 """
 
 import argparse
@@ -8,18 +8,22 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
+import soundfile
 
+from benchmarks.service.engines import draw_engine
+from benchmarks.service.hybrids import FOLDER
 from monitor.arrays import Floats
 from monitor.dsp.band import Band
 from monitor.dsp.spectrum.spectrogram import Spectrogram
 from monitor.pipeline.plan import Mode, Plan
 from monitor.pipeline.spectrum.watch import SpectrumWatch
-from monitor.sensors.screening import screen
+from monitor.sensors.faults import Faults
 from monitor.simulation.oscillator import Oscillator, Schedule, Simulator
 from monitor.simulation.tones import Tone
 
 RATE, BAND, HZ, AT = 2000, Band(120, 180), 411.0, 12.0
 """The band is watched, the frequency is not, and things happen within a second after `AT`."""
+PLAN = Plan(RATE, ("a",), (Mode("watched", BAND, ("a",)),), broadband=True)
 
 
 class Scenes:
@@ -29,12 +33,14 @@ class Scenes:
         self.runs, self._random = runs, np.random.default_rng(seed)
         self.at = AT + self._random.random(runs)
 
+    def seed(self) -> int:
+        return int(self._random.integers(2**32))
+
     def change(self, before: float, after: float, seconds: float = 1e-9) -> Schedule:
         return lambda t: before + (after - before) * np.clip((t - self.at) / seconds, 0, 1)
 
     def modes(self, *modes: Oscillator, seconds: float = 25, noise: float = 0.3) -> Floats:
-        seed = int(self._random.integers(2**32))
-        simulator = Simulator(modes, RATE, channels=self.runs, noise_rms=noise, seed=seed)
+        simulator = Simulator(modes, RATE, channels=self.runs, noise_rms=noise, seed=self.seed())
         return simulator.read(round(seconds * RATE))
 
     def mode(
@@ -64,17 +70,22 @@ class Scenes:
         return 4 * np.tanh(cycle / 4) + 0.1 * cycle**2 + self.modes(noise=0.02)
 
 
-def raised_at(signal: Floats) -> Floats:
-    """When each channel's break-out is first raised, with an update a second; NaN if never."""
-    names = tuple(map(str, range(signal.shape[1])))
-    plan = Plan(RATE, names, (Mode("watched", BAND, names),), broadband=True)
-    spectrogram = Spectrogram(RATE, len(names))
-    watch, times = SpectrumWatch(plan, spectrogram, RATE), np.full(len(names), np.nan)
-    for second, tick in enumerate(signal.reshape(-1, RATE, len(names)), start=1):
-        watch.push(tick, spectrogram.push(tick), screen(tick), plan, {"watched": BAND})
-        for onset in watch.onsets:
-            times[int(onset.channel)] = np.fmin(times[int(onset.channel)], second)
-        watch.onsets.clear()
+def raised_at(signal: Floats, plan: Plan = PLAN) -> Floats:
+    """When each run's break-out is first raised, with an update a second; NaN if never.
+
+    The judge of the sensors is left out, so the watch gets no help from it.
+    """
+    times = np.full(signal.shape[1], np.nan)
+    for run, ticks in enumerate(signal.T.reshape(len(times), -1, RATE, 1)):
+        spectrogram = Spectrogram(RATE, 1)
+        watch = SpectrumWatch(plan, spectrogram, RATE)
+        for second, tick in enumerate(ticks, start=1):
+            watch.push(tick, spectrogram.push(tick), Faults.none(1), plan, {"watched": BAND})
+            if watch.failures:
+                raise RuntimeError(watch.failures[0])
+            if watch.onsets:
+                times[run] = second
+                break
     return times
 
 
@@ -139,21 +150,49 @@ def steady(s: Scenes) -> Cases:
     yield "Ten minutes of stable modes, ν = −3 to −30", lambda: ten_minutes((-3, -5, -10, -30))
 
 
+def in_service(s: Scenes) -> Cases:
+    """Healthy running, with no baseline and no shaft declared."""
+
+    def line(**roughness: float) -> Floats:
+        tones = (Simulator([Tone(HZ + 12, 1.5, **roughness)], RATE, seed=s.seed()) for _ in s.at)
+        return s.mode(-15, 60) + np.hstack([tone.read(60 * RATE) for tone in tones])
+
+    def engines() -> Floats:
+        return np.hstack([draw_engine(s.seed()).pressure()[:, :1] for _ in s.at])
+
+    def recording(name: str) -> Floats:
+        samples = soundfile.read(FOLDER / f"{name}.wav")[0]
+        return samples[: len(samples) // RATE * RATE, None]
+
+    yield "A line that jitters", partial(line, jitter_hz=0.4, swing=0.1, swing_seconds=0.3)
+    yield "A line that hunts", partial(line, jitter_hz=2.7, jitter_seconds=3)
+    yield "A line that fades", partial(line, swing=0.6, swing_seconds=3)
+    yield "Two minutes of an engine in service", engines
+    for path in sorted(FOLDER.glob("*.wav")):
+        yield f"The recording {path.name}", partial(recording, path.stem)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("runs", nargs="?", type=int, default=40)
     parser.add_argument(
         "words", nargs="*", help="run only the cases with one of these in their name"
     )
+    parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
-    scenes = Scenes(arguments.runs)
-    for name, signal in (*onsets(scenes), *look_alikes(scenes), *steady(scenes)):
+    scenes = Scenes(arguments.runs, arguments.seed)
+    for name, signal in (
+        *onsets(scenes),
+        *look_alikes(scenes),
+        *steady(scenes),
+        *in_service(scenes),
+    ):
         if not any(word in name for word in arguments.words or [""]):
             continue
-        delays = raised_at(signal()) - scenes.at
-        delays = delays[np.isfinite(delays)]
+        times = raised_at(signal())
+        delays = (times - scenes.at[: len(times)])[np.isfinite(times)]
         after = f"{np.median(delays):.1f} s; {delays.max():.1f} s at worst" if len(delays) else ""
-        print(f"| {name} | {len(delays)} of {scenes.runs} | {after} |", flush=True)
+        print(f"| {name} | {len(delays)} of {len(times)} | {after} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -73,9 +73,9 @@ def find_modes(
         else:
             kept.append(peak)
     # A line in a band is the band's own business, so a band avoids only the other peaks.
-    lines = (Reason.ORDER, Reason.BARE, Reason.BESIDE, Reason.HARMONIC)
-    neighbours = [*kept, *(each.peak for each in left_out if each.reason not in lines)]
-    modes = {peak: bands.band_for(peak, neighbours, survey) for peak in kept}
+    lines = (Reason.ORDER, Reason.BARE, Reason.BESIDE)
+    others = [each.peak for each in left_out if not (each.reason in lines or each.cause in orders)]
+    modes = {peak: bands.band_for(peak, [*kept, *others], survey) for peak in kept}
     return modes, sorted(left_out, key=lambda each: -each.peak.power)
 
 

@@ -1,1 +1,1 @@
-"""The whole spectrum of a channel: its lines, and how each came to be loud."""
+"""The whole spectrum of a channel: its short-time spectra, its peaks, and their harmonics."""

@@ -53,9 +53,7 @@ class Peak:
         return abs(self.frequency_hz - other.frequency_hz)
 
 
-def find_peaks(
-    powers: Floats, bin_hz: float, averages: float, widest_bins: float = math.inf
-) -> list[list[Peak]]:
+def find_peaks(powers: Floats, bin_hz: float, averages: float) -> list[list[Peak]]:
     """The peaks of each channel, the narrowest first.
 
     `powers`, shaped (channels, bins), holds the mean square in each bin, as the mean of `averages`
@@ -63,11 +61,11 @@ def find_peaks(
     """
     peaks: list[list[Peak]] = [[] for _ in powers]
     cells, bins = np.maximum(powers, _LEAKAGE * powers.max(axis=1, keepdims=True)), 1
-    while cells.shape[1] > 2 * _REACH and bins <= widest_bins:
+    while cells.shape[1] > 2 * _REACH:
         top, flank = (
             2 * averages * max(count * bins / _TAPER_BINS, 1) for count in (1, _FLANK_CELLS)
         )
-        channels, tops = _detect(cells, max(_PROMINENCE, fdtri(top, flank, 1 - _CHANCE)))
+        channels, tops = _detect(cells, max(_PROMINENCE, float(fdtri(top, flank, 1 - _CHANCE))))
         if len(tops):
             span = channels[:, None], tops[:, None] + np.arange(-_REACH, _REACH + 1)
             around = cells[span]
@@ -89,7 +87,7 @@ def _detect(cells: Floats, threshold: float) -> tuple[Integers, Integers]:
     sums = cells[:, :-1] + cells[:, 1:]
     sums = sums[:, :-2] + sums[:, 2:]
     flanks = np.maximum(sums[:, :count], sums[:, -count:])
-    is_high = cells[:, _REACH:-_REACH] > float(threshold) / _FLANK_CELLS * flanks
+    is_high = cells[:, _REACH:-_REACH] > threshold / _FLANK_CELLS * flanks
     channels, places = np.divmod(np.flatnonzero(is_high), count)
     near = cells[channels[:, None], places[:, None] + _REACH + np.arange(1 - _GUARD, _GUARD)]
     is_top = near.argmax(axis=1) == _GUARD - 1

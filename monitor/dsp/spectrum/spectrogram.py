@@ -8,13 +8,12 @@ from scipy import fft
 
 from monitor.arrays import Floats
 from monitor.dsp.fir import static_pressure
-from monitor.dsp.spectrum.zoom import Zoom
 
 FRAME_SECONDS = 0.25
 """Fine enough to part a mode from its flanks, and short enough to see it break out."""
 
 RECENT = 8
-"""Frames whose spectra are kept one by one. Older ones go into `Spectrogram.past`."""
+"""Frames whose spectra are kept one by one."""
 
 _FEWEST_ROWS = 256
 """Under 1 kHz a frame lasts longer, and every time in the spectrum watch is stretched with it."""
@@ -22,7 +21,6 @@ _FEWEST_ROWS = 256
 _KEPT = 16
 """Frames whose samples are kept, for a closer look at one line."""
 
-_PAST_MEMORY = 16
 _BRIDGED_SHARE = 0.01
 """So few missing samples, such as spikes that were cut out, do not cost a frame."""
 
@@ -35,11 +33,8 @@ class Spectrogram:
         self.rows: int = fft.next_fast_len(rows, real=True)
         self.bin_hz = sample_rate_hz / self.rows
         self.frames = 0
-        bins = self.rows // 2 + 1
-        self.past = np.full((channels, bins), np.nan, np.float32)
-        """A fading mean of the frames before the recent ones: (channels, bins)."""
-        self._past_frames = np.zeros(channels)
-        self._powers = np.full((RECENT, channels, bins), np.nan, np.float32)
+        self.bins = self.rows // 2 + 1
+        self._powers = np.full((RECENT, channels, self.bins), np.nan, np.float32)
         self._samples = np.full((_KEPT, self.rows, channels), np.nan, np.float32)
         self._statics = np.zeros((_KEPT, channels))
         self._unused: Floats = np.zeros((0, channels), np.float32)
@@ -66,15 +61,14 @@ class Spectrogram:
         count = whole.sum(axis=0, dtype=np.float32)
         return np.asarray(powers.sum(axis=0, where=whole) / np.where(count, count, np.nan))
 
-    def zoom(self, channel: int) -> Zoom | None:
-        """One channel's last seconds from its latest gap on, unless they are too few."""
+    def history(self, channel: int) -> Floats:
+        """The samples of one channel's last frames, from its latest gap on, less their mean."""
         order = np.arange(self.frames - _KEPT, self.frames) % _KEPT
         frames, statics = self._samples[:, :, channel][order], self._statics[order, channel]
-        frames += (statics - statics[-1])[:, None].astype(np.float32)
+        frames += (statics - statics[-1]).astype(np.float32)[:, None]
         first = np.flatnonzero(np.isnan(frames.sum(axis=1))).max(initial=-1) + 1
-        if _KEPT - first < RECENT:
-            return None
-        return Zoom(frames[first:].ravel(), self.rows / FRAME_SECONDS)
+        samples = frames[first:].ravel()
+        return np.asarray(samples - samples.sum() / max(len(samples), 1))
 
     def _add(self, samples: Floats) -> Floats:
         slot = self.frames % _KEPT
@@ -87,19 +81,10 @@ class Spectrogram:
         square = np.einsum("rc,rc->c", frame, frame) / self.rows
 
         power = self._powers[self.frames % RECENT]
-        self._retire(power)
         np.square(np.abs(fft.rfft(frame * self._taper, axis=0)).T, out=power)
         power[:, :2] *= 0  # The taper spreads the static pressure over two bins.
         self.frames += 1
         return np.asarray(np.sqrt(np.maximum(square - mean**2, 0)))
-
-    def _retire(self, power: Floats) -> None:
-        whole = np.isfinite(power[:, 0])
-        self.past[whole & (self._past_frames == 0)] = 0
-        self._past_frames = np.minimum(self._past_frames + whole, _PAST_MEMORY)
-        rows = slice(None) if whole.all() else whole
-        weight = (1 / self._past_frames[rows, None]).astype(np.float32)
-        self.past[rows] += weight * (power[rows] - self.past[rows])
 
 
 def _bridge(column: Floats) -> float:
