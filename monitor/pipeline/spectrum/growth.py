@@ -35,7 +35,7 @@ _FORCED = 2.0
 def has_broken_out(
     excerpt: Excerpt, frequency_hz: float, bin_hz: float, louder: float, floor_louder: float
 ) -> bool:
-    """Judge a line, given its power and its floor's over their usual ones. A frame is 1/`bin_hz`."""
+    """`louder` is the line's power over its former one, and `floor_louder` that of its floor."""
     rate_hz = _FRAME * bin_hz
     spread_hz = min(rate_hz / (2 * np.pi * _SMOOTHING), frequency_hz / 3)
 

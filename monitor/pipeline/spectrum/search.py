@@ -66,7 +66,7 @@ class Search:
         return bool(self._outside[row, round(frequency_hz / self._bin_hz)])
 
     def review(self, peaks: list[list[Peak]], frames: int) -> None:
-        """Take each channel's recent peaks, the strongest first, some frames after the last time."""
+        """Take each channel's recent peaks, strongest first, some frames after the last time."""
         now, before = self._spectrogram.mean(NOW), self._spectrogram.mean(NOW, ago=RECENT - NOW)
         sharp: list[tuple[int, Peak]] = []
         for row, own in enumerate(peaks):
