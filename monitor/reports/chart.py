@@ -81,7 +81,7 @@ def chart(
     for tick in x.ticks(14):
         parts.append(_path(f"M{x.place(tick)} {y.start}V{y.end}", _GRID))
         parts.append(label(x.place(tick), y.start + 15, f"{tick:g}"))
-    for tick in y.ticks(height // 35):
+    for tick in y.ticks(height // 28):
         parts.append(_path(f"M{x.start} {y.place(tick)}H{x.end}", _GRID))
         parts.append(label(x.start - 6, y.place(tick) + 4, f"{tick:g}", "end"))
     for curve in curves:

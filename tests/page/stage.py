@@ -58,7 +58,7 @@ def engine(name="gt1", channels=18):
     checked = config({"sources": [source | {"channels": sensors}], "modes": modes})
     fields = {mode: STABLE if mode == "low" else QUIET for mode in BANDS}
     shape = tuple(
-        ShapeComponent(each, 1 - n / 2 / len(names), n % 2 * 180) for n, each in enumerate(names)
+        ShapeComponent(each, 1 / (1 + n**0.5 / 2), n % 2 * 180) for n, each in enumerate(names)
     )
     wholes = [
         EngineEstimate(ENGINE, mode, **fields[mode], shape=shape if mode == "low" else ())

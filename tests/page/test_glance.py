@@ -89,7 +89,7 @@ CASES = [
     (
         changed(with_baseline(WELL), ["can03"], "low", amplitude_over_baseline=0.6),
         "Stable",
-        "can03 is at 0.6 times its baseline, while the median can is at 1.0",
+        "can03 is at 0.60 times its baseline, while the median can is at 1.0",
     ),
 ]
 

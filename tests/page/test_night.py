@@ -40,9 +40,7 @@ def test_an_ended_alarm_stays_marked_until_it_is_acknowledged_with_a_note(wordy_
         stage.acknowledge = acknowledge
         page.goto(stage.url)
         expect(marks).to_contain_text("Earlier on gt1: Unstable")
-        expect(marks).to_contain_text(
-            "on can02, and ended after 35 s. Its peak was 812 Pa rms. 1 more"
-        )
+        expect(marks).to_contain_text("35 s, in mode low on can02, and reached 812 Pa rms. 1 more")
         expect(page).to_have_title("● Stable: gt1 · afp-monitor")
         page.get_by_label("Note").fill(NOTE)
         page.get_by_role("button", name="Acknowledge").click()

@@ -50,9 +50,9 @@ class Incident(BaseModel, from_attributes=True):
         return datetime.fromtimestamp(self.time + time_s, UTC)
 
     def loudest(self, mode: str) -> Record | None:
-        """The record with the mode's highest amplitude, on a sensor that was well."""
+        """The record with the mode's highest amplitude, if possible on a sensor that was well."""
         heard = (each for each in self.estimates if each.mode == mode and each.amplitude)
-        return max(heard, key=lambda each: (not each.sensor_faults, each.amplitude), default=None)
+        return max(heard, key=lambda each: (each.is_pressure, each.amplitude), default=None)
 
     def lead(self, mode: str) -> list[Record]:
         """The engine's records. Without them, those of the first channel that had an alarm."""

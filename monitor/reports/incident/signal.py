@@ -32,7 +32,7 @@ def whole_signal(incident: Incident, path: Path) -> Iterator[str]:
     if not np.nansum(rms):
         yield markup.element("p", "The event holds no whole second of signal.", "quiet")
         return
-    faulty = {each.channel for each in incident.estimates if each.sensor_faults}
+    faulty = {each.channel for each in incident.estimates if not each.is_pressure}
     weights = [1e-9 if name in faulty else 1 for name in recording.channels]
     loudest, channel = map(int, np.unravel_index(np.nanargmax(rms * weights), rms.shape))
     name, times_s = recording.channels[channel], np.arange(1.0, len(rms) + 1).tolist()

@@ -5,6 +5,8 @@ from typing import Annotated
 
 from pydantic import AfterValidator, BaseModel, Field, FiniteFloat
 
+from monitor.sensors.faults import OVERLOADS
+
 Number = Annotated[
     float | None, AfterValidator(lambda value: value if math.isfinite(value or 0) else None)
 ]
@@ -40,6 +42,11 @@ class Record(BaseModel):
     shape: tuple[Component, ...] = ()
     order: int | None = None
     spin_ratio: Number = None
+
+    @property
+    def is_pressure(self) -> bool:
+        """Whether the amplitude is the engine's. An overloaded sensor only understates it."""
+        return all(fault in OVERLOADS for fault in self.sensor_faults)
 
     @property
     def amplitude(self) -> float | None:

@@ -1,14 +1,16 @@
 // Amplitudes against their levels: a bar for each can, and a gauge for a band's card.
 
-import { amplitude, element, inUnit } from "./text.js";
+import { amplitude, element, inUnit, rough } from "./text.js";
+
+const OVERLOADS = ["clipping", "wrapping"];
 
 export const levelsOf = (reading) =>
   [["limit", reading.amplitude_limit_pascals], ["warning", reading.amplitude_warning_pascals]].filter(([, level]) => level);
 
-// The one with the highest amplitude. A faulty sensor's amplitude says little, so it comes last.
+// The one with the highest amplitude. A faulty sensor comes last, unless it is only overloaded.
 export function loudestOf(readings) {
   const heard = readings.filter(({ peak_rms }) => peak_rms != null);
-  const well = heard.filter(({ sensor_faults }) => !sensor_faults?.length);
+  const well = heard.filter(({ sensor_faults }) => (sensor_faults ?? []).every((fault) => OVERLOADS.includes(fault)));
   return (well.length ? well : heard).reduce((a, b) => (a?.peak_rms >= b.peak_rms ? a : b), null);
 }
 
@@ -48,7 +50,7 @@ export function bars(name, cells) {
     const { peak_rms: peak, drift, channel, key } = reading;
     const words = `Amplitude of ${channel}: ${peak == null ? "not measured" : amplitude(peak, unit)}${drift ? `. It is ${drift.words}.` : ""}`;
     return element("a", [
-      element("span", [peak == null ? "–" : inUnit(peak, unit, 2), drift && element("b", drift.sign)]),
+      element("span", [peak == null ? "–" : inUnit(peak, unit, rough), drift && element("b", drift.sign)]),
       element("span", marks(reading, scale), { class: "column" }),
     ], { class: drift?.alone ? "bar drifted" : "bar", href: `#${key}`, title: words, "aria-label": words, "data-tone": toneOf(reading) });
   };

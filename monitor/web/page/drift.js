@@ -1,6 +1,6 @@
 // Which cans have drifted from their baseline or from the other cans. This is a mark, and no alarm.
 
-import { figure } from "./text.js";
+import { rough } from "./text.js";
 
 // A window's rms scatters by about a tenth, and load moves all cans together.
 const FROM_BASELINE = 2;
@@ -17,7 +17,7 @@ export function usual(values) {
 
 // The cells of one band, each with its `drift` if it has one.
 export function withDrift(cells) {
-  const sizeOf = (cell) => (cell.sensor_faults?.length ? null : cell.healthy_rms ? cell.amplitude_over_baseline : cell.rms);
+  const sizeOf = (cell) => (cell.sensor_faults?.length || cell.running === false ? null : cell.healthy_rms ? cell.amplitude_over_baseline : cell.rms);
   const middle = usual(cells.map(sizeOf));
   return cells.map((cell) => ({ ...cell, drift: sizeOf(cell) > 0 && driftOf(sizeOf(cell), middle, cell.healthy_rms) }));
 }
@@ -25,9 +25,9 @@ export function withDrift(cells) {
 function driftOf(size, middle, hasBaseline) {
   const beyond = (ratio, bound) => ratio >= bound || ratio <= 1 / bound;
   const drift = (ratio, alone, words) => ({ ratio, alone, words, sign: ratio > 1 ? "↑" : "↓" });
-  const times = (ratio) => `${figure(ratio, 2)} times`;
+  const times = (ratio) => `${rough(ratio)} times`;
   const share = middle ? size / middle : 1;
   if (!hasBaseline) return share >= LOUDER_THAN_OTHERS && drift(share, true, `${times(share)} as loud as the other cans`);
-  if (beyond(share, FROM_OTHERS)) return drift(share, true, `at ${times(size)} its baseline, while the median can is at ${middle.toFixed(1)}`);
+  if (beyond(share, FROM_OTHERS)) return drift(share, true, `at ${times(size)} its baseline, while the median can is at ${rough(middle)}`);
   return beyond(size, FROM_BASELINE) && drift(size, false, `at ${times(size)} its baseline`);
 }

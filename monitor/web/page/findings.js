@@ -7,6 +7,7 @@ import { OF_AMPLITUDE, OF_ANY_CHANNEL, isHeld } from "./troubles.js";
 
 // The daemon calls a source down after this long, so an older estimate is no better than none.
 const LATE_SECONDS = 5;
+const CLEARLY_LOUDER = 1.2;
 const OF_SENSORS = ["faulty", "no_signal", "out"];
 const ADVICE = { noisy: " Tell maintenance.", unknown_line: " Learn a baseline, to tell a machine's tone from a limit cycle." };
 
@@ -58,7 +59,7 @@ function ofTroubles({ lead, cells, troubles }) {
   const measured = cells.filter(({ state }) => !OF_SENSORS.includes(state.name));
   return troubles.map(({ state: { name }, struck, reading }) => {
     const whole = cells.length > 1 && (!struck.length || (struck.length > 1 && measured.every((cell) => struck.includes(cell))));
-    const loudest = reading.channel ?? antinodeOf(lead);
+    const loudest = reading.channel ?? standoutOf(lead);
     const where = whole ? `in the whole engine${loudest ? `, ${reading.channel ? "worst" : "loudest"} on ${loudest}` : ""}` : `on ${names([reading, ...struck])}`;
     if (isHeld(reading, name)) return finding(name, `${named(reading)}, ${where}. The alarm stays until it is measured clear.`, reading);
     return finding(name, `${described(reading, name)}, ${where}.${ADVICE[name] ?? ""}`, reading);
@@ -114,6 +115,12 @@ function described(reading, state) {
   const { nu, peak_rms, unit } = reading;
   const size = OF_AMPLITUDE.includes(state) ? amplitude(peak_rms, unit) : nu != null && state !== "unknown_line" && `ν = ${signed(nu)} 1/s`;
   return `${named(reading)}${size ? `, ${size}` : ""}`;
+}
+
+// The loudest channel, if it is clearly louder than all the others. Among equals the name would flicker.
+export function standoutOf({ shape = [] }) {
+  const [first, second] = [...shape].sort((a, b) => b.magnitude - a.magnitude);
+  return first?.magnitude >= CLEARLY_LOUDER * second?.magnitude ? first.channel : null;
 }
 
 // The channel that is loudest in the mode's shape.

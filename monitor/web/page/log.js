@@ -3,7 +3,7 @@
 import { query } from "./api.js";
 import { episodesOf } from "./episodes.js";
 import { STATES } from "./states.js";
-import { amplitude, byId, clock, duration, element, figure, fill, listed, sign } from "./text.js";
+import { amplitude, byId, clock, duration, element, fill, listed, rough, sign } from "./text.js";
 
 const MOST_ROWS = 200;
 const plain = (sign, word) => ({ sign, word, tone: "idle" });
@@ -72,7 +72,7 @@ function eventRow({ source, name, time, size_bytes, crossings }, note) {
   const [{ channel, mode } = {}] = crossings;
   const modes = listed([...new Set(crossings.map((each) => each.mode ?? "outside"))]);
   const address = `api/v1/events/file?${query({ name })}`;
-  const file = element("a", `↓ ${figure(size_bytes / 1e6, 2)} MB`, { class: "file", href: address, "data-file": name, "aria-label": `Download ${name}` });
+  const file = element("a", `↓ ${rough(size_bytes / 1e6)} MB`, { class: "file", href: address, "data-file": name, "aria-label": `Download ${name}` });
   const href = crossings.length > 0 && `#${query({ source, channel, mode, at: time, event: name })}`;
   return { time, state: plain("●", "Recorded"), words: note ? `“${note}”` : modes || "on request", href, ends: [reportLink(name), file] };
 }

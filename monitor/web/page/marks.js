@@ -27,7 +27,7 @@ export function showMarks(engine) {
   if (!worst) return;
   const { state, raised, ended, peak, event } = worst;
   const more = others.length && `${others.length} more ${others.length > 1 ? "alarms" : "alarm"} ended.`;
-  const sentences = [`It was in ${whereOf(worst)}, and ended after ${duration(ended - raised)}.`, peak != null && `Its peak was ${amplitude(peak, unit)}.`, more];
+  const sentences = [`It lasted ${duration(ended - raised)}, in ${whereOf(worst)}${peak == null ? "" : `, and reached ${amplitude(peak, unit)}`}.`, more];
   form.dataset.tone = state.tone;
   fill(byId("ended"), [
     element("a", [sign(state), `Earlier on ${engine.name}: ${state.word} at ${clock(raised)}.`], { href: addressOf(worst) }),

@@ -14,7 +14,7 @@ let calling = false;
 // A call that nobody has heard goes on after its alarm has ended, so that a short one is not missed.
 export function listen(engines) {
   const now = new Set(engines.flatMap(({ name, findings }) =>
-    findings.filter(({ state }) => CALLING.includes(state.name)).map(({ state, reading }) => JSON.stringify([name, reading?.mode, state.name]))));
+    findings.filter(({ state }) => CALLING.includes(state.name)).map(({ state, reading }) => JSON.stringify([name, ALARMS.includes(state.name) && reading.mode, state.name]))));
   const begins = wanted && !calling && [...now].some((each) => !heard.has(each));
   heard = now;
   calling ||= begins;

@@ -6,21 +6,24 @@ const minus = (text) => text.replaceAll("-", "−");
 
 export const byId = (id) => document.getElementById(id);
 
-// So many significant digits, and all those of a whole number.
-export function figure(value, digits = 3) {
+// Three significant digits, and all those of a whole number.
+export function figure(value) {
   const size = Math.abs(value);
-  if (value !== 0 && (size < 1e-4 || size >= 1e5)) return minus(value.toExponential(digits - 1).replace("+", ""));
-  return minus(size >= 10 ** digits ? value.toFixed(0) : String(Number(value.toPrecision(digits))));
+  if (value !== 0 && (size < 1e-4 || size >= 1e5)) return minus(value.toExponential(2).replace("+", ""));
+  return minus(size >= 1000 ? value.toFixed(0) : String(Number(value.toPrecision(3))));
 }
 
+// Two significant digits of a positive number. A last zero stays, so that a row of them looks even.
+export const rough = (value) => (value >= 99.5 ? value.toFixed(0) : value < 1e-3 ? minus(value.toExponential(0)) : value.toPrecision(2));
+
 // The daemon gives every amplitude in Pa rms. These show one in the plant's unit.
-export const inUnit = (pascals, unit, digits) => figure(pascals * unit.per_pascal_rms, digits);
+export const inUnit = (pascals, unit, format = figure) => format(pascals * unit.per_pascal_rms);
 export const amplitude = (pascals, unit) => `${inUnit(pascals, unit)} ${unit.label}`.replaceAll(" ", "\u00a0");
 
 export function duration(seconds) {
   if (seconds < 100) return `${seconds.toFixed(0)} s`;
   if (seconds < 6000) return `${(seconds / 60).toFixed(0)} min`;
-  return seconds < 3 * 86_400 ? `${figure(seconds / 3600, 2)} h` : `${figure(seconds / 86_400, 2)} days`;
+  return seconds < 3 * 86_400 ? `${rough(seconds / 3600)} h` : `${rough(seconds / 86_400)} days`;
 }
 
 export function signed(value, digits = 1) {

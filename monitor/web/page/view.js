@@ -2,7 +2,7 @@
 
 import { get, query } from "./api.js";
 import { keyOf } from "./engines.js";
-import { antinodeOf } from "./findings.js";
+import { antinodeOf, standoutOf } from "./findings.js";
 import { STATES, stateOf, stateOfAlarm } from "./states.js";
 import { byId, element, fill, shortened } from "./text.js";
 
@@ -29,9 +29,11 @@ export function viewOf(engines, before) {
   const band = engine.bands.find(({ name }) => name === mode);
   const whole = at ? reading : band?.lead;
 
-  const fresh = live.key !== before?.live.key || (live.state.rank < before.live.state.rank && !chosen);
+  // The spectrum follows the can that the words name, until the user picks another from its menu.
+  const fresh = live.key !== before?.live.key;
+  const picked = !fresh && (before.picked || byId("listening").value !== before.listening);
   const names = engine.channels.map(({ name }) => name);
-  const listening = pick("listening", names, shortened(names), fresh && (channel ?? telling(reading, band)));
+  const listening = pick("listening", names, shortened(names), !picked && (channel ?? telling(reading, band, !fresh && before.listening)));
   // A number that has gone stale still has its history.
   const earlier = before?.engine.name === engine.name ? before.numbers : [];
   const numbers = [...new Set([...earlier, ...Object.keys(engine.operating_point)])];
@@ -40,13 +42,15 @@ export function viewOf(engines, before) {
   const range = Number(pick("range", ranges, ranges.map((seconds) => RANGES[seconds])));
   const measure = pickMeasure(engine, band?.cells ?? []);
   const key = [live.key, at, range, measure].join(" ");
-  return { engine, live, reading, whole, at, listening, numbers, against, range, measure, recorded: historyOf(recorded), key };
+  return { engine, live, reading, whole, at, listening, picked, numbers, against, range, measure, recorded: historyOf(recorded), key };
 }
 
-// The channel whose spectrum goes with an engine's reading: the loudest of those in trouble.
-function telling(reading, { troubles: [trouble] }) {
+// The channel that goes with an engine's reading: a loud one among those in trouble.
+function telling(reading, { troubles: [trouble] }, current) {
   const struck = trouble?.struck.map(({ channel }) => channel) ?? [];
-  return antinodeOf({ shape: reading.shape?.filter(({ channel }) => !struck.length || struck.includes(channel)) }) ?? struck[0];
+  const fits = (channel) => channel && (!struck.length || struck.includes(channel));
+  const loudest = antinodeOf({ shape: reading.shape?.filter(({ channel }) => fits(channel)) });
+  return [trouble && standoutOf(reading), current, loudest, struck[0]].find(fits);
 }
 
 function pickMeasure({ display_unit: unit }, cells) {
