@@ -171,6 +171,15 @@ def test_units_static_pressure_gaps_spikes_and_chunking_change_no_band(simulated
     assert list(modes.values()) == list(found(pressure)[0].values())
 
 
+def test_a_tacho_s_channel_is_left_out_and_named(simulated):
+    can = simulated(Oscillator(nu=-10))
+    pulses = 5.0 * (np.arange(len(can)) % 40 < 4) + simulated(noise=0.01)
+    surveys = survey([np.column_stack([can, pulses])], RATE)
+    found = find_bands(dict(zip(("can", "key"), surveys, strict=True)))
+    assert list(found.bands.values()) == [found.channels] == [("can",)]
+    assert found.notes[0].startswith("Left out key, which carries pulses at 50 Hz")
+
+
 @pytest.mark.parametrize("cycles", [4, 10, 80])
 def test_a_record_too_short_for_its_strongest_line_says_that_first(simulated, cycles):
     tones = [(100, 1), (6100, 0.01)]
@@ -184,8 +193,9 @@ def test_a_record_too_short_for_its_strongest_line_says_that_first(simulated, cy
 
 @pytest.mark.filterwarnings("error")
 def test_a_record_of_any_length_gets_bands_that_it_can_fill_or_a_clear_error(simulated):
-    spike = np.r_[np.zeros(70), 1.0, np.zeros(2000)]
-    for pressure in (simulated(Oscillator(600), seconds=1), spike, np.resize([1.0, -1], 2000)):
+    mode, spike = simulated(Oscillator(600), seconds=1), np.r_[np.zeros(70), 1.0, np.zeros(2000)]
+    odd = [np.resize([1.0, -1], 2000), np.resize([1.0, np.inf, 9.9e37, 0], 2000), 1e-30 * mode]
+    for pressure in (mode, spike, *odd):
         for rows in (0, 1, 2, 15, 127, 128, 129, 200, 333, 700, 2000):
             with contextlib.suppress(InputError):
                 bands = findings(pressure[:rows]).bands

@@ -21,6 +21,8 @@ class Findings:
 
     bands: dict[Band, tuple[str, ...]]
     notes: tuple[str, ...] = ()
+    channels: tuple[str, ...] = ()
+    """Those that carry pressure."""
 
     def is_hunting(self, frequency_hz: float) -> bool:
         return False
@@ -28,6 +30,12 @@ class Findings:
 
 def find_bands(surveys: dict[str, Survey], fundamentals_hz: tuple[float, ...] = ()) -> Findings:
     """Bands in rising order. Channels with nearly the same band share the middle one."""
+    others = [
+        f"Left out {channel}, which carries {survey.other_signal}."
+        for channel, survey in surveys.items()
+        if survey.other_signal
+    ]
+    surveys = {channel: each for channel, each in surveys.items() if not each.other_signal}
     groups: list[dict[str, Band]] = []
     said: dict[str, list[str]] = {}
     shortages: dict[str, str] = {}
@@ -54,7 +62,7 @@ def find_bands(surveys: dict[str, Survey], fundamentals_hz: tuple[float, ...] = 
         note if len(channels) == len(surveys) else f"On {', '.join(channels)}: {note}"
         for note, channels in said.items()
     ]
-    return Findings(shared, (*(f"{each}." for each in first), *notes))
+    return Findings(shared, (*(f"{each}." for each in first), *others, *notes), tuple(surveys))
 
 
 def _middle(group: dict[str, Band]) -> Band:

@@ -1,6 +1,6 @@
 """One pass over a record of any length: its mean spectrum (Welch, 1967) and its loudest stretch."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
 from monitor.arrays import Floats
+from monitor.sensors.other_signals import not_pressure
 
 _BLACKMAN_HARRIS = np.array([0.35875, -0.48829, 0.14128, -0.01168])
 """Its side lobes are 92 dB down (Harris, Proc. IEEE 66, 1978), so they never pass for skirts."""
@@ -15,8 +16,10 @@ _SEGMENTS_PER_STRETCH = 8
 _SHORTEST_SEGMENT_ROWS = 16
 _STRETCH_ROWS, _STRETCH_SAMPLES = 2**20, 2**22
 """The most that is held in memory: of one channel, and of all channels together."""
-_OUT_OF_RANGE = 1e30
-"""Instruments write such numbers for an overload."""
+_GLANCE_SECONDS = 10.0
+"""So much of the record tells a tacho or a load channel from pressure."""
+_OUT_OF_RANGE = 1e15
+"""No pressure is this large in any unit. Instruments write such numbers for an overload."""
 _SPIKE = 5.0
 """Times the level that 99.9 % of the samples stay under. One spike would drown the spectrum."""
 
@@ -34,13 +37,17 @@ class Survey:
     """About how many independent spectra are in `density`."""
     excerpt: Floats
     """The loudest stretch, less its mean."""
+    other_signal: str | None = None
+    """What the channel carries, in words, if that is no pressure."""
 
     @property
     def resolution_hz(self) -> float:
         return float(self.frequencies_hz[1])
 
 
-def survey(blocks: Iterable[Floats], sample_rate_hz: float) -> list[Survey]:
+def survey(
+    blocks: Iterable[Floats], sample_rate_hz: float, units: Sequence[str] = ()
+) -> list[Survey]:
     """A survey of each channel of (rows, channels) blocks; none if there is too little."""
     rows = segment = 0
     energies: dict[int, Floats] = {}
@@ -53,6 +60,9 @@ def survey(blocks: Iterable[Floats], sample_rate_hz: float) -> list[Survey]:
             segment = fft.next_fast_len(len(stretch) // _SEGMENTS_PER_STRETCH, real=True)
             turns = np.arange(4)[:, None] * np.arange(segment) / segment
             taper = _BLACKMAN_HARRIS @ np.cos(2 * np.pi * turns)
+            glance = stretch[: round(_GLANCE_SECONDS * sample_rate_hz)]
+            glance = np.where(np.abs(glance) < _OUT_OF_RANGE, glance, np.nan)
+            others = not_pressure(glance, sample_rate_hz, units)
         rows += len(stretch)
         for channel, column in enumerate(stretch.T):
             samples = _centred(column)
@@ -68,9 +78,10 @@ def survey(blocks: Iterable[Floats], sample_rate_hz: float) -> list[Survey]:
     frequencies_hz = fft.rfftfreq(segment, 1 / sample_rate_hz)
     # Overlapping segments of this taper are independent about twice in each segment's length.
     averages = 2 * (rows / segment - 1)
+    common = sample_rate_hz, rows / sample_rate_hz, frequencies_hz
     return [
-        Survey(sample_rate_hz, rows / sample_rate_hz, frequencies_hz, energy / rows, averages, loud)
-        for energy, loud in zip(energies.values(), loudest.values(), strict=True)
+        Survey(*common, energies[channel] / rows, averages, loudest[channel], others.get(channel))
+        for channel in energies
     ]
 
 

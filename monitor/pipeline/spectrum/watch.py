@@ -147,11 +147,13 @@ class SpectrumWatch:
         if not has_limit:
             limit.reset()
         line = self._search.breakouts.get(row) if breakout.is_raised else None
+        frequency_hz, rms = self._strongest_peak(row)
         return Broadband(
             channel,
             _known(float(np.fmax(self._peak_rms[row], self._rms[row]))),
             _state(limit) if has_limit else None,
-            *self._strongest_peak(row),
+            frequency_hz,
+            rms,
             _state(breakout),
             suggest_band(line.frequency_hz, self._plan) if line else None,
         )
