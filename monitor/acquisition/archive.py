@@ -3,7 +3,7 @@
 import io
 import zipfile
 import zlib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,16 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 _SAMPLES = "samples.npy"
 _PIECE_BYTES = 1 << 20
+
+
+def blocks_of(path: Path) -> Iterator[NDArray[Any]]:
+    """The samples of a finished archive, exactly as they were appended."""
+    with zipfile.ZipFile(path) as archive, archive.open(_SAMPLES) as member:
+        np.lib.format.read_magic(member)
+        (_, channels), _, dtype = np.lib.format.read_array_header_1_0(member)
+        row_bytes = channels * dtype.itemsize
+        while data := member.read(_PIECE_BYTES // row_bytes * row_bytes):
+            yield np.frombuffer(data, dtype).reshape(-1, channels)
 
 
 class GrowingArchive:

@@ -1,7 +1,9 @@
 """Live samples into a recording that is whole however the input or the disk ends."""
 
+import io
 import json
 import math
+import zipfile
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import chain
@@ -11,13 +13,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from monitor.acquisition.archive import GrowingArchive
+from monitor.acquisition.archive import GrowingArchive, blocks_of
 from monitor.acquisition.pieces import Piece, rows_in
 from monitor.errors import InputError
-from monitor.recordings import Gap, open_recording, write_recording
+from monitor.recordings import Gap, write_recording
 from monitor.recordings.writer import NPZ_VERSION, NPZ_VERSION_KEY
 
 SUFFIXES = (".npz", ".wav", ".csv")
+SCALES_KEY = "pascals_per_unit"
+_METADATA_BYTES = 1_000_000
 _GAP_ROWS = 8192
 _END_BYTES = 32_768
 _SLOW_STEP_SECONDS, _FEWEST_SLOW_STEP_ROWS = 0.1, 128
@@ -78,6 +82,16 @@ def save(path: Path, pieces: Iterable[Piece], labels: Labels) -> Saved | None:
     )
 
 
+def recorded_scales(path: Path) -> dict[str, float]:
+    """The calibration that `record` applied to each channel; empty for any other file."""
+    try:
+        with zipfile.ZipFile(path) as archive, archive.open("metadata.npy") as member:
+            text = np.lib.format.read_array(io.BytesIO(member.read(_METADATA_BYTES))).item()
+        return {name: float(scale) for name, scale in json.loads(text)[SCALES_KEY].items()}
+    except (OSError, zipfile.BadZipFile, LookupError, ValueError, TypeError, AttributeError):
+        return {}
+
+
 class _SlowSeries:
     """The operating point at even steps, as `track --against` reads it."""
 
@@ -131,7 +145,7 @@ def _deliver(
     if path.suffix.lower() == ".npz":
         return partial.replace(path), fault
     try:
-        blocks = (each for each in open_recording(partial).blocks() if not isinstance(each, Gap))
+        blocks = blocks_of(partial)
         write_recording(path, blocks, labels.sample_rate_hz, labels.channels, unit=labels.unit)
     except (OSError, InputError) as error:
         kept = partial.replace(path.with_name(f"{path.name}.npz"))

@@ -1,7 +1,7 @@
 """A recording as the pipeline wants it: in pascals where that is known, with NaN in its gaps."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -55,7 +55,8 @@ class Reading:
 
     def calibrations(self, recording: Recording) -> list[float | None]:
         """Each channel's pascals per unit: as given, as its unit implies, or as configured."""
-        configured = _configured_scales(self.source) if self.source else {}
+        sensors = self.source.channels if self.source and self.source.calibrated else ()
+        configured = {each.name: each.pascals_per_unit for each in sensors}
         return [
             self.pascals_per_unit or pascals_in(unit) or configured.get(name)
             for name, unit in units_of(recording).items()
@@ -79,27 +80,11 @@ class Reading:
         return replace(recording, units=tuple(units), blocks=blocks)
 
 
-def _configured_scales(source: Source) -> dict[str, float]:
-    return {
-        channel.name: channel.pascals_per_unit
-        for channel in source.channels
-        if "pascals_per_unit" in channel.model_fields_set or getattr(source, "calibrated", None)
-    }
-
-
 def _as_source(recording: Recording, source: Source, *, is_chosen: bool) -> Recording:
     """The recording with the source's channels: found by their names, or else by their order."""
     own, wanted = recording.channels, source.channel_names
     if set(wanted) <= set(own) or (is_chosen and set(own) <= set(wanted)):
-        places = [own.index(name) for name in wanted if name in own]
-
-        def blocks() -> Iterator[Floats | Gap]:
-            return (
-                each if isinstance(each, Gap) else each[:, places] for each in recording.blocks()
-            )
-
-        names, units = (tuple(each[place] for place in places) for each in (own, recording.units))
-        return replace(recording, channels=names, units=units, blocks=blocks)
+        return picked(recording, [name for name in wanted if name in own])
     if len(own) != len(wanted) or any(
         a != b and a in wanted for a, b in zip(own, wanted, strict=True)
     ):
@@ -108,6 +93,19 @@ def _as_source(recording: Recording, source: Source, *, is_chosen: bool) -> Reco
             f"({listed(wanted)}): give one --channel for each of the source's, in their order"
         )
     return replace(recording, channels=wanted)
+
+
+def picked(recording: Recording, channels: Sequence[str]) -> Recording:
+    """The recording with these of its channels, in this order."""
+    if tuple(channels) == recording.channels:
+        return recording
+    places = [recording.channels.index(name) for name in channels]
+
+    def blocks() -> Iterator[Floats | Gap]:
+        return (each if isinstance(each, Gap) else each[:, places] for each in recording.blocks())
+
+    units = tuple(recording.units[place] for place in places)
+    return replace(recording, channels=tuple(channels), units=units, blocks=blocks)
 
 
 def from_samples(

@@ -11,11 +11,13 @@ from monitor.analysis.planning import stream_plan
 from monitor.analysis.request import Amplitude, thresholds_of
 from monitor.analysis.tracking import Tracker
 from monitor.arrays import Floats
-from monitor.config import limits
 from monitor.errors import InputError
 from monitor.pipeline.estimate import Estimate
 from monitor.pipeline.plan import Plan, Thresholds
 from monitor.recordings import Gap
+
+_MOST_UNNAMED = 64
+"""A first block with more columns is most likely a driver's (channels, samples)."""
 
 
 class Monitor:
@@ -86,10 +88,10 @@ class Monitor:
         return self._take(Gap(rows)) if rows != 0 else []
 
     def _start(self, block: ArrayLike, count: int) -> Tracker:
-        if count > limits.CHANNELS:
+        if count > _MOST_UNNAMED and self._channels is None:
             raise InputError(
-                f"the block has {count} channels, and the limit is {limits.CHANNELS}: "
-                "a block is shaped (samples, channels)"
+                f"the block has {count} channels: a block is shaped (samples, channels), so "
+                "transpose it; or name the channels, if there really are so many"
             )
         names = names_of(block, count, self._channels, self._request.baseline)
         return Tracker(self._plan_for(names, self._request), engine=self._request.engine)

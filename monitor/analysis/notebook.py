@@ -23,7 +23,9 @@ def draw_growth_rates(estimates: Sequence[Estimate], margin_per_second: float) -
             if each.nu is None:
                 across = axes.get_xaxis_transform()
                 words = f"{state(each)}, no ν"
-                axes.text(place, 0.05, words, color=colour, rotation=90, transform=across)
+                axes.text(
+                    place, 0.05, words, color=colour, rotation=90, ha="center", transform=across
+                )
                 continue
             axes.plot(place, each.nu, "o", color=colour)
             if each.nu_low is not None and each.nu_high is not None:

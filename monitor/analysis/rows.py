@@ -3,7 +3,7 @@
 import csv
 import json
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import TextIO
 
@@ -24,17 +24,20 @@ class Row:
     estimate: Estimate
 
     def as_record(self) -> dict[str, object]:
-        fields = list(self.estimate.as_record().items())
-        # Scripts count on the columns' places, so every later field comes after the unit.
-        place = 1 + [name for name, _ in fields].index("data_seconds")
-        return {
-            "file": self.file,
-            **dict(fields[:place]),
+        own = {
             "band_low_hz": self.band.low_hz,
             "band_high_hz": self.band.high_hz,
             "unit": self.unit or None,
-            **dict(fields[place:]),
         }
+        return _inserted({"file": self.file, **self.estimate.as_record()}, own, before="alarms")
+
+
+def _inserted(
+    record: Mapping[str, object], more: Mapping[str, object], before: str
+) -> dict[str, object]:
+    """Scripts count on the columns' places, so the fields of later releases come after `more`."""
+    fields, place = list(record.items()), list(record).index(before)
+    return dict([*fields[:place], *more.items(), *fields[place:]])
 
 
 def rows_of(
@@ -82,13 +85,14 @@ def write_json(rows: Iterable[Row], out: TextIO) -> None:
 
 
 def write_csv(moments: Iterable[Moment], out: TextIO, slow_name: str | None = None) -> None:
-    """Write each row as it comes, after a header. A slow channel has the last column."""
+    """Write each row as it comes, after a header."""
     writer = csv.writer(out, lineterminator="\n")
     for position, moment in enumerate(moments):
         record = {"time_s": round(moment.time_s, 9), **moment.row.as_record()}
         record.pop("shape", None)
         if slow_name is not None:
-            record["against_" * (slow_name in record) + slow_name] = moment.operating_point
+            name = "against_" * (slow_name in record) + slow_name
+            record = _inserted(record, {name: moment.operating_point}, before="sensor_faults")
         if not position:
             writer.writerow(map(csv_cell, record))
         writer.writerow(map(csv_cell, record.values()))

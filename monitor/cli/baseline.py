@@ -71,8 +71,9 @@ def baseline(
     if plot:
         from monitor.analysis.figures.baseline import draw_baseline
         from monitor.analysis.figures.style import save
+        from monitor.analysis.wording import shown_in
 
-        save(draw_baseline(learnt), plot)
+        save(draw_baseline(learnt, shown_in(recordings[0].units[0], request.display_unit)), plot)
 
 
 def _open_alike(files: list[Path], reading: "Reading") -> list["Recording"]:

@@ -62,10 +62,11 @@ def read_flags(context: typer.Context, *, with_baseline: bool = True) -> tuple[R
         return reading, replace(request, display_unit=unit or PASCALS_RMS)
     config = load_config(flags["config"])
     source = choose_source(config, flags["source"], flags["config"])
-    if with_baseline and not request.baseline and getattr(source, "baseline", None):
+    if with_baseline and not request.baseline and source.baseline:
         request = replace(request, baseline=read_baseline(source.baseline))
     request = _configured(request, config, source, context)
-    unit = unit or getattr(config, "display_unit", None) or PASCALS_RMS
+    unit = unit or config.display_unit or PASCALS_RMS
+    source = source.model_copy(update={"calibrated": config.is_calibrated(source)})
     return replace(reading, source=source), replace(request, display_unit=unit)
 
 

@@ -38,13 +38,14 @@ def record(
     Example:
       afp-monitor record gt1.yaml --seconds 600 -o healthy.npz
     """
-    from monitor.acquisition.saving import Labels
+    from monitor.acquisition.saving import SCALES_KEY, Labels
     from monitor.acquisition.source import PATIENCE_SECONDS, LiveSource
     from monitor.cli import capturing
     from monitor.cli.flags import choose_source
     from monitor.config import SocketType, load_config
 
-    chosen = choose_source(load_config(config), source, config)
+    settings = load_config(config)
+    chosen = choose_source(settings, source, config)
     rows = capturing.rows_for(seconds, chosen.sample_rate_hz)
     capturing.check_new_recording(output)
     if output.suffix.lower() != ".npz":
@@ -56,9 +57,9 @@ def record(
     metadata = {
         "source": chosen.name,
         "time": time.time(),
-        "pascals_per_unit": {each.name: each.pascals_per_unit for each in chosen.channels},
+        SCALES_KEY: {each.name: each.pascals_per_unit for each in chosen.channels},
     }
-    unit = "" if getattr(chosen, "calibrated", None) is False else "Pa"
+    unit = "Pa" if settings.is_calibrated(chosen) else ""
     labels = Labels(
         chosen.sample_rate_hz, chosen.channel_names, unit, metadata, live.operating_point
     )

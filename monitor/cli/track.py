@@ -85,7 +85,7 @@ def track(
         from monitor.analysis.figures.history import History
         from monitor.analysis.figures.style import save
 
-        history = History(request.thresholds, recording.slow)
+        history = History(request.thresholds_of, recording.slow, request.display_unit)
         write_csv(history.noting(moments), sys.stdout, slow_name)
         save(history.draw(f"{file.name}, {window:g} s window"), plot)
     else:

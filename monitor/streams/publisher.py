@@ -2,25 +2,21 @@
 
 import json
 import math
-import os
 import threading
 import time
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack, suppress
-from pathlib import Path
 from typing import Any, Self
 
 import zmq
 from numpy.typing import ArrayLike, NDArray
 
-from monitor.config import Curve, limits
+from monitor.config import limits
 from monitor.errors import InputError
-from monitor.streams.keys import Keys, read_keys
 from monitor.streams.link import admit_only
+from monitor.streams.producer_keys import KeyFile, producer_keys
 from monitor.streams.rows import as_rows
 from monitor.streams.sockets import attach
-
-KeyFile = str | os.PathLike[str]
 
 _PATIENCE_MILLISECONDS = 100
 """No call blocks for longer without looking at `stop`."""
@@ -64,7 +60,7 @@ class Publisher:
             raise InputError(f"the sample rate must be a positive number, not {sample_rate_hz:g}")
         if speed is not None and not speed >= 0:
             raise InputError(f"the speed must be 0 (no pacing) or more, not {speed:g}")
-        keys = _keys(secret_key_file, server_key_file, client_key_files)
+        keys = producer_keys(secret_key_file, server_key_file, client_key_files)
         self._sample_rate_hz = sample_rate_hz
         self._rows_per_second = sample_rate_hz * (speed or math.inf)
         is_paced_live = speed is not None and 0 < speed <= 1
@@ -185,23 +181,3 @@ class Publisher:
                 self._socket.send_multipart(frames)
                 return True
         return False
-
-
-def _keys(
-    secret: KeyFile | None, server: KeyFile | None, clients: Sequence[KeyFile]
-) -> Keys | None:
-    if not (secret or server or clients):
-        return None
-    if not secret or bool(server) == bool(clients):
-        raise InputError(
-            "for CURVE, give our own secret key, and either the public key of each client "
-            "that may listen, or else the public key of the server"
-        )
-    listed = [clients] if isinstance(clients, str | os.PathLike) else clients
-    return read_keys(
-        Curve.model_construct(
-            secret_key_file=Path(secret),
-            server_key_file=Path(server) if server else None,
-            client_key_files=tuple(map(Path, listed)),
-        )
-    )

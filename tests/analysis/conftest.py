@@ -14,6 +14,15 @@ def cans():
     return monitor.simulate(mode, seconds=20, sample_rate_hz=RATE, channels=2, seed=3)
 
 
+@pytest.fixture(scope="session")
+def healthy():
+    """20 s of two cans at ν = −14."""
+    mode = monitor.Oscillator(nu=-14)
+    return monitor.simulate(
+        mode, seconds=20, sample_rate_hz=RATE, channels=2, noise_rms=0.02, seed=4
+    )
+
+
 @pytest.fixture
 def saved(tmp_path):
     """Saves samples as a recording, and gives its path."""

@@ -21,10 +21,10 @@ def rig(tmp_path, cans):
     return write
 
 
-def test_the_last_column_is_the_mean_over_the_window_and_is_not_taken_for_pressure(rig, tmp_path):
+def test_the_column_is_the_mean_over_the_window_and_is_not_taken_for_pressure(rig, tmp_path):
     run = ("track", rig(100 + 10 * TIMES), *FLAGS, "--pascals-per-unit", 2)
     rows = afp_monitor(*run, "--against", "load", "--plot", tmp_path / "map.png").csv()
-    assert list(rows[0])[-1] == "load"
+    assert ",history_seconds,load,sensor_faults" in ",".join(rows[0])
     assert [float(row.pop("load")) for row in rows] == pytest.approx([110, 120, 140, 160], abs=0.01)
     assert rows == afp_monitor(*run, "--channel", "p").csv()
     afp_monitor(*run, "--channel", "p", "--plot", tmp_path / "plain.png")

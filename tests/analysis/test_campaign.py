@@ -58,7 +58,7 @@ def running(*command, **options):
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_local_results(saved, cans, tmp_path, monkeypatch):
-    names = [saved(cans[2000 * step :], f"p{step}.npz").name for step in range(6)]
+    names = [saved(cans[2000 * step :][:8000], f"p{step}.npz").name for step in range(6)]
     port, stalled = free_port(), tmp_path / "stalled"
     address = f"tcp://127.0.0.1:{port}"
     dask = (sys.executable, "-m", "dask")

@@ -44,7 +44,9 @@ def test_track_gives_one_row_for_each_band_and_no_shape(saved, cans):
     rows = afp_monitor("track", saved(cans), *BAND, *flags).csv()
     assert [(row["channel"], row["unit"]) for row in rows] == [("engine", "Pa")] * 4
     assert [row["regime"] for row in rows[-2:]] == ["unstable", "unknown"]
-    assert list(rows[0])[-3:] == ["order", "spin_ratio", "orientation_degrees"]
+    assert ",history_seconds,order,spin_ratio,orientation_degrees,sensor_faults" in ",".join(
+        rows[0]
+    )
     assert "shape" not in rows[0]
 
 

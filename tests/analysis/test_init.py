@@ -1,5 +1,6 @@
 """`init`: what it prints is a configuration that works."""
 
+import re
 import threading
 
 import numpy as np
@@ -7,7 +8,11 @@ import pytest
 import soundfile
 
 import monitor
+from monitor.analysis.commissioning.draft import make_draft
+from monitor.analysis.request import Request
 from monitor.config import load_config
+from monitor.pipeline.plan import Thresholds
+from monitor.recordings import open_recording
 from monitor.streams.publisher import Publisher
 from tests.analysis.conftest import RATE
 from tests.support.commands import afp_monitor
@@ -39,12 +44,70 @@ def test_the_angles_the_tones_and_the_limit_are_written_with_a_range(initialised
     plan = config.plan(config.sources[0])
     (mode,) = plan.modes
     assert (plan.angles_degrees, plan.fundamentals_hz) == ((0, 180), (60,))
-    assert mode.thresholds.limit_pascals == 40
+    assert mode.thresholds.limit_pascals == config.modes[0].amplitude_limit_pascals == 40
     assert mode.range_hz == pytest.approx((80, 220), abs=4)
 
 
-def test_a_missing_amplitude_limit_is_pointed_out(saved, cans):
-    assert "amplitude_limit_pascals" in afp_monitor("init", saved(cans[:10000])).err
+def test_an_unstable_engine_gets_no_levels_and_no_baseline(saved, cans, tmp_path):
+    outcome = afp_monitor("init", saved(cans), "-o", tmp_path / "gt1.yaml")
+    assert "The alarm unstable was raised" in outcome.out
+    assert "Set the amplitude_limit" in outcome.err
+    config = load_config(tmp_path / "gt1.yaml")
+    assert config.modes[0].thresholds == Thresholds()
+    assert not config.sources[0].baseline
+    assert not list(tmp_path.glob("*.json"))
+
+
+def test_healthy_running_gets_a_configuration_that_is_quiet_and_warns_as_early_as_it_says(
+    saved, healthy, tmp_path, seed
+):
+    path = tmp_path / "gt1.yaml"
+    outcome = afp_monitor("init", saved(healthy[:, 0], channels=["can"]), "-o", path)
+    assert "No alarm was raised" in outcome.out
+    assert "no substitute for the maker's" in outcome.err
+    config = load_config(path)
+    assert (config.state_dir.parent, config.events.directory.parent) == (tmp_path, tmp_path)
+    assert config.sources[0].baseline == tmp_path / "gt1.baseline.json"
+    levels = config.modes[0].thresholds
+    assert (
+        levels.floor_pascals < healthy[:, 0].std() < levels.warning_pascals < levels.limit_pascals
+    )
+    assert "--force" in afp_monitor("init", tmp_path / "rig.npz", "-o", path).refusal()
+
+    ramp = monitor.Oscillator(nu=lambda seconds: -14 + 0.1 * seconds)
+    pressure = monitor.simulate(ramp, seconds=140, sample_rate_hz=RATE, noise_rms=0.02, seed=seed)
+    rows = afp_monitor("track", saved(pressure, "ramp.npz"), "--config", path, "--update", 2).csv()
+    warned_s = min(float(row["time_s"]) for row in rows if "eroding" in row["alarms"])
+    promised_s = float(re.search(r"about (\d+) s before the onset", outcome.out)[1])
+    assert promised_s - 15 < 140 - warned_s < 110
+
+
+def test_a_limit_under_the_healthy_level_is_called_out_and_units_are_kept(
+    initialised, saved, healthy
+):
+    path = saved(healthy[:10_000] / 50, unit="psi")
+    assert "below the healthy level" in afp_monitor("init", path, "--limit", 2).err
+    config = initialised(path, "--limit", "2 psi pp")
+    assert str(config.display_unit) == "psi pp"
+    assert config.modes[0].thresholds.limit_pascals == pytest.approx(4875.3, rel=1e-4)
+
+
+def test_samples_without_a_calibration_are_not_called_pascals(saved, healthy):
+    path = saved(healthy[:10_000], unit="V")
+    outcome = afp_monitor("init", path)
+    assert "calibrated: false" in outcome.out
+    assert not re.search(r"\bPa\b", outcome.out + outcome.err)
+    assert "--pascals-per-unit" in afp_monitor("init", path, "--limit", "2 psi pp").refusal()
+
+
+def test_a_tacho_is_named_and_left_out_of_the_ring(initialised, saved, healthy):
+    tacho = 5.0 * (np.arange(len(healthy)) % 40 < 2)
+    samples = np.c_[healthy[:, 0], tacho, healthy[:, 1]][:12_000]
+    path = saved(samples, channels=("a", "speed", "b"))
+    config = initialised(path, "--angles", "even")
+    plan = config.plan(config.sources[0])
+    assert (plan.out_of_service, plan.angles_degrees) == (("speed",), (0, None, 180))
+    assert [mode.channels for mode in plan.modes] == [("a", "b")]
 
 
 def test_a_mode_is_watched_where_it_was_seen(initialised, saved, cans):
@@ -125,9 +188,10 @@ def test_a_mistake_gets_one_message(flags, words):
     assert words in afp_monitor("init", *flags).refusal()
 
 
-def test_a_band_that_a_hunting_machine_fills_is_left_out(initialised, tmp_path):
+def test_a_band_that_a_hunting_machine_fills_is_left_out(tmp_path):
     building, rate = soundfile.read(shared("recordings/building/palisaden.wav"), frames=40_000)
     soundfile.write(tmp_path / "building.wav", building, rate)
-    bands = [mode.band_hz for mode in initialised(tmp_path / "building.wav").modes]
+    draft = make_draft(open_recording(tmp_path / "building.wav"), Request(engine=True))
+    bands = [(mode.band.low_hz, mode.band.high_hz) for mode in draft.plan.modes]
     assert bands[0][0] < 1.88 < bands[0][1]
     assert not any(low < 20.5 < high for low, high in bands)

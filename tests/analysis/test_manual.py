@@ -13,6 +13,7 @@ from tests.support.commands import afp_monitor
 from tests.support.needs import ROOT
 
 RECORDINGS = (ROOT / "docs/recordings.md").read_text("utf-8")
+SOURCES = (ROOT / "docs/sources.md").read_text("utf-8")
 PYTHON = (ROOT / "docs/python.md").read_text("utf-8")
 
 
@@ -30,17 +31,20 @@ def test_the_commands_run_in_order(tmp_path, monkeypatch):
         assert outcome.status == 0, (line, outcome.err)
         Path(target or "out.txt").write_text(outcome.out, "utf-8")
     made = {"ring.html", "ramp.png", "ramp.csv", "monitor.yaml", "campaign.json"}
+    made |= {"baseline.png", "rig.baseline.json", "monitor.baseline.json"}
     assert made <= {path.name for path in tmp_path.iterdir() if path.stat().st_size > 500}
 
 
 def test_every_flag_is_in_the_manual():
     commands = typer.main.get_command(app).commands
-    for name in ("identify", "track", "init"):
+    pages = dict.fromkeys(("identify", "track", "baseline", "init"), RECORDINGS)
+    for name, page in (pages | {"acquire": SOURCES, "record": SOURCES}).items():
         flags = {flag for each in commands[name].params for flag in each.opts if flag[0] == "-"}
-        assert flags <= set(re.findall(r"--[a-z-]+", RECORDINGS))
+        assert flags <= set(re.findall(r"--?[a-z][a-z-]*", page))
 
 
-def test_the_python_examples_run(capsys):
+def test_the_python_examples_run(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     exec("\n".join(blocks(PYTHON, "python")), {})
     assert "ν = -" in capsys.readouterr().out
 

@@ -2,8 +2,8 @@
 
 import pytest
 
+from monitor.analysis.commissioning.sizing import range_for
 from monitor.analysis.engine import cluster_bands
-from monitor.analysis.sizing import range_for
 from monitor.dsp.band import Band
 
 CANS = ("a", "b", "c")

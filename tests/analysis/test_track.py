@@ -1,6 +1,7 @@
 """`track`, as a user runs it."""
 
 import csv
+import re
 import sys
 
 import numpy as np
@@ -10,6 +11,7 @@ from matplotlib.image import imread
 from monitor.dsp.band import Band
 from monitor.pipeline.pipeline import Pipeline
 from monitor.pipeline.plan import Mode, Plan
+from monitor.sensors.faults import CHECKS, SensorFault
 from tests.analysis.conftest import RATE
 from tests.support.commands import afp_monitor
 
@@ -19,13 +21,35 @@ BAND = ("--band", "120:180")
 def test_the_rows_are_what_the_daemons_pipeline_gives(saved, cans):
     rows = afp_monitor("track", saved(cans), *BAND, "--window", 8, "--update", 2).csv()
     names = ("quiet", "loud")
-    updates = Pipeline(Plan(RATE, names, (Mode("m", Band(120, 180), names),), 8, 2)).push(cans)
+    plan = Plan(RATE, names, (Mode("m", Band(120, 180), names),), 8, 2, broadband=True)
+    updates = Pipeline(plan).push(cans)
     assert len(rows) == 20
     assert [(float(row["time_s"]), row["channel"], row["nu"]) for row in rows] == [
         (update.time_s, each.channel, "" if each.nu is None else repr(each.nu))
         for update in updates
         for each in update.estimates
     ]
+
+
+def test_a_break_out_outside_every_band_is_in_the_summary_and_adds_no_row(saved, cans):
+    seconds = np.arange(len(cans)) / RATE
+    growing = np.exp(np.clip(6 * (seconds - 14), -10, 3)) * np.sin(2 * np.pi * 610 * seconds)
+    noise = np.random.default_rng(0).normal(0, 0.02, len(cans))
+    outcome = afp_monitor("track", saved(cans[:, 0] + noise + growing), *BAND, "--update", 10)
+    assert [(row["time_s"], row["sensor_faults"]) for row in outcome.csv()] == [
+        ("10.0", ""),
+        ("20.0", ""),
+    ]
+    low_hz, high_hz = re.search(r"whole spectrum.*add --band (\d+):(\d+)", outcome.err).groups()
+    assert int(low_hz) < 610 < int(high_hz)
+
+
+def test_a_faulty_sensor_is_named_in_the_rows_the_summary_and_the_table(saved, healthy):
+    path = saved(healthy * [1, 0])
+    outcome = afp_monitor("track", path, *BAND, "--update", 10)
+    assert [row["sensor_faults"] for row in outcome.csv()[-2:]] == ["", "flat"]
+    assert CHECKS[SensorFault.FLAT] in outcome.err
+    assert CHECKS[SensorFault.FLAT] in afp_monitor("identify", path, *BAND).out
 
 
 def test_an_unknown_number_is_an_empty_cell(saved, cans):

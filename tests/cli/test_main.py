@@ -43,7 +43,9 @@ def test_no_summary_of_a_command_is_cut_short(monkeypatch):
 def test_each_commands_help_has_an_example_that_parses_and_no_python(name):
     text = afp_monitor(name, "--help").out
     assert not re.search(r"[{}]|<[a-z]", text)
-    examples = re.findall(rf"(?m)^ +afp-monitor {name}(.*)", text.partition("Example")[2])
+    examples = re.findall(
+        rf"(?m)^ +afp-monitor {name}(.*)", text.partition("Example")[2].replace("\\\n", "")
+    )
     assert examples
     command = typer.main.get_command(app).commands[name]
     for example in examples:
