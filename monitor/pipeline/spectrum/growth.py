@@ -39,10 +39,10 @@ def has_broken_out(
     rate_hz = _FRAME * bin_hz
     spread_hz = min(rate_hz / (2 * np.pi * _SMOOTHING), frequency_hz / 3)
 
-    def envelope(offset_hz: float, spread_hz: float) -> Complexes:
+    def envelope(offset_hz: float) -> Complexes:
         return excerpt.envelope(frequency_hz + offset_hz, spread_hz, rate_hz)[_LAG:-_LAG]
 
-    smooth = envelope(0, spread_hz)
+    smooth = envelope(0)
     amplitude = np.abs(smooth) + 1e-30
     height = amplitude[-_FRAME:].mean()
     foot, knee, middle = (
@@ -50,14 +50,18 @@ def has_broken_out(
     )
     if len(smooth) < _SPANS[-1] * _FRAME or not _is_sudden(amplitude):
         return False  # It came during a gap, or too slowly for this test.
-    sharp, rise = envelope(0, min(3 * spread_hz, frequency_hz / 3)), smooth[knee : middle + 2]
-    is_step = np.abs(sharp[3:] - sharp[:-3]).max() > _JUMP * height
+    rise = smooth[knee : middle + 2]
+    is_step = all(
+        _jump(excerpt, frequency_hz, min(each * spread_hz, frequency_hz / 4)) > _JUMP * height
+        for each in (3, 9)
+    )
     is_swept = abs(np.angle(np.vdot(rise[:-1], rise[1:]))) > 0.5 / _SMOOTHING
-    noise = min(_roughness(envelope(side * spread_hz, spread_hz).real) for side in (-4, 4))
+    noise = min(_roughness(envelope(side * spread_hz).real) for side in (-4, 4))
     is_forced = _roughness(amplitude) > _FORCED * noise
     # From 1/12 of its height to 1/4, a mode takes 1.4 times as long as from there to 1/2, and a
-    # straight fade 0.67 times. Noise blurs that in a slow rise.
-    is_exponential = foot > 0 and middle - knee < min(knee - foot, _FRAME)
+    # straight fade 0.67 times. Where noise hides that foot, only a quick rise is believed.
+    is_foot_seen = foot > 0 and height / 12 > 1.5 * noise
+    is_exponential = middle - knee < (min(knee - foot, _FRAME) if is_foot_seen else _FRAME / 2)
     if is_step or is_swept or not (is_forced or is_exponential):
         return False
     # More forcing or gain lifts the floor and shakes the line harder, and explains as much of the
@@ -71,6 +75,12 @@ def has_broken_out(
 def _is_sudden(amplitude: Floats) -> bool:
     means = np.convolve(amplitude, np.ones(2 * _FRAME), "valid")
     return bool((means[3 * _FRAME :] > _SUDDEN * means[: -3 * _FRAME]).any())
+
+
+def _jump(excerpt: Excerpt, frequency_hz: float, spread_hz: float) -> float:
+    """The furthest that the envelope moves within three deviations of its smoothing."""
+    envelope = excerpt.envelope(frequency_hz, spread_hz, 2 * np.pi * spread_hz)[_LAG:-_LAG]
+    return float(np.abs(envelope[3:] - envelope[:-3]).max())
 
 
 def _action(amplitude: Floats, louder: float, stable_decay: float) -> float:
