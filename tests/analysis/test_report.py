@@ -27,19 +27,19 @@ BAND = ("--band", "120:180")
 
 
 @pytest.fixture(scope="module")
-def browser():
+def window():
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program("chromium"))
+        yield playwright.chromium.launch(executable_path=program("chromium")).new_context()
 
 
 @pytest.fixture
-def reported(browser, tmp_path):
+def reported(window, tmp_path):
     """Runs `identify --report`, and gives the page, which may fetch nothing."""
 
     def report(*arguments, status=0):
         path = tmp_path / "report.html"
         assert afp_monitor("identify", *arguments, "--report", path).status == status
-        page, fetched = browser.new_page(), []
+        page, fetched = window.new_page(), []
         page.on("request", lambda request: fetched.append(request.url))
         page.goto(path.as_uri())
         assert [url for url in fetched if not url.startswith("data:")] == [path.as_uri()]

@@ -9,16 +9,22 @@ expect.set_options(timeout=60_000)
 
 
 @pytest.fixture(scope="package")
-def browser():
+def window():
+    """One for all tests, since a window costs far more than a tab. Each port has its own storage."""
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program("chromium"))
+        browser = playwright.chromium.launch(
+            executable_path=program("chromium"), args=["--disable-gpu"]
+        )
+        window = browser.new_context(viewport={"width": 1440, "height": 900})
+        window.new_page()  # The window would close with its last tab.
+        yield window
 
 
 @pytest.fixture
-def page(browser):
+def page(window):
     """A page that fails its test on a script error, a breach of the CSP or a foreign request."""
     faults = []
-    page = browser.new_page(viewport={"width": 1440, "height": 900})
+    page = window.new_page()
     page.on("pageerror", lambda error: faults.append(error))
     page.on("console", lambda line: "Security Policy" in line.text and faults.append(line.text))
     page.on(

@@ -35,7 +35,7 @@ function engineOf(source, records) {
     const key = keyOf({ ...settings, source: source.name });
     // A reload between two requests can leave settings without a record.
     const record = records.get(key) ?? { status: source.lastSeen ? "gone" : "warming_up" };
-    const { in_service } = source.channels.find(({ name }) => name === settings.channel) ?? {};
+    const { in_service } = source.channels.find(({ name }) => name === settings.channel) ?? settings;
     const reading = { ...settings, ...record, source: source.name, running, stop_contradicted, in_service, unit, key };
     return { ...reading, state: stateOf(reading) };
   };
@@ -43,7 +43,8 @@ function engineOf(source, records) {
     const settings = source.modes.filter(({ mode }) => mode === name);
     const cells = withDrift(settings.map(read));
     // The levels are held against each can, so the engine's amplitude is that of its loudest can.
-    const whole = () => ({ ...read({ ...settings[0], channel: null, healthy_rms: null }), peak_rms: loudestOf(cells)?.peak_rms });
+    const shared = { ...settings[0], channel: null, healthy_rms: null, in_service: cells.some(({ in_service }) => in_service !== false) };
+    const whole = () => ({ ...read(shared), peak_rms: loudestOf(cells)?.peak_rms });
     const lead = cells.length > 1 ? whole() : cells[0];
     const troubles = troublesOf(lead, cells);
     return { name, cells, lead, troubles, face: troubles[0]?.reading ?? lead };
