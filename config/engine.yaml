@@ -28,12 +28,15 @@ sources:
       - {name: can13, angle_degrees: 240}
       - {name: can14, angle_degrees: 260}
       - {name: can15, angle_degrees: 280}
-      - {name: can16, angle_degrees: 300}
+      - {name: can16, angle_degrees: 300, in_service: true}   # false while it is changed
       - {name: can17, angle_degrees: 320, pascals_per_unit: 4598}   # these two send volts
       - {name: can18, angle_degrees: 340, pascals_per_unit: 4612}
-    shaft_hz: 50                    # multiples of these two are likely to be tones
+    calibrated: true                # false if the samples are not pressures
+    # baseline: gt1.baseline        # healthy running, as `afp-monitor baseline` learnt it
+    shaft_hz: 50                    # lines at multiples of these two are taken for machinery
     mains_hz: 50
-    amplitude_limit_pascals: 5000   # rms of a channel's whole spectrum
+    # shaft_speed: {name: speed, unit: rpm}     # instead of shaft_hz, from the operating point
+    amplitude_limit: 2 psi pp       # of a channel's whole spectrum
     # operating_point:              # slow numbers; array headers can carry them with no setting
     #   gateway: plant-gateway:502  # polled over Modbus TCP
     #   unit_id: 1
@@ -54,19 +57,22 @@ modes:
     band_hz: [120, 180]             # holds this mode's peak and no other
     range_hz: [100, 200]            # the band follows its mode this far
     margin_per_second: 5            # warn when the upper bound of the growth rate passes -5 1/s
-    amplitude_limit_pascals: 2000   # rms; a fast onset outruns any window, so set one
-    amplitude_floor_pascals: 20     # rms; anything fainter never pages
+    amplitude_limit: 0.8 psi pp     # always set one: a fast onset is quicker than any estimate
+    amplitude_warning: 0.4 psi pp   # raises the alarm `high`
+    amplitude_floor: 0.2 mbar rms   # anything fainter raises no growth-rate alarm
   - name: middle
     band_hz: [380, 480]
     model: quintic                  # cubic, saturating, or quintic if it can be bistable
     margin_per_second: 8
-    amplitude_limit_pascals: 1500
+    amplitude_limit: 0.6 psi pp
   - name: screech
     band_hz: [2300, 2600]
     channels: [can01, can07, can13] # without this line, every channel
     margin_per_second: 20
-    amplitude_limit_pascals: 500
+    amplitude_limit_pascals: 500    # the same two settings as plain numbers, in Pa rms
+    amplitude_floor_pascals: 5
 
+display_unit: psi pp                # what people see; metrics stay in Pa rms
 window_seconds: 30                  # longer is more precise, and slower to follow a change
 update_seconds: 1                   # both are counted in samples, not by the clock
 method: afp                         # or afp-moments, the recipe of Boujo & Noiray
@@ -76,14 +82,19 @@ listen: 127.0.0.1:9814              # /metrics, the API and the live page
 #   certificate_file: tls/monitor.crt
 #   key_file: tls/monitor.key
 #   bearer_token_file: token
+#   allow_writes: true              # turns on acknowledge and record now
+
+# notify:                           # who is told of alarms and blindness, through apprise
+#   - json://127.0.0.1:8080/alarms
 
 # modbus:                           # read-only registers; `afp-monitor registers` prints the map
 #   listen: 127.0.0.1:5020
 #   room_for_channels: 64           # so many can be added before an address moves
 #   room_for_modes: 8
 
-state_dir: state                    # the windows are saved here, and survive a restart
-state_max_age_seconds: 60           # older state no longer describes the engine
+state_dir: state                    # the windows and the history survive a restart here
+state_max_age_seconds: 60           # older windows no longer describe the engine
+history_megabytes: 500              # the most disk space for trends and the journal
 
 events:                             # raw samples around each alarm
   directory: events

@@ -164,6 +164,8 @@ class Selection:
     acknowledged: bool | None = None
     most: int = 300
     """One onset on 18 cans can make 76 entries."""
+    with_estimates: bool = True
+    """Without them a long list is read much sooner. Such entries must not be amended."""
 
     def admits(self, entry: Entry) -> bool:
         return (

@@ -48,7 +48,7 @@ class Config(Section):
     events: EventSettings | None = None
     modbus: ModbusSettings | None = None
     display_unit: DisplayUnit | None = None
-    history_megabytes: float = Field(500.0, ge=1, le=1e6)
+    history_megabytes: float = Field(500.0, ge=10, le=1e6)
     notify: tuple[SecretStr, ...] = Field((), max_length=limits.NOTIFY_ADDRESSES)
 
     def plan(self, source: Source, baseline: Baseline | None = None) -> Plan:

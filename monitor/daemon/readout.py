@@ -119,9 +119,10 @@ class Readout:
     def event_report(self, name: str) -> str:
         from monitor.reports.incident import incident_report
 
+        path = self.event_file(name)
         # One at a time, since each holds a whole event's estimates in memory.
         with self._reporting:
-            return incident_report(self.event_file(name))
+            return incident_report(path)
 
     def events(self) -> list[EventEntry]:
         return list_events(settings.directory) if (settings := self._config.events) else []

@@ -8,7 +8,7 @@ from monitor.snapshot import Entry, Kind, Period, Selection, Subject
 from monitor.web.query import Query
 
 MOST_POINTS = 5000
-MOST_ENTRIES = 5000
+MOST_ENTRIES = 2000
 """Of each source, in an answer for a stated time."""
 
 _SHORT_SECONDS, _LONG_SECONDS = 600, 6 * 3600
@@ -38,14 +38,17 @@ def trends(subject: Subject, query: Query) -> object:
 def alarms(subject: Subject, query: Query) -> object:
     wanted = _selections(subject, query, Kind.ALARM)
     if not query.has_times and "acknowledged" not in query:
-        wanted += [replace(each, acknowledged=False) for each in wanted]
+        # Older ones only mark the page. Of an entry that comes twice, the later form is kept.
+        wanted = [
+            replace(each, acknowledged=False, with_estimates=False) for each in wanted
+        ] + wanted
     return _entries(subject, query, wanted)
 
 
 def journal(subject: Subject, query: Query) -> object:
-    wanted = _selections(subject, query, None)
+    wanted = [replace(each, with_estimates=False) for each in _selections(subject, query, None)]
     entries = _entries(subject, query, [*wanted, replace(wanted[0], source=None)])
-    return [replace(entry, estimate=None) for entry in entries]
+    return [replace(entry, estimate=None) if entry.estimate else entry for entry in entries]
 
 
 def _period(query: Query, usual_points: int) -> Period:

@@ -27,6 +27,8 @@ def shown_default(field):
         return "required"
     if field.default in (None, ()) or isinstance(field.default, Section):
         return "none"
+    if isinstance(field.default, bool):
+        return f"`{field.default}`".lower()
     return f"`{field.default:g}`" if isinstance(field.default, float) else f"`{field.default}`"
 
 

@@ -8,15 +8,19 @@ import pytest
 
 from monitor.simulation.oscillator import Oscillator, Simulator
 from tests.daemon.rig import NU, RATE_HZ, sender, settings, source
-from tests.support.daemon import COMMAND, Daemon, free_endpoint, wait_for
+from tests.support.daemon import COMMAND, Daemon, free_endpoint, patched, wait_for
 from tests.support.needs import program, shared
 from tests.support.prometheus import Prometheus
 
 
 def test_prometheus_gets_the_papers_case_and_loses_it_when_samples_stop(tmp_path):
-    gt1, seconds = source(channels=["paper", "stable"]), 500
-    values = settings(gt1, window_seconds=seconds, update_seconds=10)
-    with Daemon(tmp_path, values) as daemon, Prometheus(tmp_path, [daemon.address]) as prometheus:
+    gt1, seconds = source(channels=["paper", "stable"]), 200
+    values = settings(gt1, window_seconds=seconds, update_seconds=20)
+    hasty = patched("from monitor.daemon.fitting import current as c; c.STALE_SECONDS = 3")
+    with (
+        Daemon(tmp_path, values, command=hasty) as daemon,
+        Prometheus(tmp_path, [daemon.address]) as prometheus,
+    ):
         mode = Oscillator(nu=lambda times: np.array([6.0, -10.0]) + 0 * times)
         samples = Simulator([mode], RATE_HZ, channels=2, seed=3).read((seconds + 5) * RATE_HZ)
         wait_for(lambda: prometheus.value("up"))
@@ -39,7 +43,7 @@ def test_prometheus_gets_the_papers_case_and_loses_it_when_samples_stop(tmp_path
         wait_for(lambda: prometheus.value("afp_monitor_source_up") == 0)
         assert prometheus.query(NU) == []
         assert prometheus.value('sum(thermoacoustic_estimate_status{status="stale"})') == 2
-        assert prometheus.value("min(thermoacoustic_estimate_age_seconds)") >= 5
+        assert prometheus.value("min(thermoacoustic_estimate_age_seconds)") >= 3
         assert daemon.json("/api/v1/detail?source=gt1&channel=paper&mode=low") is None
 
         # The first samples to come back must not bring the old estimate back with them.

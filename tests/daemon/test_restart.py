@@ -48,7 +48,7 @@ def test_a_failed_save_is_counted_and_the_stream_goes_on(tmp_path, monkeypatch, 
     monkeypatch.setattr(disk, "SAVE_SECONDS", 0.1)
     gt1 = source()
     with running(settings(gt1, state_dir=tmp_path / "state")) as daemon:
-        (tmp_path / "state").touch()
+        (tmp_path / "state" / "gt1.npz").mkdir()
         push(gt1, quiet(3))
         wait_for(lambda: daemon.metric("afp_monitor_state_write_failures_total"))
         assert daemon.once_processed(6000)["a"]["status"] == "ok"

@@ -3,6 +3,7 @@
 import json
 import shutil
 import subprocess
+from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -12,7 +13,7 @@ import pytest
 from monitor.config import EventSettings
 from monitor.errors import InputError
 from monitor.recordings import open_recording
-from monitor.storage.catalogue import find_event, list_events, read_estimates
+from monitor.storage.catalogue import find_event, list_events, read_estimates, read_event
 from monitor.storage.events import Event, write_event
 from tests.daemon.rig import config, quiet, settings, source
 from tests.support.daemon import COMMAND
@@ -78,6 +79,34 @@ def test_a_version_1_event_still_opens(tmp_path):
     recording = open_recording(path)
     assert (recording.sample_rate_hz, tuple(recording.channels)) == (500, ("can01",))
     assert np.vstack(list(recording.blocks())).shape == (2000, 1)
+
+
+def test_a_version_2_event_still_opens():
+    # The second release recorded it, as one of two cans grew thirty times louder for a moment.
+    stored = read_event(path := Path(__file__).with_name("event-v2.npz"))
+    assert (stored.version, stored.settings, str(stored.unit)) == (2, None, "Pa rms")
+    assert [(each["channel"], each["alarm"]) for each in stored.crossings] == [
+        ("can01", "over_limit"),
+        (None, "over_limit"),
+    ]
+    assert stored.operating_point[0]["values"] == {"load_mw": 40}
+    assert max(each["peak_rms"] for each in read_estimates(path, None, "low")) > 5
+    assert np.vstack(list(open_recording(path).blocks())).shape[1] == 2
+
+
+def test_what_is_no_event_of_ours_is_named(tmp_path, monkeypatch):
+    with pytest.raises(InputError, match="is not an event"):
+        read_event(Path(__file__).with_name("state-v2.npz"))
+    monkeypatch.setattr("monitor.storage.events.VERSION", 99)
+    with pytest.raises(InputError, match="newer version"):
+        read_event(write_event(event(tmp_path, [], 10)))
+
+
+def test_recordings_on_request_push_out_each_other_and_not_the_incidents(tmp_path):
+    incident = write_event(event(tmp_path, [], 45_000))
+    for _ in range(3):
+        last = write_event(replace(event(tmp_path, [], 45_000), requests=[(0, "")]))
+    assert set(tmp_path.iterdir()) == {incident, last}
 
 
 def test_only_events_can_be_listed_and_fetched(tmp_path):

@@ -14,7 +14,7 @@ from monitor.pipeline.pipeline import Pipeline
 from monitor.storage import state as state_module
 from monitor.storage.files import file_stem
 from monitor.storage.state import State, StateFile
-from tests.daemon.rig import LOW, config, quiet, settings, source
+from tests.daemon.rig import LOW, config, push, quiet, running, settings, source
 
 
 def state_file(folder, gt1=None, **changes):
@@ -61,6 +61,21 @@ def test_a_version_1_file_still_restores(tmp_path):
     assert estimate.frequency_hz == pytest.approx(150, abs=1.5)
     assert estimate.nu == pytest.approx(-12, abs=11)
     assert estimate.diffusion == pytest.approx(5, rel=0.3)
+
+
+def test_a_version_2_file_still_restores(tmp_path):
+    # The second release saved it after 8 s of the same mode on two cans. One had just had a burst.
+    shutil.copy(Path(__file__).with_name("state-v2.npz"), tmp_path / "gt1.npz")
+    modes = [LOW | {"amplitude_limit_pascals": 5}]
+    values = settings(source(channels=["a", "b"]), modes=modes, state_max_age_seconds=1e10)
+    with running(values | {"state_dir": tmp_path}) as daemon:
+        assert [each["alarms"] for each in daemon.estimates()] == [["over_limit"], []]
+        push(values["sources"][0], quiet(9, 2)[16_000:])
+        estimate = daemon.once_processed(2000)["b"]
+    assert estimate["data_seconds"] > 7
+    assert estimate["nu"] == pytest.approx(-12, abs=9)
+    assert estimate["diffusion"] == pytest.approx(5, rel=0.3)
+    assert not list(tmp_path.glob("*unused*"))
 
 
 @pytest.mark.parametrize(("age_seconds", "fault"), [(301, "too old"), (-60, "in the future")])

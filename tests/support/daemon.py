@@ -46,12 +46,12 @@ def wait_for(condition, seconds=60):
     return value
 
 
-def fetch(url, headers=None, *, method="GET", tls=None):
+def fetch(url, headers=None, *, method="GET", tls=None, body=None):
     """Status, headers and body; status None if nothing listens. Proxy settings are ignored."""
     opener = urllib.request.build_opener(
         urllib.request.ProxyHandler({}), urllib.request.HTTPSHandler(context=tls)
     )
-    request = urllib.request.Request(url, headers=headers or {}, method=method)
+    request = urllib.request.Request(url, body, headers or {}, method=method)
     try:
         with opener.open(request, timeout=30) as response:
             return response.status, response.headers, response.read()
@@ -88,6 +88,12 @@ class Client:
 
     def fetch(self, path, headers=None, method="GET"):
         return fetch(self.url + path, headers, method=method, tls=self._tls)
+
+    def post(self, path, content=None, headers=None):
+        """The status and the parsed answer."""
+        body = content if isinstance(content, bytes) else json.dumps(content or {}).encode()
+        status, _, answer = fetch(self.url + path, headers, method="POST", tls=self._tls, body=body)
+        return status, json.loads(answer)
 
     def get(self, path):
         status, _, body = self.fetch(path)

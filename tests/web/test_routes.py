@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 from monitor.pipeline.estimate import Detail, Doubt, Status
+from monitor.snapshot import Kind
 from monitor.web.api import API
 from monitor.web.writes import WRITES
 from tests.daemon.rig import LOW, push, quiet, running, settings, source
@@ -61,10 +62,9 @@ def test_the_api_is_as_the_manual_describes_it(daemon):
     }
     assert listed("/api/v1/estimates") | bounds == daemon.estimates()[0].keys()
     assert listed("/api/v1/detail") == {field.name for field in fields(Detail)}
-    assert (
-        set(re.findall(r"`(\w+)`", section("/api/v1/history")))
-        == daemon.json(f"/api/v1/history?{MODE}").keys()
-    )
+    assert listed("/api/v1/history") == daemon.json(f"/api/v1/history?{MODE}&start=0").keys()
+    assert listed("/api/v1/alarms") == daemon.json("/api/v1/alarms")[0].keys()
+    assert listed("/api/v1/journal") == {"kind", *Kind}
     (shown,), (real,) = example("/api/v1/sources"), daemon.json("/api/v1/sources")
     assert shown.keys() == real.keys()
     assert real["modes"][0] == shown["modes"][0] | {

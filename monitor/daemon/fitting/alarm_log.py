@@ -28,9 +28,10 @@ class AlarmLog:
         self._journal = outlets.history.journal
         self._notifier = outlets.notifier
         self._open = {
-            Onset(entry.channel, entry.mode, Alarm(entry.alarm)): entry
+            Onset(entry.channel, entry.mode, alarm): entry
             for entry in self._journal.resume(source)
-            if entry.alarm
+            for alarm in Alarm
+            if entry.alarm == alarm
         }
         """The entry of each alarm that is raised."""
 
@@ -79,8 +80,8 @@ class AlarmLog:
         """A mode's alarm is told when its first channel raises it, and when its last ends it."""
         before, after = _grouped(self._open), _grouped(raised)
         for kind, onsets in _grouped(begun).items():
-            is_renewed = set(before.get(kind, ())) <= set(onsets)
-            if is_renewed:
+            goes_on = set(before.get(kind, ())) - set(onsets)
+            if not goes_on:
                 text = wording.sentence(wording.beginning(onsets))
                 urgency = Urgency.FAILURE if kind[1] in _CRITICAL else Urgency.WARNING
                 self._tell(text + wording.figures(onsets, update, unit), urgency)

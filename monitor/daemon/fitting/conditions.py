@@ -20,6 +20,9 @@ BLIND_SECONDS = 60.0
 _FINDING_SECONDS = 30.0
 """A new pipeline may take this long to find a fault again, so until then none has ended."""
 
+_BRIEF_SECONDS = 10.0
+"""A condition that is back this soon goes on in its old entry, so it cannot flood the journal."""
+
 _Key = tuple[Kind, str | None, SensorFault | None]
 """What is the matter; and for a sensor, its channel and its fault."""
 
@@ -33,6 +36,7 @@ class ConditionLog:
         self._journal = outlets.history.journal
         self._notifier = outlets.notifier
         self._open: dict[_Key, Entry] = {}
+        self._last: dict[_Key, Entry] = {}
         self._last_verdict = time.monotonic()
 
     def note_update(self, update: Update) -> None:
@@ -106,6 +110,9 @@ class ConditionLog:
             self._announce("the stop is no longer contradicted", Urgency.SUCCESS)
 
     def _begin(self, key: _Key, text: str) -> None:
+        if (last := self._last.get(key)) and time.time() - (last.ended or 0) < _BRIEF_SECONDS:
+            self._open[key] = self._journal.amend(last, ended=None)
+            return
         kind, channel, fault = key
         names = self._source, channel, None, None
         entry = Entry(*names, time.time(), kind=kind, fault=fault, text=sentence(text))
@@ -113,7 +120,7 @@ class ConditionLog:
 
     def _end(self, key: _Key) -> bool:
         if entry := self._open.pop(key, None):
-            self._journal.amend(entry, ended=time.time())
+            self._last[key] = self._journal.amend(entry, ended=time.time())
         return bool(entry)
 
     def _announce(self, text: str, urgency: Urgency, check: str = "") -> None:

@@ -4,7 +4,7 @@ import logging
 import sqlite3
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
@@ -19,10 +19,6 @@ PRAGMA wal_autocheckpoint = 250;
 PRAGMA journal_size_limit = 2000000;
 """
 """The file shrinks when rows go, readers never wait for the writer, and the log stays small."""
-
-_FAILURES = sqlite3.Error, OSError, ValueError, TypeError, KeyError
-"""The last three come of rows that SQLite reads well, but that do not hold what was written."""
-_DAMAGE = sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR
 
 _log = logging.getLogger(__name__)
 
@@ -40,7 +36,7 @@ class Database:
         self.files_set_aside = 0
         self._writer: sqlite3.Connection | None = None
         self._reader: sqlite3.Connection | None = None
-        self._reading = threading.RLock()
+        self._reading = threading.Lock()
         self._unusable: str | None = None
         """Words that complete "it ...", once the file is found to be of no use."""
         with self.noting_failure():
@@ -68,18 +64,23 @@ class Database:
         """One transaction. In memory there is only one connection, so readers wait for it."""
         if not (connection := self._writer):
             raise sqlite3.OperationalError("the file is not open")
-        with threading.Lock() if self.path else self._reading, connection:
+        with nullcontext() if self.path else self._reading, connection:
             yield connection
 
+    @contextmanager
+    def reading(self) -> Iterator[None]:
+        """The file stays the same one throughout the block, and a failure only ends the block."""
+        with self._reading, self.noting_failure(quietly=True):
+            yield
+
     def read(self, sql: str, *values: object) -> list[Any]:
-        """The rows; call it within `noting_failure`.
+        """The rows; call it within `reading`.
 
         Ask for few, long rows: after each one, this thread waits for Python's lock behind the fits.
         """
-        with self._reading:
-            if not self._reader:
-                raise sqlite3.OperationalError("the file is not open")
-            return self._reader.execute(sql, values).fetchall()
+        if not self._reader:
+            raise sqlite3.OperationalError("the file is not open")
+        return self._reader.execute(sql, values).fetchall()
 
     def size_bytes(self) -> int:
         sql = "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
@@ -91,9 +92,8 @@ class Database:
         """End the block at a failure, and note any damage. Unless `quietly`, it was a save."""
         try:
             yield
-        except _FAILURES as error:
-            code = getattr(error, "sqlite_errorcode", 0) & 0xFF
-            if code in _DAMAGE or not isinstance(error, sqlite3.Error | OSError):
+        except Exception as error:  # No fault here is a reason to stop watching an engine.
+            if _shows_damage(error):
                 self._unusable = self._unusable or f"is damaged ({error!s:.100})"
             if not quietly:
                 self.write_failures += 1
@@ -123,7 +123,8 @@ class Database:
         except BaseException:
             writer.close()
             raise
-        self._writer, self._reader, self._unusable = writer, reader, None
+        with self._reading:
+            self._writer, self._reader, self._unusable = writer, reader, None
 
     def _set_aside(self, path: Path) -> None:
         aside = set_aside(path)
@@ -141,3 +142,13 @@ class Database:
         elif self.fault and not fault:
             _log.info("the history is being saved again")
         self.fault = fault
+
+
+def _shows_damage(error: Exception) -> bool:
+    """Whether the file is at fault, and not the disk or another program that has locked it."""
+    if not isinstance(error, sqlite3.Error):
+        # SQLite has no checksums, so it hands over a damaged row, which then fails to parse.
+        return isinstance(error, ValueError | TypeError | KeyError)
+    code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+    is_unreadable = str(error).startswith(("no such", "Could not decode"))
+    return is_unreadable or code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)

@@ -1,13 +1,11 @@
 """What has happened: alarms, sensor faults, stops, reloads and what people did about them."""
 
-import json
 import threading
 import time
-from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from pydantic_core import to_json
+from pydantic_core import from_json, to_json
 
 from monitor.snapshot import Entry, Kind, Selection
 from monitor.storage.history.database import Database
@@ -30,7 +28,7 @@ class Journal:
         self.has_news = False
         """Whether an entry has begun or ended since the last save."""
         self._last_run_ended = 0.0
-        with database.noting_failure(quietly=True):
+        with database.reading():
             self._last_run_ended = database.read("SELECT total(time) FROM last_save")[0][0]
 
     def add(self, entry: Entry) -> Entry:
@@ -70,7 +68,7 @@ class Journal:
         with self._lock:
             recent = dict(self._recent)
         saved: dict[int, Entry] = {}
-        with self._database.noting_failure(quietly=True):
+        with self._database.reading():
             saved = {entry.id: entry for entry in self._read(wanted)}
         entries = filter(wanted.admits, (saved | recent).values())
         return sorted(entries, key=lambda entry: (entry.raised, entry.id))[::-1][: wanted.most]
@@ -89,7 +87,7 @@ class Journal:
             self.has_news = False
         with self._database.writing() as connection:
             connection.executemany(
-                "REPLACE INTO journal VALUES (?, ?, ?, ?, ?, ?, ?)", _rows(entries)
+                "REPLACE INTO journal VALUES (?, ?, ?, ?, ?, ?, ?, ?)", map(_row, entries)
             )
             connection.execute("REPLACE INTO last_save VALUES (1, ?)", [time.time()])
         with self._lock:
@@ -112,23 +110,25 @@ class Journal:
             self._unsaved.discard(key)
 
     def _read(self, wanted: Selection) -> list[Entry]:
-        ((text,),) = self._database.read(
-            "SELECT group_concat(entry, ',') FROM journal WHERE id IN (SELECT id FROM journal "
+        ((entries, estimates),) = self._database.read(
+            "SELECT group_concat(entry), group_concat(CASE WHEN ?7 THEN estimate ELSE 'null' END) "
+            "FROM journal WHERE id IN (SELECT id FROM journal "
             "WHERE source IS ?1 AND (kind = ?2 OR ?2 IS NULL) AND raised <= ?4 "
             "AND (ended >= ?3 OR ended IS NULL) AND (?5 IS NULL OR (acknowledged NOT NULL) = ?5) "
             "ORDER BY raised DESC LIMIT ?6)",
             *(wanted.source, wanted.kind, wanted.start, wanted.end),
-            *(wanted.acknowledged, wanted.most),
+            *(wanted.acknowledged, wanted.most, wanted.with_estimates),
         )
-        records = json.loads(f"[{text or ''}]")
-        return [Entry(**record | {"kind": Kind(record["kind"])}) for record in records]
+        records = zip(*(from_json(f"[{text or ''}]") for text in (entries, estimates)), strict=True)
+        return [
+            Entry(**record | {"kind": Kind(record["kind"]), "estimate": estimate})
+            for record, estimate in records
+        ]
 
 
-def _rows(entries: Iterable[Entry]) -> list[tuple[object, ...]]:
-    return [
-        (
-            *(each.id, each.source, each.kind, each.raised, each.ended, each.acknowledged),
-            to_json(each, inf_nan_mode="null").decode(),
-        )
-        for each in entries
-    ]
+def _row(entry: Entry) -> tuple[object, ...]:
+    texts = (
+        to_json(part, inf_nan_mode="null", fallback=lambda number: number.item()).decode()
+        for part in (replace(entry, estimate=None), entry.estimate)
+    )
+    return entry.id, entry.source, entry.kind, entry.raised, entry.ended, entry.acknowledged, *texts

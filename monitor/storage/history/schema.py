@@ -61,9 +61,10 @@ CREATE TABLE IF NOT EXISTS journal (
     raised REAL NOT NULL,
     ended REAL,
     acknowledged REAL,
-    entry TEXT NOT NULL             -- a JSON object, as /api/v1/alarms gives it
+    entry TEXT NOT NULL,            -- a JSON object, as /api/v1/journal gives it
+    estimate TEXT NOT NULL          -- JSON: the record at an alarm's onset, or null
 );
-CREATE INDEX IF NOT EXISTS journal_search ON journal (source, kind, raised, ended, acknowledged);
+CREATE INDEX IF NOT EXISTS journal_search ON journal (source, raised, kind, ended, acknowledged);
 CREATE TABLE IF NOT EXISTS last_save (id INTEGER PRIMARY KEY, time REAL NOT NULL);
 """
 

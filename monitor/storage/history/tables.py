@@ -4,6 +4,7 @@ import json
 import sqlite3
 
 import numpy as np
+from pydantic_core import from_json
 
 from monitor.storage.history.database import Database
 from monitor.storage.history.rows import Rows, Values
@@ -79,12 +80,12 @@ def _higher(old: bytes, new: bytes) -> bytes:
 
 
 def _unpacked(names: str, firsts: str, lasts: str, digits: str, points: str) -> Rows:
-    channels, last = tuple(json.loads(names)), np.array(json.loads(lasts), float)
+    channels, last = tuple(from_json(names)), np.array(from_json(lasts), float)
     highest = np.frombuffer(bytes.fromhex(digits), _FLOAT)
     return Rows(
         channels,
-        np.array(json.loads(firsts), float),
+        np.array(from_json(firsts), float),
         last,
         highest.reshape(len(last), len(channels), len(FIELDS)),
-        json.loads(f"[{points}]"),
+        from_json(f"[{points}]"),
     )

@@ -84,7 +84,7 @@ class Trends:
             points = [each for each in self._waiting[source] if start <= each.time <= end]
         parts = [rows for name, rows in _by_mode(points) if name == mode]
         step = 1
-        with self._database.noting_failure(quietly=True):
+        with self._database.reading():
             if tier := self._tier(source, start, end):
                 step = tier.step_seconds
                 parts += read_rows(self._database, tier, source, mode, start, end)
