@@ -65,10 +65,14 @@ class Unit:
         """Multiply an amplitude in Pa rms by this to have it in this unit."""
         return self.measure.over_rms / self.pascals
 
-    def show(self, pascals_rms: float) -> str:
-        """The amplitude with at least three significant digits and this unit: `1.25 psi pp`."""
+    def figure(self, pascals_rms: float) -> str:
+        """The amplitude's number in this unit, with at least three significant digits."""
         value = pascals_rms * self.per_pascal_rms
-        return f"{value:.0f} {self}" if 999 < value < 1e9 else f"{value:.3g} {self}"
+        return f"{value:.0f}" if 999 < value < 1e9 else f"{value:.3g}"
+
+    def show(self, pascals_rms: float) -> str:
+        """The amplitude as it is written: `1.25 psi pp`."""
+        return f"{self.figure(pascals_rms)} {self}"
 
     def __str__(self) -> str:
         return f"{self.name} {self.measure}"

@@ -18,14 +18,18 @@ _log = logging.getLogger(__name__)
 _FAULTS_SHOWN = 10
 
 
-def load_config(path: Path | str) -> Config:
-    """Read and check a configuration. Paths in it become absolute."""
+def load_config(path: Path | str, *, check_files: bool = True) -> Config:
+    """Read and check a configuration. Paths in it become absolute.
+
+    Without `check_files`, the files that it names need not be on this machine.
+    """
     path = Path(path)
     document = _read(path)
     if not document.content:
         raise InputError(f"{path}: the file has no settings: it needs sources and modes")
+    context = {"folder": path.absolute().parent, "check_files": check_files}
     try:
-        return Config.model_validate(document.content, context={"folder": path.absolute().parent})
+        return Config.model_validate(document.content, context=context)
     except ValidationError as error:
         found = faults(error)
     lines = [_message(path, document.line(at), at, text) for at, text in found[:_FAULTS_SHOWN]]

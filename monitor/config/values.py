@@ -132,7 +132,9 @@ def _beside_the_configuration(path: Path, info: ValidationInfo) -> Path:
     return folder / path
 
 
-def _readable(path: Path) -> Path:
+def _readable(path: Path, info: ValidationInfo) -> Path:
+    if info.context and not info.context["check_files"]:
+        return path
     try:
         if not path.is_file():
             raise InputError(f"there is no file {path}: paths are relative to the configuration")

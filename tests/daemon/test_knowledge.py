@@ -56,6 +56,11 @@ def test_check_names_a_baseline_of_no_use_and_a_limit_under_the_healthy_level(tm
         assert f"{words} the healthy level" in caplog.text if words else not caplog.text
 
 
+def test_the_files_need_not_be_there_for_a_command_that_does_not_use_them(tmp_path):
+    path = written(tmp_path, settings(source(baseline="later.json")))
+    assert load_config(path, check_files=False).sources[0].baseline == tmp_path / "later.json"
+
+
 def test_with_no_baseline_the_log_doubts_a_limit_that_a_stable_mode_is_over(caplog):
     bench = Bench(modes=[LOW])
     bench.feed(quiet(12)[: 10 * RATE_HZ])

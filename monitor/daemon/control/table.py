@@ -8,10 +8,12 @@ from rich.text import Text
 from monitor.daemon.fitting.current import by_mode
 from monitor.pipeline.estimate import Alarm, Doubt, Estimate, Regime, Status, Update
 from monitor.snapshot import SourceSnapshot
+from monitor.units import Unit
 
 _ALARMS = {
     Alarm.UNSTABLE: ("UNSTABLE", "bold red"),
     Alarm.OVER_LIMIT: ("OVER LIMIT", "bold red"),
+    Alarm.HIGH: ("HIGH", "yellow"),
     Alarm.ERODING: ("ERODING", "yellow"),
 }
 """The word and the colour of each alarm, worst first."""
@@ -19,12 +21,12 @@ _ALARMS = {
 
 def live_table(source: SourceSnapshot, caption: str) -> Group:
     """Twelve cans and three bands fit 80 columns and 24 lines."""
-    return Group(_bands(source.update), _cans(source), Text(caption))
+    return Group(_bands(source.update, source.unit), _cans(source), Text(caption))
 
 
-def _bands(update: Update) -> Table:
+def _bands(update: Update, unit: Unit) -> Table:
     table = _table("mode")
-    for heading, width in (("Hz", 5), ("rms Pa", 6), ("ν 1/s", 6), ("95 % interval", 14)):
+    for heading, width in (("Hz", 5), (str(unit), 6), ("ν 1/s", 6), ("95 % interval", 14)):
         table.add_column(heading, justify="right", min_width=width, no_wrap=True)
     table.add_column(" state", min_width=11, no_wrap=True)
     table.add_column("warnings", width=16, no_wrap=True)
@@ -35,7 +37,7 @@ def _bands(update: Update) -> Table:
         table.add_row(
             Text(estimate.mode),
             _number(estimate.frequency_hz, ".1f"),
-            _number(estimate.recent_rms, ".0f"),
+            "" if estimate.recent_rms is None else unit.figure(estimate.recent_rms),
             Text(_number(estimate.nu, "+.1f"), style),
             f"{low} to {high:>5}" if low else "",
             Text(f" {state}", style),
@@ -72,6 +74,8 @@ def _state(estimate: Estimate) -> tuple[str, str]:
     for alarm, shown in _ALARMS.items():
         if alarm in estimate.alarms:
             return shown
+    if estimate.sensor_faults:
+        return f"sensor: {estimate.sensor_faults[0]}".replace("_", " "), "magenta"
     if Doubt.MODE_LOST in estimate.warnings:
         return "mode lost", "yellow"
     if estimate.regime is not Regime.UNKNOWN:
