@@ -9,7 +9,7 @@ from monitor.config import load_config
 from monitor.errors import InputError
 from monitor.storage.baseline import write_baseline
 from tests.daemon.bench import Bench
-from tests.daemon.rig import LOW, RATE_HZ, config, quiet, running, sender, settings, source
+from tests.daemon.rig import LOW, RATE_HZ, config, push, quiet, running, sender, settings, source
 from tests.daemon.test_service import written
 
 RATIO = "thermoacoustic_amplitude_over_baseline_ratio"
@@ -91,6 +91,17 @@ def test_a_reload_takes_a_sensor_out_of_service_and_disturbs_nothing_else(caplog
     assert (found["b"]["status"], found["b"]["alarms"]) == ("no_signal", [])
     assert found["a"]["data_seconds"] > 9
     assert "out of service, and not measured: b" in caplog.text
+
+
+def test_a_dead_sensor_is_named_in_the_metric_the_api_and_the_log(caplog):
+    gt1 = source(channels=["a", "b"])
+    with running(settings(gt1)) as daemon:
+        push(gt1, quiet(12, 2) * [1, 0])
+        assert daemon.once_processed(12 * RATE_HZ)["b"]["sensor_faults"] == ["flat"]
+        assert daemon.metric("afp_monitor_sensor_fault", channel="b", fault="flat") == 1
+        assert daemon.metric("afp_monitor_sensor_fault", channel="a") is None
+        assert daemon.json("/api/v1/sources")[0]["channels"][1]["sensor_faults"] == ["flat"]
+        assert daemon.json("/api/v1/sensor-checks")["flat"] in caplog.text
 
 
 def test_the_shafts_speed_comes_from_the_operating_point():

@@ -73,20 +73,22 @@ def test_an_alarm_and_blindness_reach_each_address_in_spite_of_failures(monkeypa
 
 
 def test_a_flood_is_held_to_the_rate_and_keeps_the_urgent_and_the_newest(monkeypatch):
-    monkeypatch.setattr(notifier, "BURST", 2)
+    monkeypatch.setattr(notifier, "BURST", 1)
+    monkeypatch.setattr(notifier, "RESERVE", 1)
     sent, teller = [], notifier.Notifier()
     teller.apply({"test://": lambda message: sent.append(message) or True})
     (outbox,) = teller._outboxes.values()
-    for count in (1, 2):
-        teller.tell(Notice("gt1", "Early.", Urgency.WARNING))
-        wait_for(lambda count=count: teller.totals.sent == count)
+    teller.tell(Notice("gt1", "First.", Urgency.WARNING))
+    wait_for(lambda: teller.totals.sent == 1)
+    teller.tell(Notice("gt1", "Second.", Urgency.WARNING))
+    assert not outbox.is_due
+    teller.tell(Notice("gt1", "Critical.", Urgency.FAILURE))
+    wait_for(lambda: teller.totals.sent == 2)
     teller.tell(Notice("gt1", "Urgent. Look.", Urgency.FAILURE))
     for number in range(100):
         teller.tell(Notice("gt1", f"Number {number}.", Urgency.SUCCESS))
     assert not outbox.is_due
-    outbox._refilled_at -= notifier.REFILL_SECONDS
-    wait_for(lambda: teller.totals.sent == 3)
-    teller.close(0)
+    teller.close(60)
     *lines, last = sent[2].body.splitlines()
     assert sent[2].title == "gt1: Urgent (and 39 more)"
     assert (lines[0][-13:], lines[-1][-10:]) == ("Urgent. Look.", "Number 99.")

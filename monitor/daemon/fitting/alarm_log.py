@@ -87,7 +87,10 @@ class AlarmLog:
                 self._tell(text + wording.figures(onsets, update, unit), urgency)
         for kind, onsets in (_grouped(begun) | before).items():
             if kind not in after:
-                self._tell(wording.ending(onsets, update), Urgency.SUCCESS)
+                # Services show a success in green, which is wrong while any alarm stands.
+                self._tell(
+                    wording.ending(onsets, update), Urgency.INFO if raised else Urgency.SUCCESS
+                )
 
     def _tell(self, text: str, urgency: Urgency) -> None:
         self._notifier.tell(Notice(self._source, text, urgency))

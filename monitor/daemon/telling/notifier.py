@@ -6,12 +6,14 @@ import time
 from dataclasses import dataclass
 
 from monitor.daemon.task import CHECK_SECONDS, Task
-from monitor.daemon.telling.notice import Notice, message_of
+from monitor.daemon.telling.notice import Notice, Urgency, message_of
 from monitor.daemon.telling.services import Sender
 
-BURST = 6
-REFILL_SECONDS = 60.0
+BURST = 10
+REFILL_SECONDS = 30.0
 """An address gets a burst of messages, and then one each time that this has passed."""
+RESERVE = 5
+"""So many more may go out for critical alarms, which lesser news must not hold up."""
 RETRY_SECONDS = 2.0, 60.0
 """The pause after a failure doubles from the first of these up to the second."""
 MOST_WAITING = 40
@@ -56,7 +58,9 @@ class Notifier:
             old[address].task.stop()
 
     def close(self, patience_seconds: float) -> None:
-        """Give what is due a moment to go out."""
+        """Give what waits a moment to go out, whatever the rate has been."""
+        for outbox in self._outboxes.values():
+            outbox.refill()
         deadline = time.monotonic() + patience_seconds
         while time.monotonic() < deadline and any(each.is_due for each in self._outboxes.values()):
             time.sleep(CHECK_SECONDS / 5)
@@ -81,8 +85,13 @@ class _Outbox:
 
     @property
     def is_due(self) -> bool:
-        allowed_at = self._refilled_at - (BURST - 1) * REFILL_SECONDS
+        with self._lock:
+            is_critical = any(each.urgency is Urgency.FAILURE for each in self._waiting)
+        allowed_at = self._refilled_at - (BURST + RESERVE * is_critical - 1) * REFILL_SECONDS
         return bool(self._waiting) and time.monotonic() >= max(self._retry_at, allowed_at)
+
+    def refill(self) -> None:
+        self._refilled_at = -float("inf")
 
     def put(self, notice: Notice) -> None:
         with self._lock:
