@@ -10,7 +10,7 @@ expect.set_options(timeout=60_000)
 
 @pytest.fixture(scope="package")
 def window():
-    """One for all tests, since a window costs far more than a tab. Each port has its own storage."""
+    """One for all tests: a window costs far more than a tab. Each port has its own storage."""
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(
             executable_path=program("chromium"), args=["--disable-gpu"]
