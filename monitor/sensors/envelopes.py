@@ -26,8 +26,12 @@ class Envelopes:
         kernel -= triangle * kernel.sum() / triangle.sum()  # The static pressure must not pass.
         self._kernels = np.stack([kernel.real, kernel.imag]).reshape(4, hop)
         self._unused: Floats | None = None
+        self._carried: Complexes | float = 0.0
+        """The first half of the filter, applied to the last hop."""
         self._hops = 0
-        self._history: Complexes = np.zeros((0, len(columns)), np.complex64)
+        self._length = round(SECONDS * self.rate_hz)
+        self._history: Complexes = np.zeros((len(columns), 0), np.complex64)
+        self._new: list[Complexes] = []
 
     @property
     def seconds(self) -> float:
@@ -37,25 +41,39 @@ class Envelopes:
     @property
     def has_start(self) -> bool:
         """Whether the history still holds the stream's first sample."""
-        return self._hops == len(self._history)
+        return self._hops <= self._length
 
     def push(self, tick: Floats) -> None:
         """Take the next (rows, channels) of the whole stream."""
-        if self._unused is None:
+        if self._unused is None:  # The stream is taken to start from its static pressure.
             self._unused = np.repeat(tick.mean(axis=0, keepdims=True), self._hop, axis=0)
-        rows = np.concatenate([self._unused, tick])
-        hops = len(rows) // self._hop
-        self._unused = rows[max(hops - 1, 0) * self._hop :].copy()
-        if hops < 2:
+            self._hops = -1
+        lacking = -len(self._unused) % self._hop
+        head, body = np.concatenate([self._unused, tick[:lacking]]), tick[lacking:]
+        if len(head) % self._hop:
+            self._unused = head
             return
-        blocks = rows[: hops * self._hop].reshape(hops, self._hop, -1)
-        sums = (self._kernels.astype(rows.dtype) @ blocks)[:, :, self.columns]
-        parts = sums[:-1, ::2] + sums[1:, 1::2]
-        phases = np.exp(self._turn * self._hop * (self._hops + np.arange(hops - 1)))
-        self._hops += hops - 1
-        new = ((parts[:, 0] + 1j * parts[:, 1]) * phases[:, None]).astype(np.complex64)
-        self._history = np.concatenate([self._history, new])[-round(SECONDS * self.rate_hz) :]
+        stop = len(body) - len(body) % self._hop
+        self._unused, kernels = body[stop:].copy(), self._kernels.astype(tick.dtype)
+        shape = -1, self._hop, tick.shape[1]
+        sums = np.concatenate([kernels @ each.reshape(shape) for each in (head, body[:stop])])
+        if len(sums):
+            self._append(sums[:, :, self.columns])
 
     def read(self) -> Complexes:
         """Shaped (channels, samples), with NaN in gaps."""
-        return np.ascontiguousarray(self._history.T)
+        if self._new:
+            kept = min(self._hops, self._length)
+            joined = np.concatenate([self._history, *self._new], axis=1)
+            self._history, self._new = joined[:, joined.shape[1] - kept :], []
+        return self._history
+
+    def _append(self, sums: Floats) -> None:
+        """`sums` is (hops, 4, channels): the real parts of both halves, then the imaginary."""
+        halves = sums[:, :2] + 1j * sums[:, 2:]
+        envelope = halves[:, 1]
+        envelope[0] += self._carried
+        envelope[1:] += halves[:-1, 0]
+        phases = np.exp(self._turn * self._hop * (self._hops + np.arange(len(sums))))
+        self._new.append((envelope.T * phases.astype(np.complex64)).astype(np.complex64))
+        self._carried, self._hops = halves[-1, 0], self._hops + len(sums)

@@ -11,7 +11,7 @@ import numpy as np
 from monitor.arrays import Flags, Floats
 
 _PARTS = 8
-_FLOOR, _TOTAL, MAINS = slice(_PARTS), _PARTS, _PARTS + 1
+_FLOOR, _TOTAL, _MAINS = slice(_PARTS), _PARTS, _PARTS + 1
 """The columns of a sensor's levels: the floor in each part, all the power, and that near mains."""
 
 _RECENT, _PAST = 16, 32
@@ -33,7 +33,6 @@ class Changes:
 
     floor_fell: Flags
     is_faint: Flags
-    mains_rose: Flags
     gain_changed: Flags
 
 
@@ -51,7 +50,7 @@ class LevelHistory:
 
     def __init__(self, baselines: Floats) -> None:
         """`baselines` are levels, with NaN for a sensor that has none."""
-        self.usual_mains: Floats = np.full(len(baselines), np.inf)
+        self._usual_mains: Floats = np.full(len(baselines), np.inf)
         self._baselines = baselines
         self._has_baseline = np.isfinite(baselines[:, 0])
         self._history = np.zeros((_PAST + _RECENT, *baselines.shape))
@@ -63,6 +62,9 @@ class LevelHistory:
     def forget(self, channels: Flags) -> None:
         self._is_known[channels] = self._gain_changed[channels] = False
 
+    def has_mains_risen(self, levels: Floats) -> Flags:
+        return np.asarray(levels[:, _MAINS] > self._usual_mains + _LEAST_STEP)
+
     def compare(self, levels: Floats, measured: Flags, well: Flags, alive: Flags) -> Changes:
         """Take one second. Neighbours count if they are `well`; `alive` ones show a resonance."""
         history, new = self._history, measured & ~self._is_known
@@ -70,7 +72,7 @@ class LevelHistory:
         self._is_known |= measured
         past = np.sort(history[:_PAST], axis=0)[_PAST // 2]
         reference = np.where(self._has_baseline[:, None], self._baselines, past)
-        self.usual_mains = reference[:, MAINS]
+        self._usual_mains = reference[:, _MAINS]
         change = np.where(measured[:, None], levels - reference, 0)
         common, is_alone = _median_of_others(change, well)
 
@@ -81,6 +83,7 @@ class LevelHistory:
         history[_PAST - 1, spoilt] = (past + common)[spoilt]
         self._steps[:-1] = self._steps[1:]
         self._steps[-1, measured] = (change - common)[measured, : _TOTAL + 1]
+        self._steps[:, measured & ~well & ~self._gain_changed] = 0  # Another fault made these.
         self._judge_gain(change[:, _FLOOR].mean(axis=1), is_alone)
 
         fall = -np.maximum(change, change - common)
@@ -93,8 +96,7 @@ class LevelHistory:
         lack = np.where(has_none_alive[:, None], 0, usual - levels)
         is_faint = (_middle(lack[:, _FLOOR]) > _FLOOR_FALL) & (lack[:, _TOTAL] > _TOTAL_FALL + 5)
         is_faint |= floor_fell & (fall[:, _TOTAL] > _TOTAL_FALL)
-        mains_rose = change[:, MAINS] > _FLOOR_FALL
-        return Changes(floor_fell, is_faint, mains_rose, self._gain_changed.copy())
+        return Changes(floor_fell, is_faint, self._gain_changed.copy())
 
     def _judge_gain(self, own_change: Floats, is_alone: Flags) -> None:
         """A change of gain is the same in all parts, and stays the same from second to second."""

@@ -7,11 +7,12 @@ takes it out whole, and what is left looks like a stable mode, with no hole to b
 import numpy as np
 from scipy import fft, special
 
-from monitor.arrays import Complexes, Flags, Floats
+from monitor.arrays import Complexes, Flags, Floats, Integers
 from monitor.sensors.envelopes import Envelopes
 from monitor.sensors.shapes import MAINS_HZ
 
 _FEWEST_SAMPLES = 256
+_AT_A_TIME, _MOST_TURNS = 4, 8
 _HOLE_HZ = (0.25, 0.5, 1.0)
 """The widths that are tried. Mains filters are 1 to 10 Hz wide, and their deep part a fifth."""
 
@@ -29,14 +30,36 @@ _TRANSIENT = 6.0
 """Over the mean power. A stable mode begins so loud in one record of 400."""
 
 
-def notched(envelopes: Envelopes, held: Flags) -> Flags:
-    """Which of the band's channels are behind a notch. `held` are those named so already."""
-    z, rate_hz = envelopes.read(), envelopes.rate_hz
-    found = np.zeros(len(z), bool)
-    rows = np.flatnonzero((np.isnan(z).mean(axis=1) < 0.03) & np.nan_to_num(z).any(axis=1))
+class NotchWatch:
+    """Follows the channels of one band.
+
+    After the start it tests a few channels in turn, since a filter is mostly put on all of them.
+    """
+
+    def __init__(self, envelopes: Envelopes) -> None:
+        self._envelopes = envelopes
+        self._found = np.zeros(len(envelopes.columns), bool)
+        self._turn = 0
+
+    def review(self) -> Flags:
+        """Which channels are behind a notch."""
+        rows = np.arange(len(self._found))
+        if not (self._envelopes.has_start or self._found.any()):
+            turns = min(-(-len(rows) // _AT_A_TIME), _MOST_TURNS)
+            self._turn = (self._turn + 1) % turns
+            rows = rows[self._turn :: turns]
+        self._found[rows] = _notched(self._envelopes, rows, self._found[rows])
+        return self._found
+
+
+def _notched(envelopes: Envelopes, channels: Integers, held: Flags) -> Flags:
+    z, rate_hz = envelopes.read()[channels], envelopes.rate_hz
+    found, missing = np.zeros(len(z), bool), np.isnan(z)
+    z[missing] = 0
+    rows = np.flatnonzero((missing.sum(axis=1) < 0.03 * z.shape[1]) & z.any(axis=1))
     if z.shape[1] < _FEWEST_SAMPLES or not len(rows):
         return found
-    z, held = np.nan_to_num(z[rows]), held[rows]
+    z, held = z[rows], held[rows]
     z /= np.abs(z).max(axis=1, keepdims=True)
     z /= np.sqrt(np.mean(np.abs(z) ** 2, axis=1, keepdims=True))
     once = np.vecdot(z[:, :-1], z[:, 1:])
@@ -44,18 +67,21 @@ def notched(envelopes: Envelopes, held: Flags) -> Flags:
     taper = np.minimum(1, 8 * np.sin(np.pi * (np.arange(z.shape[1]) + 0.5) / z.shape[1]))
     power = np.abs(fft.fft(z * taper.astype(np.float32))) ** 2
     chance = _hole_chance(power, peak_hz, rate_hz)
-    found[rows] = chance < np.where(held, _HOLE_CHANCE_HELD, _HOLE_CHANCE)
+    # The spectrum of a few short bursts is smooth, and has wide holes by chance.
+    bursts = np.mean(_powers_in_parts(z, 24) ** 2, axis=1)
+    found[rows] = (chance < np.where(held, _HOLE_CHANCE_HELD, _HOLE_CHANCE)) & (bursts < 1.6)
 
     from_rest = envelopes.has_start & (np.abs(z[:, :3]).max(axis=1) ** 2 > _TRANSIENT)
     least = np.where(from_rest, _RING_FROM_REST, np.where(held, _RING_HELD, _RING))
     centre_hz, times = envelopes.band.centre_hz, np.arange(z.shape[1]) / rate_hz
     # Notches sit on multiples of the mains. Other whole hertz are only tried at first, for speed.
     for step_hz in (*MAINS_HZ, 1.0):
-        notch_hz = step_hz * np.rint((centre_hz + peak_hz) / step_hz) - centre_hz
+        notch_hz = step_hz * np.rint((centre_hz + peak_hz.astype(float)) / step_hz) - centre_hz
         is_tried = (step_hz > 1 or envelopes.has_start) | held
         if len(near := np.flatnonzero(is_tried & (np.abs(notch_hz - peak_hz) < 1.5))):
             near = near[_looks_stable(z[near], power[near], rate_hz)]
-            turned = z[near] * np.exp(-2j * np.pi * notch_hz[near, None] * times)
+            turns = notch_hz[near, None] * times % 1
+            turned = z[near] * np.exp(-2j * np.pi * turns.astype(np.float32))
             found[rows[near]] |= _ring_score(turned) > least[near]
     return found
 
@@ -97,14 +123,20 @@ def _hole_chance(power: Floats, peak_hz: Floats, rate_hz: float) -> Floats:
 
 def _looks_stable(z: Complexes, power: Floats, rate_hz: float) -> Flags:
     """Whether z is steady noise with a short memory. A tone, too, would pass for a circle."""
-    square = np.abs(z[:, round(0.4 * rate_hz) :]) ** 2  # After any transient of the filter.
-    square /= square.mean(axis=1, keepdims=True)
-    parts = np.array([part.mean(axis=1) for part in np.array_split(square, 6, axis=1)])
+    settled = z[:, round(0.4 * rate_hz) :]  # After any transient of the filter.
     correlation = np.abs(fft.ifft(power)[:, : round(2 * rate_hz)]) / power.mean(axis=1)[:, None]
     early, late = np.split(correlation**2, [round(0.4 * rate_hz)], axis=1)
     chance = 2 * early.sum(axis=1) / z.shape[1]  # Bartlett's formula
-    is_gaussian = np.abs(np.mean(square**2, axis=1) - 2.2) < 0.5
-    return np.asarray(is_gaussian & (parts.max(axis=0) < 2) & (late.mean(axis=1) < 2 * chance))
+    kurtosis = np.mean(_powers_in_parts(settled, settled.shape[1]) ** 2, axis=1)
+    is_steady = _powers_in_parts(settled, 6).max(axis=1) < 2
+    return np.asarray((np.abs(kurtosis - 2.2) < 0.5) & is_steady & (late.mean(axis=1) < 2 * chance))
+
+
+def _powers_in_parts(z: Complexes, parts: int) -> Floats:
+    """Over the mean power. Shaped (channels, parts)."""
+    square = np.abs(z[:, z.shape[1] % parts :]) ** 2
+    powers = square.reshape(len(z), parts, z.shape[1] // parts).mean(axis=2) + 1e-30
+    return np.asarray(powers / powers.mean(axis=1, keepdims=True))
 
 
 def _ring_score(z: Complexes) -> Floats:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from monitor.arrays import Floats
+from monitor.arrays import Flags, Floats
 from monitor.dsp.spectrum.spectrogram import RECENT, Spectrogram
 from monitor.sensors.shapes import Shapes
 from monitor.sensors.waveform import pulse_period
@@ -15,7 +15,7 @@ _OTHER_UNITS = {
 }
 
 _OFFSET = 30.0
-"""The mean, or the slow swing, of a slow quantity over the rms of its noise."""
+"""The mean of a slow quantity, over the rms of its noise. A dynamic pressure has a mean of 0."""
 
 
 def not_pressure(
@@ -25,7 +25,9 @@ def not_pressure(
 
     If no column looks like pressure, there is nothing to tell them from, and none is named.
     """
-    found = dict.fromkeys(_slow(samples, sample_rate_hz), "a slow quantity, such as the load")
+    found = dict.fromkeys(
+        _slow_columns(samples, sample_rate_hz), "a slow quantity, such as the load"
+    )
     for index, column in enumerate(samples.T):
         known = column[np.isfinite(column)]
         if not len(known) or not (span := np.ptp(known)):
@@ -39,19 +41,21 @@ def not_pressure(
     return dict(sorted(found.items())) if len(found) < samples.shape[1] else {}
 
 
-def _slow(samples: Floats, sample_rate_hz: float) -> list[int]:
-    """The columns that have no peak, and are far from zero in a way that the others are not."""
+def is_slow(means: Floats, power: Floats, alive: Flags) -> Flags:
+    """Whether each channel rests far from zero, and not at the static pressure of a live one."""
+    sizes = np.abs(means)
+    is_alike = (sizes[:, None] < 2 * sizes[alive]) & (sizes[alive] < 2 * sizes[:, None])
+    is_offset = sizes > _OFFSET * np.sqrt(power.sum(axis=1))
+    return np.asarray(is_offset & ~is_alike.any(axis=1) & alive.any())
+
+
+def _slow_columns(samples: Floats, sample_rate_hz: float) -> list[int]:
     channels = samples.shape[1]
     spectrogram = Spectrogram(sample_rate_hz, channels)
     spectrogram.push(samples[-RECENT * spectrogram.rows :])
-    power = spectrogram.mean(RECENT).astype(float) + 1e-60
-    measured = np.isfinite(power[:, 2])
-    power[~measured] = 1
+    power = spectrogram.mean(RECENT)
+    measured, power = np.isfinite(power[:, 2]), np.fmax(power, 1e-60, dtype=float)
     shapes = Shapes([()] * channels, spectrogram.bin_hz, power.shape[1])
     resonant = shapes.hum_and_resonance(power)[1]
-    if not resonant.any():
-        return []
-    known = np.nan_to_num(samples)
-    offsets = np.abs(known).mean(axis=0) / np.sqrt(power.sum(axis=1))
-    is_slow = measured & ~resonant & (offsets > _OFFSET * max(offsets[resonant].min(), 1))
-    return np.flatnonzero(is_slow).tolist()
+    slow = is_slow(np.nan_to_num(samples).mean(axis=0), power, resonant)
+    return np.flatnonzero(measured & ~resonant & slow).tolist()

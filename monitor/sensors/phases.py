@@ -8,7 +8,7 @@ tubes and the mode's shape. Each frequency counts alike (the phase transform of 
 import numpy as np
 from scipy import fft
 
-from monitor.arrays import Flags, Floats, Integers
+from monitor.arrays import Complexes, Flags, Floats, Integers
 from monitor.sensors.envelopes import Envelopes
 
 _BLOCK_SECONDS = 2.0
@@ -42,10 +42,10 @@ class PhaseWatch:
     def review(self) -> tuple[Flags, Flags]:
         """Which channels drift, and which are inverted."""
         drifting, now = np.zeros_like(self._inverted), self._envelopes.seconds
-        pairs, phases = self._phases()
+        pairs, phasors = self._phasors()
         if len(pairs):
-            blocks = np.arange(phases.shape[1]) - (phases.shape[1] - 1) / 2
-            unwrapped = np.unwrap(phases)
+            blocks = np.arange(phasors.shape[1]) - (phasors.shape[1] - 1) / 2
+            unwrapped = np.unwrap(np.angle(phasors))
             slope = unwrapped @ blocks / (blocks @ blocks)
             scatter = (unwrapped - slope[:, None] * blocks).std(axis=1, ddof=2)
             drift = np.abs(slope) * len(blocks)
@@ -53,18 +53,18 @@ class PhaseWatch:
             is_steady = (drift < _LEAST_DRIFT / 2) & (scatter < 0.4)
             drifts = (drift > _LEAST_DRIFT) & is_sure & (scatter < 0.4)
             drifting = self._odd_ones(pairs[drifts], pairs[is_steady])
-            self._find_flips(pairs, phases, is_steady, now)
+            self._find_flips(pairs, phasors.real, is_steady, now)
         self._inverted &= now - self._flipped_at < _INVERTED_SECONDS
         return drifting, self._inverted
 
-    def _phases(self) -> tuple[Integers, Floats]:
-        """The coherent pairs, and the phase of each in each block, against its last block."""
+    def _phasors(self) -> tuple[Integers, Complexes]:
+        """The coherent pairs, and a phasor for each in each block. The last one's phase is 0."""
         z, rows = self._envelopes.read(), round(_BLOCK_SECONDS * self._envelopes.rate_hz)
         blocks = z.shape[1] // max(rows, 1)
         if len(z) < 3 or blocks < _FEWEST_BLOCKS or rows < _FEWEST_BINS:
-            return self._pairs[:0], np.zeros((0, 0))
-        z = np.nan_to_num(z[:, -blocks * rows :]).reshape(len(z), blocks, rows)
-        spectra = fft.fft(z * np.hanning(rows).astype(np.float32))
+            return self._pairs[:0], np.zeros((0, 0), complex)
+        z = z[:, -blocks * rows :].reshape(len(z), blocks, rows)
+        spectra = fft.fft(np.where(np.isnan(z), 0, z) * np.hanning(rows).astype(np.float32))
         spectra /= np.abs(spectra) + 1e-30
         cross = spectra[self._pairs[:, 0]] * spectra[self._pairs[:, 1]].conj()
         products = cross @ cross.conj().mT / rows * (1 - np.eye(blocks, dtype=np.float32))
@@ -72,14 +72,15 @@ class PhaseWatch:
         is_whole = np.abs(spectra[:, :, 0]).min(axis=1) > 0
         is_coherent = (agreement > _COHERENT**2) & is_whole[self._pairs].all(axis=1)
         leading = np.linalg.eigh(products[is_coherent])[1][:, :, -1]
-        return self._pairs[is_coherent], np.angle(leading * leading[:, -1:].conj())
+        return self._pairs[is_coherent], leading * np.exp(
+            -1j * np.angle(leading[:, -1:])
+        ) * blocks**0.5
 
-    def _find_flips(self, pairs: Integers, phases: Floats, is_steady: Flags, now: float) -> None:
-        """A flip leaves every block at 0 or π, but the one in which it happens."""
-        signs = np.cos(phases)
+    def _find_flips(self, pairs: Integers, signs: Floats, is_steady: Flags, now: float) -> None:
+        """A flip leaves every block near 1 or −1, but the one in which it happens."""
         since = np.argmax(signs[:, ::-1] < 0, axis=1)
-        is_clean = np.count_nonzero(np.abs(signs) < 0.8, axis=1) <= 1
-        flips = is_clean & (since >= 2) & (since <= 4) & (np.sum(signs < -0.8, axis=1) >= 2)
+        is_clean = np.count_nonzero(np.abs(signs) < 0.6, axis=1) <= 1
+        flips = is_clean & (since >= 2) & (since <= 7) & (np.sum(signs < -0.6, axis=1) >= 2)
         if flips.any():
             at = now - _BLOCK_SECONDS * float(np.median(since[flips]))
             flipped = self._odd_ones(pairs[flips], pairs[is_steady])

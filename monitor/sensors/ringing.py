@@ -20,6 +20,9 @@ must be another sensor to compare with."""
 _CLOSEST_TEETH = 3.5
 """In bins. The window smooths away a finer comb."""
 
+_MOST_RISE = 1.0
+"""A tube does not change the spectrum's mean logarithm. A limit cycle's harmonics raise it."""
+
 _KNOWN, _MEMORY = 3, 30
 """Seconds of a sensor's past that are needed, and that are kept."""
 
@@ -56,7 +59,11 @@ class RingingWatch:
             is_dense = bins / spacing >= _MANY_TEETH
             reflection = min(_reflection(each[row], spacing) for each in (logs, change))
             is_high = reflection > least[row] * (1 if is_dense else 1.5)
-            if is_high and (is_dense or len(power) > 1) and not _is_harmonic(logs[row], spacing):
+            may_be_cycle = _may_be_harmonics(logs[row], spacing)
+            if is_known[row]:  # Then its harmonics have either risen, or were there before.
+                may_be_cycle &= abs(_cepstrum(self._usual[row], spacing)) > _NEW
+                may_be_cycle |= change[row, 2:].mean() > _MOST_RISE
+            if is_high and (is_dense or len(power) > 1) and not may_be_cycle:
                 spacings[row] = spacing
         sharing = np.sum(np.abs(spacings[:, None] / spacings - 1) < 0.02, axis=1)
         return np.asarray((sharing == 1) | (sharing > 1) & (2 * sharing <= len(power)))
@@ -75,8 +82,16 @@ def _reflection(logs: Floats, spacing: float) -> float:
     return float(sorted(part.mean() for part in np.array_split(along, 4))[1])
 
 
-def _is_harmonic(logs: Floats, spacing: float) -> bool:
-    """Whether the first tooth stands over all the others, as the fundamental of a line does."""
+def _cepstrum(logs: Floats, spacing: float, tooth: int = 0) -> float:
+    """The reflection, if there is a tooth at this bin."""
+    bins = np.arange(2, len(logs)) - tooth
+    return float(np.mean((logs[2:] - logs[2:].mean()) * np.cos(2 * np.pi * bins / spacing)))
+
+
+def _may_be_harmonics(logs: Floats, spacing: float) -> bool:
+    """Whether the teeth can be all, or the odd, harmonics of the strongest line.
+
+    A tube that is closed by water rings between the multiples of its spacing.
+    """
     top = int(logs.argmax())
-    is_first = min(abs(top - spacing), abs(top - spacing / 2)) < 1.5
-    return bool(is_first and logs[top] > 1 + logs[top + round(spacing / 2) :].max())
+    return abs(top - spacing / 2) < 1.5 or min(_cepstrum(logs, spacing, at) for at in (0, top)) > 0

@@ -13,8 +13,8 @@ _FEWEST_ROWS = 32
 _FOLD = 64
 _PROBED_ROWS = 1024
 
-_FULL_RANGE = 0.17
-"""The mean absolute deviation over the range. Noise has 0.12, and a sine wave 0.32."""
+_CROWDED = 0.004
+"""The share of the samples at each end of the range. Noise has 0.001 there, a sine wave 0.13."""
 
 _LOPSIDED = 0.14
 """How far the mean of pulses lies from the middle of their range, as a share of it."""
@@ -46,11 +46,6 @@ class Screen:
         return faults
 
 
-def screen(block: Floats) -> Faults:
-    """The same for one block alone."""
-    return _clean(block)[0]
-
-
 class _Probe:
     """A few rows of a block pick the suspects, so that healthy channels cost next to nothing."""
 
@@ -65,7 +60,9 @@ class _Probe:
         deviation = np.abs(rows - mean[:, None]).mean(axis=1)
         self.far_out = ~(np.maximum(span - mean, mean) <= waveform.SPIKE_DEVIATIONS * deviation)
         self.lopsided = np.abs(mean - span / 2) > _LOPSIDED * span
-        self.fills_range = deviation > _FULL_RANGE * span
+        edge = waveform.EDGE / 2 * span[:, None]
+        crowds = np.minimum((rows < edge).sum(axis=1), (rows > span[:, None] - edge).sum(axis=1))
+        self.fills_range = crowds > _CROWDED * rows.shape[1]
 
     def scaled(self, block: Floats, channel: int) -> Floats:
         return np.asarray((block[:, channel] - self._low[channel]) / self._span[channel] * 2 - 1)
@@ -109,11 +106,12 @@ def _judge_converters(block: Floats, probe: _Probe) -> Faults:
             continue
         if probe.at_limit[channel] and len(np.unique(scaled)) < waveform.FEWEST_STEPS:
             named[BIT[SensorFault.COARSE_STEPS]] = True
-        elif flat := waveform.flat_topped_share(scaled):
-            faults.clipped_share[channel] = flat
-        elif waveform.wraps(scaled):
-            # A few wrapped samples do as much harm as many clipped ones.
-            named[BIT[SensorFault.WRAPPING]] = faults.clipped_share[channel] = True
+        elif waveform.has_ceiling(scaled):
+            # However few the samples at the ceiling are, more lay beyond it.
+            faults.clipped_share[channel] = 1
+            named[BIT[SensorFault.WRAPPING]] = waveform.is_wrapped(scaled)
+        else:
+            faults.clipped_share[channel] = waveform.flat_topped_share(scaled)
     return faults
 
 

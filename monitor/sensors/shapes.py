@@ -42,6 +42,11 @@ class Shapes:
             ]
         )
 
+    @property
+    def clear_of_mains(self) -> Flags:
+        """Whether none of a channel's bands holds 50 or 60 Hz."""
+        return np.asarray(~self._is_watched.any(axis=0))
+
     def hum_and_resonance(self, power: Floats) -> tuple[Flags, Flags]:
         """Whether mains hum leads each spectrum, and whether a band has a peak apart from it."""
         humming, allowed = np.zeros(len(power), bool), np.zeros_like(power)

@@ -1,6 +1,7 @@
 """Tests of one channel's raw samples: what a converter, a driver or a tacho leaves in them."""
 
 import numpy as np
+from scipy import fft
 
 from monitor.arrays import Floats
 
@@ -18,8 +19,13 @@ _FLAT_TOPPED = 0.76
 
 _SQUARE = 0.9
 
-_LONGEST_LAG = 24
-"""A mode with more samples to a cycle changes little from one sample to the next."""
+EDGE = 0.08
+"""The outermost part of a range that runs from −1 to 1."""
+
+_SHARP = 0.2
+"""Noise leaves ten samples so close together, at one end, about once in 10⁵ seconds."""
+
+_EXCERPT_ROWS = 2048
 
 
 def cut_fillers(column: Floats) -> bool:
@@ -29,7 +35,9 @@ def cut_fillers(column: Floats) -> bool:
     filler = values[lengths.argmax()]
     runs = values == filler
     rest = ~runs & np.isfinite(values)
-    if lengths.max() < 3 or rest.sum() < max(0.8 * lengths[rest].sum(), FEWEST_STEPS):
+    if lengths.max() < 3 or rest.sum() < 0.8 * lengths[rest].sum():
+        return False
+    if len(np.unique(values[rest])) < 2 * FEWEST_STEPS:
         return False
     low, high = values[rest].min(), values[rest].max()
     if max(low - filler, filler - high) < (high - low) / 2:
@@ -79,22 +87,29 @@ def flat_topped_share(scaled: Floats) -> float:
     return float(flat.mean()) if turns >= 3 or np.mean(rms > _SQUARE) > 0.5 else 0.0
 
 
-def wraps(scaled: Floats) -> bool:
-    """Whether samples jump by the whole range, while hardly any jump by half of it.
+def has_ceiling(scaled: Floats) -> bool:
+    """Whether both ends of the range are sharper than the signal's own noise would leave them.
 
-    Each is compared with the sample about a whole number of cycles before it.
+    Under additive noise, the ten highest samples spread over about one standard deviation of it.
     """
-    jumps = np.abs(np.diff(scaled))
-    if len(scaled) < 16 * _LONGEST_LAG or jumps.max() < 1:
-        return False
-    first = min(max(int(jumps.argmax()) - 4 * _LONGEST_LAG, 0), len(scaled) - 8 * _LONGEST_LAG)
-    near = np.lib.stride_tricks.sliding_window_view(
-        scaled[first : first + 8 * _LONGEST_LAG], _LONGEST_LAG + 1
-    )
-    lag = 1 + int(np.cos(np.pi * (near[:, 1:] - near[:, :1])).clip(0).sum(axis=0).argmax())
-    shares = np.abs(scaled[lag:] - scaled[:-lag]) / 2
-    whole, half = np.count_nonzero(shares > 0.75), np.count_nonzero(np.abs(shares - 0.5) < 0.15)
-    return bool(whole > 2 * half + 6 and np.mean(shares < 0.25) > 0.5)
+    spreads = []
+    for end in (1 - scaled[scaled > 1 - EDGE], 1 + scaled[scaled < EDGE - 1]):
+        if len(end) < 10:
+            return False
+        distances = np.sort(end)
+        one_step = distances[min(distances.searchsorted(distances[0], "right"), len(end) - 1)]
+        spreads.append(max(distances[9], one_step or EDGE))
+    excerpt = scaled[:_EXCERPT_ROWS]
+    taper = np.hanning(len(excerpt))
+    power = np.sort(np.abs(fft.rfft(excerpt * taper)) ** 2) / (taper @ taper)
+    return bool(max(spreads) < _SHARP * np.sqrt(power[len(power) // 2] / np.log(2)))
+
+
+def is_wrapped(scaled: Floats) -> bool:
+    """Of a signal with a ceiling. Clipped samples crowd under it, and wrapped ones do not."""
+    depths = np.array([[EDGE, 3 * EDGE], [2 * EDGE, 6 * EDGE]])
+    outer, both = np.sort(1 - np.abs(scaled)).searchsorted(depths)
+    return bool((outer < 2 * (both - outer)).all() and np.abs(np.diff(scaled)).max() > 1.5)
 
 
 def pulse_period(scaled: Floats, least_rest: float = 0.65) -> float | None:
@@ -108,6 +123,7 @@ def pulse_period(scaled: Floats, least_rest: float = 0.65) -> float | None:
         return None
     intervals = np.diff(edges)
     period = float(np.median(intervals))
-    is_even = np.mean(np.abs(intervals - period) <= 0.05 * period + 1) > 0.8
+    even = intervals[np.abs(intervals - period) <= 0.05 * period + 1]
     is_throughout = edges[-1] - edges[0] > len(scaled) - 3 * period
-    return float(intervals.mean()) if is_even and is_throughout and period >= 6 else None
+    is_regular = len(even) > 0.8 * len(intervals) and is_throughout and period >= 6
+    return float(even.mean()) if is_regular else None
