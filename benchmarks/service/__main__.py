@@ -23,7 +23,13 @@ from benchmarks.service.engines import KINDS
 from benchmarks.service.nuisances import NUISANCES
 from benchmarks.service.trials import KNOWLEDGE, TRIALS, Result, try_engine, try_hybrid
 
-COUNTS = {"healthy": (18, 900), "ramps": (9, 120), "onset": (9, 120), "hybrids": (14, 56)}
+COUNTS = {
+    "healthy": (18, 900),
+    "ramps": (9, 120),
+    "onset": (9, 120),
+    "hybrids": (14, 56),
+    "faults": (3, 60),
+}
 """How many engines or hybrids each part draws, in the quick form and in the full one."""
 
 HEALTHY_SECONDS = 120, 240
@@ -71,6 +77,7 @@ def main(
 
     drawn = {name: numbers(name) for name in parts}
     hybrid_numbers = drawn.pop("hybrids", [])
+    fault_numbers = drawn.pop("faults", [])
     engine_numbers = sorted(set(chain(*drawn.values())))
     engine = partial(
         try_engine,
@@ -94,6 +101,11 @@ def main(
             if lines:
                 _print_lines(description, more)
         _print_tables(results)
+        if fault_numbers:
+            # Imported here, so that the other parts also run on releases that judge no sensors.
+            from benchmarks.service import faults
+
+            faults.report(fault_numbers, run)
     print(f"\nSeed {seed}; {time.monotonic() - started:.0f} s with --processes {processes}.")
 
 
