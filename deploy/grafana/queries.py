@@ -51,7 +51,7 @@ _ALARM_STATES = {
     "eroding": State.ERODING,
     "high": State.HIGH,
 }
-_DOUBTS = "mode_lost|rate_mismatch|unknown_line|baseline_mismatch|too_noisy"
+_DOUBTS = "mode_lost|rate_mismatch|unknown_line|baseline_mismatch|too_noisy|fit_failed"
 _CAN = "site, source, channel"
 
 

@@ -70,6 +70,13 @@ CASES = [
     (out_of_service(WELL, *WELL.plan.channels), "Not watched", "rumble"),
     (low(["can02"], **NO_NU, warnings=(Doubt.UNKNOWN_LINE,)), "Unknown line", "Learn a baseline"),
     (low(alarms_clear=(), warnings=(Doubt.TOO_NOISY,)), "Too noisy", "Tell maintenance"),
+    (low(**NO_NU, status=Status.UNRESOLVED, warnings=(Doubt.FIT_FAILED,)), "Fit failed", "log"),
+    (low(["can02"], warnings=(Doubt.BASELINE_MISMATCH,)), "Stable", "mismatch: Band low, on can02"),
+    (
+        replace(changed(low(**UNSTABLE), ALL, "mid", **UNSTABLE), up=False),
+        "Unstable",
+        "network. Unstable: Mode mid",
+    ),
     (LOST, "Mode lost", "low"),
     (low(**NO_NU | QUIET), "Quiet", "no ν is measured"),
     (low(**NO_NU, status=Status.UNRESOLVED), "Unresolved", "low"),
@@ -100,8 +107,8 @@ def test_each_engines_line_says_whether_it_is_well_and_if_not_where(wordy_page):
         wordy_page.goto(stage.url)
         expect(wordy_page.locator(".engine .word")).to_have_text([word for _, word, _ in CASES])
         expect(wordy_page.locator(".engine .where")).to_contain_text([case[2] for case in CASES])
-        expect(wordy_page.locator(".engine[data-tone=good]")).to_have_count(4)
-        for word in ("Unknown line", "Too noisy"):
+        expect(wordy_page.locator(".engine[data-tone=good]")).to_have_count(5)
+        for word in ("Unknown line", "Too noisy", "Fit failed"):
             line = wordy_page.locator(".engine", has_text=word)
             assert line.get_attribute("data-tone") in ("doubt", "blind")
         expect(wordy_page).to_have_title("Unstable: gt1 · afp-monitor")
@@ -191,6 +198,11 @@ def test_the_plots_follow_the_range_and_an_alarm_or_an_old_event_opens_its_time(
         expect(amplitudes).to_contain_text("times the median can")
         drifter = amplitudes.evaluate("it => it.data.find(each => each.name == 'can03')")
         assert (drifter["y"][-2], (drifter["x"][-2] - drifter["x"][0]).days) in ((3, 29), (3, 30))
+
+        # A rig that runs for a few minutes on some days has lone points, and no line between them.
+        stage.trend = lambda *asked: replace(trend(source, asked[-1]), step_seconds=600)
+        page.get_by_label("Range of time").select_option("7 days")
+        expect(amplitudes.locator(".point")).to_have_count(3 * 200)
 
         alarm, event = page.locator("#entries a:first-child").all()
         expect(page.locator("#entries li")).to_contain_text(

@@ -17,10 +17,10 @@ export function amplitudes(cells, channel, trends, measure, span) {
   const highest = series.flat().reduce((a, b) => Math.max(a, b ?? 0), 0);
   if (!highest) return null;
   const weight = (cell) => (cell === chosen ? 2 : cell.drift?.alone ? 1 : 0);
-  const traces = known.map((cell, index) => ({ cell, values: series[index] })).sort((a, b) => weight(a.cell) - weight(b.cell)).map(({ cell, values }) => {
-    const { path } = unbroken(trends, values);
+  const traces = known.map((cell, index) => ({ cell, values: series[index] })).sort((a, b) => weight(a.cell) - weight(b.cell)).flatMap(({ cell, values }) => {
+    const { path, dots } = unbroken(trends, values, span);
     const [tone, width] = [["faint", 1], ["drift", 1.5], ["data", 2]][weight(cell)];
-    return line(path(), path(values), escaped(cell.channel), tone, width);
+    return [line(path(), path(values), escaped(cell.channel), tone, width), dots(escaped(cell.channel), tone)];
   });
   const { x, shapes } = timeAxis(trends, span);
   const top = 1.15 * Math.max(highest, ...levels.map(([, level]) => level));

@@ -9,7 +9,11 @@ import { OF_AMPLITUDE, OF_ANY_CHANNEL, isHeld } from "./troubles.js";
 const LATE_SECONDS = 5;
 const CLEARLY_LOUDER = 1.2;
 const OF_SENSORS = ["faulty", "no_signal", "out"];
-const ADVICE = { noisy: " Tell maintenance.", unknown_line: " Learn a baseline, to tell a machine's tone from a limit cycle." };
+const ADVICE = {
+  failed: " Go by the amplitude, and read the daemon's log.",
+  noisy: " Tell maintenance.",
+  unknown_line: " It may be a machine's tone or a limit cycle. Learn a baseline if the engine is healthy.",
+};
 
 export function findingsOf(engine) {
   const { bands, outside, lastSeen, up, running } = engine;
@@ -87,9 +91,8 @@ function ofBands(bands) {
   const isTold = (name) => OF_ANY_CHANNEL.includes(name) || (OF_SENSORS.includes(name) && bands.some(({ cells }) => cells.some(({ state }) => state.name === name)));
   return [...states].filter((name) => !isTold(name)).map((name) => {
     const alike = bands.filter((band) => stateOf(band) === name).map(({ face }) => face);
-    const which = `${alike.length > 1 ? "Bands" : "Band"} ${listed(alike.map(({ mode }) => mode))}`;
     if (name === "quiet" && states.size === 1) return finding(name, "No band has a peak, so no ν is measured.", alike[0]);
-    if (name !== "stable") return finding(name, `${which}.${ADVICE[name] ?? ""}`, alike[0]);
+    if (name !== "stable") return finding(name, `${bandsNamed(alike)}.${ADVICE[name] ?? ""}`, alike[0]);
     const [least] = alike.sort((a, b) => (b.nu ?? -Number.MAX_VALUE) - (a.nu ?? -Number.MAX_VALUE));
     return finding(name, `${described(least, name)}${alike.length > 1 ? ", is the least damped" : ""}.`, least);
   });
@@ -104,12 +107,17 @@ function ofBaseline(bands) {
   const unlike = cells.filter(({ warnings }) => warnings?.includes("baseline_mismatch"));
   return [
     far && finding("drift", `In band ${far.mode}, ${far.channel} is ${far.drift.words}.${more ? ` ${more} more ${more > 1 ? "have" : "has"} drifted.` : ""}`),
-    unlike.length > 0 && finding("mismatch", `${names(unlike)}.`),
+    unlike.length > 0 && finding("mismatch", `${bandsNamed(unlike)}, on ${names(unlike)}. Check the sensors and the load.`),
   ];
 }
 
 const named = ({ mode, frequency_hz }) => `Mode ${mode}${frequency_hz == null ? "" : ` at ${hertz(frequency_hz)} Hz`}`;
 const names = (readings) => listed([...new Set(readings.map(({ channel }) => channel).filter((channel) => channel != null))]);
+
+function bandsNamed(readings) {
+  const modes = [...new Set(readings.map(({ mode }) => mode))];
+  return `${modes.length > 1 ? "Bands" : "Band"} ${listed(modes)}`;
+}
 
 function described(reading, state) {
   const { nu, peak_rms, unit } = reading;

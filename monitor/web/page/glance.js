@@ -19,7 +19,9 @@ export function showEngines(engines, chosen) {
 function engineLine(engine, chosen, several) {
   const { name, state, findings: [first, ...others], marks: [mark] } = engine;
   const troubles = others.filter((other) => other.state.rank <= STATES.noisy.rank || other.state.rank >= STATES.out.rank);
-  const also = troubles.flatMap((other) => [element("b", `${other.state.word}: `, { "data-tone": other.state.tone }), `${other.where} `]);
+  // The line may be cut short, so a word that it has already goes last: "No samples" must not hide behind more alarms.
+  const isRepeat = (finding) => [first, ...troubles].find(({ state }) => state === finding.state) !== finding;
+  const also = [...troubles].sort((a, b) => isRepeat(a) - isRepeat(b)).flatMap((other) => [element("b", `${other.state.word}: `, { "data-tone": other.state.tone }), `${other.where} `]);
   const title = [first, ...troubles].map((each) => `${each.state.word}: ${each.where}`).join("\n");
   return element("a", [
     sign(state),

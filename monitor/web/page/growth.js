@@ -9,20 +9,19 @@ export function againstTime({ margin_per_second: margin }, history, span) {
   const points = known(history);
   if (!points.length) return null;
   const { nu, nu_low, nu_high } = history;
-  const { path, dates, lone } = unbroken(history, nu);
+  const { path, dates, dots } = unbroken(history, nu, span);
   const interval = {
     ...line(path(dates, dates), path(nu_high, nu_low), "interval", "data", 0),
     fill: "toself",
     fillcolor: tint("data", 0.2),
     hoverinfo: "skip",
   };
-  const dots = { x: lone.map((index) => dates[index]), y: lone.map((index) => nu[index]), name: "ν", mode: "markers", marker: { size: 3, color: colour("data") } };
 
   // The first intervals are very wide, so of the intervals only the newest sets the range.
   const newest = points.at(-1);
   const { y, shapes: zones } = scale([nu_low[newest], nu_high[newest], ...points.map((index) => nu[index])], margin);
   const { x, shapes } = timeAxis(history, span);
-  return { traces: [interval, dots, line(path(), path(nu), "ν", "data", 2)], x, y, shapes: [...zones, ...shapes], margin: MARGIN };
+  return { traces: [interval, dots("ν", "data"), line(path(), path(nu), "ν", "data", 2)], x, y, shapes: [...zones, ...shapes], margin: MARGIN };
 }
 
 // `histories` are oldest first. `now` is the present value of the number `name`.

@@ -25,7 +25,7 @@ export async function showPlots(view, current) {
   const sensor = { source, channel: listening };
   const times = at ? { start: at - AROUND_SECONDS, end: at + AROUND_SECONDS } : { start: -range };
   // While samples come, the newest point is the present, whatever the browser's clock says.
-  const span = { at, now: engine.up ? 0 : Date.now() / 1000 };
+  const span = { at, now: engine.up ? 0 : Date.now() / 1000, every: engine.update_seconds };
 
   async function trends() {
     if (mode == null) return;

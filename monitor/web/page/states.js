@@ -13,11 +13,12 @@ const TABLE = {
   stale: ["blind", "?", "No samples", ""],
   faulty: ["blind", "✕", "Sensor fault", "This sensor is left out of the engine's estimate. It returns by itself when it is well."],
   no_signal: ["blind", "?", "No signal", ""],
+  failed: ["blind", "?", "Fit failed", "The monitor itself has a fault, so ν is not measured. Go by the amplitude."],
   wrong_rate: ["blind", "?", "Wrong rate", ""],
   late: ["blind", "?", "Behind", ""],
   unwatched: ["blind", "–", "Not watched", "Every sensor of this band is out of service."],
   unconfirmed: ["doubt", "~", "Unconfirmed", "The mode reads unstable, but no alarm is raised. Watch the amplitude."],
-  unknown_line: ["doubt", "~", "Unknown line", "This is no alarm, but the mode cannot be called stable. The monitor needs a baseline."],
+  unknown_line: ["doubt", "~", "Unknown line", "This is no alarm, but the mode cannot be called stable. Watch the amplitude."],
   marginal: ["doubt", "~", "Marginal", "The mode may be on either side of onset. Watch the amplitude."],
   bistable: ["doubt", "~", "Bistable", "The mode is damped, but a large disturbance could set it off."],
   noisy: ["blind", "?", "Too noisy", "This is no alarm, but the mode cannot be called stable. Tell maintenance."],
@@ -56,6 +57,7 @@ export function stateOf(reading) {
   if (reading.in_service === false) return STATES.out;
   if (reading.sensor_faults?.length) return STATES.faulty;
   if (status === "no_signal") return STATES.no_signal;
+  if (warnings.includes("fit_failed")) return STATES.failed;
   if (warnings.includes("mode_lost") && reading.running !== false) return STATES.lost;
   if (warnings.includes("unknown_line") && reading.running !== false) return STATES.unknown_line;
   if (status === "no_peak") return STATES.quiet;

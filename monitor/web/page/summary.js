@@ -74,13 +74,15 @@ function notes(reading, { advice, rules, checks }) {
     ...alsoRaised.map((alarm) => [STATES[alarm].word, "This alarm is raised too."]),
   ];
   if (faults.length || state === STATES.out) return first;
+  // Where a warning withholds ν, its own advice says it all.
+  const isExplained = warnings.includes(status_rule);
   return [
     ...first,
     drift?.alone && ["Drift", `This can is ${drift.words}. If that lasts, check its sensor, fuel nozzle and liner.`],
-    nu == null && ["Why no ν", rules[status_rule]],
+    nu == null && !isExplained && ["Why no ν", rules[status_rule]],
     regime !== "unknown" && !(nu == null && regime_rule === status_rule) && [`Regime ${regime}`, rules[regime_rule]],
     regime === "unstable" && nu != null && ["Model", ON_A_LIMIT_CYCLE],
-    status && !["ok", "no_peak"].includes(status) && titled(status),
+    status && !isExplained && !["ok", "no_peak"].includes(status) && titled(status),
     ...warnings.map(titled),
   ];
 }
