@@ -28,8 +28,8 @@ def test_an_alarm_has_its_start_its_peak_and_its_end_and_is_told_once_for_all_ca
     assert [each.channel for each in entries if each.channel] == ["a", "b"]
     assert all(each.ended and 35 < each.peak_rms < 65 for each in entries)
     assert entries[0].estimate["peak_rms"] < 30
-    begun, ended = (text for text in bench.told if "over_limit " in text)
-    assert begun.startswith("Mode low has the alarm over_limit on engine, a. The amplitude is 0.")
+    begun, ended = (text for text in bench.told if "alarm over_limit" in text)
+    assert begun.startswith("Mode low is over its limit on a (alarm over_limit). The amplitude is")
     assert " mbar pp." in begun
     assert ended.startswith("The alarm over_limit of mode low has ended.")
     assert "not measured" not in ended
@@ -42,7 +42,7 @@ def test_an_alarm_that_is_found_anew_is_written_and_told_anew():
         bench.feed(item)
     entries = [each for each in bench.entries(Kind.ALARM) if each.alarm == "over_limit"]
     assert [bool(each.ended) for each in entries] == [True, False]
-    assert sum("has the alarm over_limit" in text for text in bench.told) == 2
+    assert sum("is over its limit" in text for text in bench.told) == 2
     bench.reload(modes=[LOW])
     bench.feed(30 * quiet(1))
     assert any("over_limit of mode low has ended. It was not measured" in t for t in bench.told)

@@ -67,7 +67,7 @@ def test_an_alarm_and_blindness_reach_each_address_in_spite_of_failures(monkeypa
                 daemon.get("/api/v1/sources") + daemon.get("/metrics") + repr(daemon.daemon._config)
             )
     assert hook.messages[0]["type"] == "failure"
-    assert hook.text().count("gt1: Mode low has the alarm over_limit on a.") == 1
+    assert hook.text().count("gt1: Mode low is over its limit on a (alarm over_limit).") == 1
     assert "notify[0] (json) did not take a message" in caplog.text
     assert "secret-" not in caplog.text + shown
 

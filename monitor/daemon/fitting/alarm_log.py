@@ -68,7 +68,7 @@ class AlarmLog:
                 estimate=estimate.as_record() if estimate else None,
                 peak_rms=peak_rms,
                 peak_nu=nu,
-                text=wording.sentence(wording.beginning([key])),
+                text=wording.news([key]),
             )
             entry = self._journal.add(entry)
             if key in raised:
@@ -82,9 +82,8 @@ class AlarmLog:
         for kind, onsets in _grouped(begun).items():
             goes_on = set(before.get(kind, ())) - set(onsets)
             if not goes_on:
-                text = wording.sentence(wording.beginning(onsets))
                 urgency = Urgency.FAILURE if kind[1] in _CRITICAL else Urgency.WARNING
-                self._tell(text + wording.figures(onsets, update, unit), urgency)
+                self._tell(wording.news(onsets) + wording.figures(onsets, update, unit), urgency)
         for kind, onsets in (_grouped(begun) | before).items():
             if kind not in after:
                 # Services show a success in green, which is wrong while any alarm stands.

@@ -8,6 +8,12 @@ from monitor.pipeline.plan import Plan
 from monitor.units import Unit
 
 _NAMED_CHANNELS = 6
+_TROUBLES = {
+    Alarm.ERODING: "has a low margin",
+    Alarm.UNSTABLE: "is unstable",
+    Alarm.HIGH: "is over its warning level",
+    Alarm.OVER_LIMIT: "is over its limit",
+}
 
 
 def sentence(clause: str) -> str:
@@ -20,7 +26,7 @@ def listed(names: Sequence[str]) -> str:
 
 
 def beginning(onsets: Sequence[Onset]) -> str:
-    """What has begun, of onsets that share their mode and alarm. It names the engine first."""
+    """For the log: what has begun, of onsets that share their mode and alarm."""
     ordered = sorted(onsets, key=lambda onset: onset.channel is not None)
     where, first = listed([onset.channel or ENGINE for onset in ordered]), onsets[0]
     if first.mode:
@@ -28,6 +34,16 @@ def beginning(onsets: Sequence[Onset]) -> str:
     if first.alarm is Alarm.OVER_LIMIT:
         return f"the overall amplitude is over its limit on {where}"
     return f"there is a break-out outside every band on {where}"
+
+
+def news(onsets: Sequence[Onset]) -> str:
+    """The same as a sentence for someone who does not know the alarms by their names."""
+    first = onsets[0]
+    if not first.mode:
+        return sentence(beginning(onsets))
+    channels = [onset.channel for onset in onsets if onset.channel is not None]
+    where = f"on {listed(channels)}" if channels else "in the engine as a whole"
+    return f"Mode {first.mode} {_TROUBLES[first.alarm]} {where} (alarm {first.alarm})."
 
 
 def ending(onsets: Sequence[Onset], update: Update) -> str:
