@@ -96,6 +96,8 @@ def test_bad_usage_is_exit_status_2():
     ids=["closed pipe", "Ctrl-C"],
 )
 def test_an_interruption_ends_the_command_quietly(track, interrupt, status):
+    # A shell has its background jobs ignore Ctrl-C, and their children would inherit that.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     with subprocess.Popen(track, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as run:
         assert run.stdout.readline().startswith(b"time_s")
         interrupt(run)

@@ -191,7 +191,8 @@ def test_a_day_in_the_life(plant, tmp_path):
         {("can1", "eroding"), ("can1", "unstable")},
         {("can1", "eroding"), ("can1", "unstable")},
     ]
-    assert shown(chain.notifications, "maintenance") == []
+    told = set().union(*shown(chain.notifications, "maintenance"))
+    assert told == {("AfpMonitorSensorNeedsCheck", "can1")}
     beats = [n["groupLabels"]["beat"] for n in chain.notifications if n["receiver"] == "dead-man"]
     assert len(beats) >= 3
     assert all(before != after for before, after in pairwise(beats))
