@@ -130,6 +130,10 @@ def try_sound_sensors(engine: Engine, healthy) -> dict[str, dict]:
         "A ramp from −14 to +6": engine.pressure(lambda t: HEALTHY_NU + t / 5, SECONDS, 2),
         "A step to +10 and back": engine.pressure(_step, SECONDS, 3),
     }
+    if engine.kind == "ring":
+        runs["One can alone goes unstable"] = _with_one_lively_can(engine).pressure(
+            _step, SECONDS, 4
+        )
     scores = {}
     for name, pressure in runs.items():
         for words, known in (("", None), (", with a baseline", baselines)):
@@ -140,6 +144,12 @@ def try_sound_sensors(engine: Engine, healthy) -> dict[str, dict]:
 
 def _step(times):
     return np.where((times > START_S) & (times < END_S), 10, HEALTHY_NU)
+
+
+def _with_one_lively_can(ring: Engine) -> Engine:
+    """It has 30 1/s more gain than the others, and so holds the least damped mode almost alone."""
+    scatter = 30.0 * (np.arange(ring.channels) == ring.seed % ring.channels)
+    return replace(ring, acoustics=replace(ring.acoustics, scatter=tuple(scatter)))
 
 
 def try_engine(seed: int) -> tuple[dict[str, dict], dict[str, dict]]:

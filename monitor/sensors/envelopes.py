@@ -6,11 +6,14 @@ again. These come from a triangular filter, which is crude but costs four produc
 
 import numpy as np
 
-from monitor.arrays import Complexes, Floats
+from monitor.arrays import Complexes, Flags, Floats, Integers
 from monitor.dsp.band import Band
 
 SECONDS = 24.0
 """A fault that needs the whole history is still named within half a minute."""
+
+REVIEW_SECONDS = 2.0
+"""How often each watch of the envelopes is asked to review them."""
 
 
 class Envelopes:
@@ -30,8 +33,8 @@ class Envelopes:
         """The first half of the filter, applied to the last hop."""
         self._hops = 0
         self._length = round(SECONDS * self.rate_hz)
-        self._history: Complexes = np.zeros((len(columns), 0), np.complex64)
-        self._new: list[Complexes] = []
+        self._history: Complexes = np.zeros((len(columns), self._length), np.complex64)
+        """A ring buffer."""
 
     @property
     def seconds(self) -> float:
@@ -43,8 +46,8 @@ class Envelopes:
         """Whether the history still holds the stream's first sample."""
         return self._hops <= self._length
 
-    def push(self, tick: Floats) -> None:
-        """Take the next (rows, channels) of the whole stream."""
+    def push(self, tick: Floats, ignored: Flags) -> None:
+        """Take the next (rows, channels) of the whole stream. `ignored` channels get a gap."""
         if self._unused is None:  # The stream is taken to start from its static pressure.
             self._unused = np.repeat(tick.mean(axis=0, keepdims=True), self._hop, axis=0)
             self._hops = -1
@@ -57,16 +60,14 @@ class Envelopes:
         self._unused, kernels = body[stop:].copy(), self._kernels.astype(tick.dtype)
         shape = -1, self._hop, tick.shape[1]
         sums = np.concatenate([kernels @ each.reshape(shape) for each in (head, body[:stop])])
+        sums[:, :, ignored] = np.nan
         if len(sums):
             self._append(sums[:, :, self.columns])
 
-    def read(self) -> Complexes:
-        """Shaped (channels, samples), with NaN in gaps."""
-        if self._new:
-            kept = min(self._hops, self._length)
-            joined = np.concatenate([self._history, *self._new], axis=1)
-            self._history, self._new = joined[:, joined.shape[1] - kept :], []
-        return self._history
+    def read(self, seconds: float, rows: Integers | slice = slice(None)) -> Complexes:
+        """A copy of the last seconds, or of all so far: (channels, samples), with NaN in gaps."""
+        count = min(round(seconds * self.rate_hz), self._hops)
+        return self._history[rows].take(np.arange(-count, 0) + self._hops, axis=1, mode="wrap")
 
     def _append(self, sums: Floats) -> None:
         """`sums` is (hops, 4, channels): the real parts of both halves, then the imaginary."""
@@ -74,6 +75,6 @@ class Envelopes:
         envelope = halves[:, 1]
         envelope[0] += self._carried
         envelope[1:] += halves[:-1, 0]
-        phases = np.exp(self._turn * self._hop * (self._hops + np.arange(len(sums))))
-        self._new.append((envelope.T * phases.astype(np.complex64)).astype(np.complex64))
+        hops = self._hops + np.arange(len(sums))
+        self._history[:, hops % self._length] = envelope.T * np.exp(self._turn * self._hop * hops)
         self._carried, self._hops = halves[-1, 0], self._hops + len(sums)

@@ -26,12 +26,16 @@ _LEAST_STEP_ALONE = 13.0
 _FLOOR_FALL, _TOTAL_FALL = 6.0, 15.0
 """A pulled cable leaves 30 dB less in all, but the floor may have been the amplifier's before."""
 
+_FILTERED = 25.0
+"""No flame keeps its modes while the rest of its spectrum falls so far."""
+
 
 @dataclass(frozen=True)
 class Changes:
     """What each sensor's levels show."""
 
     floor_fell: Flags
+    only_floor_fell: Flags
     is_faint: Flags
     gain_changed: Flags
 
@@ -89,14 +93,15 @@ class LevelHistory:
         fall = -np.maximum(change, change - common)
         floor_fell = _middle(fall[:, _FLOOR]) > _FLOOR_FALL
         if measured.sum() == 1:  # When a flame goes out, the floor stays in some part.
-            floor_fell &= fall[:, _FLOOR].min(axis=1) > _TOTAL_FALL
+            floor_fell &= fall[:, _FLOOR].min(axis=1) > _FLOOR_FALL / 2
         else:
             floor_fell &= ~is_alone
         usual, has_none_alive = _median_of_others(levels, well & alive)
         lack = np.where(has_none_alive[:, None], 0, usual - levels)
         is_faint = (_middle(lack[:, _FLOOR]) > _FLOOR_FALL) & (lack[:, _TOTAL] > _TOTAL_FALL + 5)
         is_faint |= floor_fell & (fall[:, _TOTAL] > _TOTAL_FALL)
-        return Changes(floor_fell, is_faint, self._gain_changed.copy())
+        only_floor_fell = _middle(fall[:, _FLOOR]) > _FILTERED + fall[:, _TOTAL].clip(0)
+        return Changes(floor_fell, only_floor_fell, is_faint, self._gain_changed.copy())
 
     def _judge_gain(self, own_change: Floats, is_alone: Flags) -> None:
         """A change of gain is the same in all parts, and stays the same from second to second."""

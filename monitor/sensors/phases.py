@@ -8,20 +8,26 @@ tubes and the mode's shape. Each frequency counts alike (the phase transform of 
 import numpy as np
 from scipy import fft
 
-from monitor.arrays import Complexes, Flags, Floats, Integers
-from monitor.sensors.envelopes import Envelopes
+from monitor.arrays import Complexes, Flags, Integers
+from monitor.sensors.envelopes import REVIEW_SECONDS, SECONDS, Envelopes
 
-_BLOCK_SECONDS = 2.0
+_BLOCKS = round(SECONDS / REVIEW_SECONDS)
 _FEWEST_BLOCKS, _FEWEST_BINS = 5, 48
 _NEIGHBOURS = 3
 
-_COHERENT = 0.12
+_GROUP = 8
+"""So many bins are summed, because the phase between two sensors hardly changes over 4 Hz."""
+
+_COHERENT = 0.04
 """The mean product of a pair's cross-spectra in two blocks, less what chance gives."""
 
 _LEAST_DRIFT = 0.5
 """Radians over the whole history. Less does not disturb the unmixing of the sensors."""
 
 _DRIFT_DEVIATIONS = 7.0
+
+_CLEAR = 0.85
+"""The correlation of a pair's phasors with the pattern of a flip, or with that of none."""
 
 _INVERTED_SECONDS = 300.0
 """Nobody can tell from the signal which sign is the right one, so the new one is then accepted."""
@@ -37,11 +43,12 @@ class PhaseWatch:
         pairs = {tuple(sorted((i, (i + k) % count))) for i in range(count) for k in ahead}
         self._pairs = np.array(sorted(p for p in pairs if p[0] != p[1]), int).reshape(-1, 2)
         self._flipped_at = np.full(count, -np.inf)
-        self._inverted = np.zeros(count, bool)
+        self._crosses: list[Complexes] = []
+        """Each block's cross-spectra, shaped (pairs, groups of bins)."""
+        self.drifting, self.inverted = np.zeros((2, count), bool)
 
-    def review(self) -> tuple[Flags, Flags]:
-        """Which channels drift, and which are inverted."""
-        drifting, now = np.zeros_like(self._inverted), self._envelopes.seconds
+    def review(self) -> None:
+        self.drifting[:], now = False, self._envelopes.seconds
         pairs, phasors = self._phasors()
         if len(pairs):
             blocks = np.arange(phasors.shape[1]) - (phasors.shape[1] - 1) / 2
@@ -52,45 +59,46 @@ class PhaseWatch:
             is_sure = np.abs(slope) * np.sqrt(blocks @ blocks) > _DRIFT_DEVIATIONS * scatter
             is_steady = (drift < _LEAST_DRIFT / 2) & (scatter < 0.4)
             drifts = (drift > _LEAST_DRIFT) & is_sure & (scatter < 0.4)
-            drifting = self._odd_ones(pairs[drifts], pairs[is_steady])
-            self._find_flips(pairs, phasors.real, is_steady, now)
-        self._inverted &= now - self._flipped_at < _INVERTED_SECONDS
-        return drifting, self._inverted
+            self.drifting = self._odd_ones(pairs[drifts], pairs[is_steady])
+            self._find_flips(pairs, phasors, now)
+        self.inverted &= now - self._flipped_at < _INVERTED_SECONDS
 
     def _phasors(self) -> tuple[Integers, Complexes]:
-        """The coherent pairs, and a phasor for each in each block. The last one's phase is 0."""
-        z, rows = self._envelopes.read(), round(_BLOCK_SECONDS * self._envelopes.rate_hz)
-        blocks = z.shape[1] // max(rows, 1)
-        if len(z) < 3 or blocks < _FEWEST_BLOCKS or rows < _FEWEST_BINS:
-            return self._pairs[:0], np.zeros((0, 0), complex)
-        z = z[:, -blocks * rows :].reshape(len(z), blocks, rows)
-        spectra = fft.fft(np.where(np.isnan(z), 0, z) * np.hanning(rows).astype(np.float32))
-        spectra /= np.abs(spectra) + 1e-30
-        cross = spectra[self._pairs[:, 0]] * spectra[self._pairs[:, 1]].conj()
-        products = cross @ cross.conj().mT / rows * (1 - np.eye(blocks, dtype=np.float32))
-        agreement = np.mean(np.abs(products) ** 2, axis=(1, 2)) - 2 / rows
-        is_whole = np.abs(spectra[:, :, 0]).min(axis=1) > 0
-        is_coherent = (agreement > _COHERENT**2) & is_whole[self._pairs].all(axis=1)
-        leading = np.linalg.eigh(products[is_coherent])[1][:, :, -1]
-        return self._pairs[is_coherent], leading * np.exp(
-            -1j * np.angle(leading[:, -1:])
-        ) * blocks**0.5
+        """The coherent pairs, and a phasor for each in each block."""
+        z, none = self._envelopes.read(REVIEW_SECONDS), (self._pairs[:0], np.zeros((0, 0), complex))
+        if len(z) < 3 or z.shape[1] < max(
+            _FEWEST_BINS, round(REVIEW_SECONDS * self._envelopes.rate_hz)
+        ):
+            return none
+        self._crosses = [*self._crosses[1 - _BLOCKS :], _cross_spectra(z, self._pairs)]
+        if (blocks := len(self._crosses)) < _FEWEST_BLOCKS:
+            return none
+        cross = np.stack(self._crosses, axis=1)
+        products = cross @ cross.conj().mT / cross.shape[2] * (1 - np.eye(blocks, dtype=np.float32))
+        chance = (2 / _GROUP) ** 2 / cross.shape[2]
+        is_coherent = np.mean(np.abs(products) ** 2, axis=(1, 2)) - chance > _COHERENT**2
+        is_coherent &= cross[:, :, 0].all(axis=1)
+        return self._pairs[is_coherent], _leading_vectors(products[is_coherent]) * blocks**0.5
 
-    def _find_flips(self, pairs: Integers, signs: Floats, is_steady: Flags, now: float) -> None:
-        """A flip leaves every block near 1 or −1, but the one in which it happens."""
-        since = np.argmax(signs[:, ::-1] < 0, axis=1)
-        is_clean = np.count_nonzero(np.abs(signs) < 0.6, axis=1) <= 1
-        flips = is_clean & (since >= 2) & (since <= 7) & (np.sum(signs < -0.6, axis=1) >= 2)
+    def _find_flips(self, pairs: Integers, phasors: Complexes, now: float) -> None:
+        """A flip leaves the blocks before it opposite to those after it. A knock may spoil one."""
+        blocks = phasors.shape[1]
+        # Row n is the pattern of a flip n blocks ago. Row 0 is that of no flip.
+        patterns = np.where(np.arange(blocks)[::-1] < np.arange(blocks)[:, None], -1, 1)
+        fits = np.abs(phasors @ patterns.T) / blocks
+        since, is_clear = fits.argmax(axis=1), fits.max(axis=1) > _CLEAR
+        is_steady = is_clear & (since == 0)
+        flips = is_clear & (since >= 3) & (since <= min(7, blocks - 3)) & (fits[:, 0] < 0.6)
         if flips.any():
-            at = now - _BLOCK_SECONDS * float(np.median(since[flips]))
+            at = now - REVIEW_SECONDS * float(np.median(since[flips]))
             flipped = self._odd_ones(pairs[flips], pairs[is_steady])
-            flipped &= at > self._flipped_at + 2 * _BLOCK_SECONDS
-            self._inverted ^= flipped
+            flipped &= at > self._flipped_at + 2 * REVIEW_SECONDS
+            self.inverted ^= flipped
             self._flipped_at[flipped] = at
 
     def _odd_ones(self, moved: Integers, steady: Integers) -> Flags:
         """Steady pairs join channels into groups. All but the largest group have moved."""
-        groups = np.arange(len(self._inverted))
+        groups = np.arange(len(self.inverted))
         if not len(moved):
             return groups < 0
         for first, second in steady:
@@ -101,3 +109,20 @@ class PhaseWatch:
         if sizes.max() < 2 or is_main.all(axis=1).any() or is_main.sum() < 2:
             return groups < 0
         return np.isin(groups, ends[is_main[:, ::-1]])
+
+
+def _cross_spectra(z: Complexes, pairs: Integers) -> Complexes:
+    spectra = fft.fft(np.where(np.isnan(z), 0, z) * np.hanning(z.shape[1]).astype(np.float32))
+    spectra = spectra[:, z.shape[1] % _GROUP :]
+    spectra /= np.abs(spectra) + 1e-30
+    groups = spectra.reshape(len(z), -1, _GROUP)
+    return np.asarray(np.vecdot(groups[pairs[:, 1]], groups[pairs[:, 0]]) / _GROUP)
+
+
+def _leading_vectors(matrices: Complexes) -> Complexes:
+    """The leading eigenvectors, by power iteration, which is ten times faster than `eigh` here."""
+    longest = np.abs(matrices).sum(axis=1).argmax(axis=1)
+    vectors = matrices[np.arange(len(matrices)), :, longest, None]
+    for _ in range(3):
+        vectors = matrices @ vectors
+    return np.asarray(vectors / np.linalg.norm(vectors, axis=1, keepdims=True))[:, :, 0]

@@ -81,7 +81,7 @@ class SpectrumJudge:
             SensorFault.QUIET: ~resonant & running & changes.is_faint & measured,
             SensorFault.GAIN_CHANGED: changes.gain_changed,
             SensorFault.TUBE_RINGING: ringing,
-            SensorFault.BAND_PASS: self._shapes.is_band_passed(power),
+            SensorFault.BAND_PASS: self._shapes.is_band_passed(power) | changes.only_floor_fell,
         }
         for fault, channels in findings.items():
             self.findings[:, BIT[fault]] = channels

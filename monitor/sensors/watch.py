@@ -95,12 +95,13 @@ class SensorWatch:
         self._block = self._screen.push(tick)
         self._block.repeating[:] = self._repeats.push(tick, self._block.dead)
         self._seconds, self._means = len(tick) / self._rate_hz, np.nan_to_num(tick[-1])
-        self._fine.push(tick)
+        self._fine.push(tick, self._named)
 
     def review(self, spectrogram: Spectrogram, in_service: Flags, *, running: bool) -> Faults:
         """`running` is False while the engine is known to be stopped."""
         judge = self._judge = self._judge or self._make_judge(spectrogram)
         judge.forget(~in_service)
+        self._fine.forget(~in_service)
         judge.review(self._means, np.asarray(self._named.any(axis=1)), running=running)
         block = self._block
         seen = block.named | judge.findings | self._fine.findings
