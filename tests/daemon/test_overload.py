@@ -70,7 +70,7 @@ def test_a_trickle_of_samples_does_not_keep_an_old_estimate_up(monkeypatch):
     gt1 = source()
     with running(settings(gt1, update_seconds=0.25)) as daemon, sender(gt1) as send:
         send(quiet(4))
-        assert daemon.once_processed(8000)["a"]["regime"] == "stable"
+        assert daemon.once_processed(8000)["a"]["status"] == "ok"
         monkeypatch.setattr(monitored, "STALE_SECONDS", 1000)
         monkeypatch.setattr(current, "STALE_SECONDS", 0)
         wait_for(lambda: send(quiet(4)[:1]) or daemon.estimates()[0]["status"] == "stale")
