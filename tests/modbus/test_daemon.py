@@ -41,7 +41,7 @@ class Rig:
         }
         self.daemon = Daemon(folder, self.settings)
         self._engine = Simulator([Oscillator(nu=self._growth_rates)], RATE_HZ, channels=2, seed=1)
-        self._sent = 0
+        self._sent, self._maps = 0, {}
 
     @staticmethod
     def _growth_rates(times):
@@ -56,9 +56,10 @@ class Rig:
         self.daemon.once_processed(self._sent)
 
     def map(self):
-        rows = {}
-        for row in afp_monitor("registers", self.daemon.config).csv():
-            rows.setdefault((row["channel"], row["mode"]), []).append(row)
+        rows = self._maps.setdefault(self.daemon.config.read_text(), {})
+        if not rows:
+            for row in afp_monitor("registers", self.daemon.config).csv():
+                rows.setdefault((row["channel"], row["mode"]), []).append(row)
         return rows
 
     def read(self, quantity):

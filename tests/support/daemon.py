@@ -39,10 +39,11 @@ def free_endpoint():
 
 def wait_for(condition, seconds=60):
     """The first true value that `condition()` gives."""
-    deadline = time.monotonic() + seconds
+    began = time.monotonic()
     while not (value := condition()):
-        assert time.monotonic() < deadline, f"still waiting after {seconds} s"
-        time.sleep(0.03)
+        assert (waited := time.monotonic() - began) < seconds, f"still waiting after {seconds} s"
+        # Most conditions cost a scrape, and a long wait would take a core from the other tests.
+        time.sleep(min(0.02 + waited / 10, 0.15))
     return value
 
 
