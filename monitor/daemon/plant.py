@@ -135,7 +135,9 @@ class _Poller:
         values, faults = self._gateway.poll()
         self.polling.data.report(values, time.monotonic())
         if faults:
-            self._log.warn("gateway", "; ".join(faults))
+            # Each ends in its advice. A new cause is logged at once, and a new number is not.
+            topic = " ".join(fault.rpartition(": ")[2] for fault in faults)
+            self._log.warn(topic, "; ".join(faults))
         elif self._failing:
             self._log.info("the gateway gives the operating point again")
         self._failing = bool(faults)

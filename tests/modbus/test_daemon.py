@@ -158,6 +158,9 @@ def test_mbpoll_reads_what_a_scrape_says_through_an_onset_a_stop_a_reload_and_a_
         rig.send(publisher, 5)
         assert int(rig.records(publisher)["can02", "low"]["alarms"]) & unstable
         assert "does not answer" in daemon.log
+        with gateway(rig.gateway_port, holding=[0] * 100 + words(">f", 41.5)[::-1]):
+            wait_for(lambda: "check the value's word_order" in daemon.log, seconds=20)
+            assert is_running_and_stale() == (1, 1)
 
         with socket.create_connection(("127.0.0.1", rig.port), timeout=30) as control_system:
             reload(rig, [*rig.settings["modes"], {"name": "high", "band_hz": [400, 460]}])
