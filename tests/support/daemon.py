@@ -41,7 +41,8 @@ def wait_for(condition, seconds=60):
     """The first true value that `condition()` gives."""
     began = time.monotonic()
     while not (value := condition()):
-        assert (waited := time.monotonic() - began) < seconds, f"still waiting after {seconds} s"
+        waited = time.monotonic() - began
+        assert waited < seconds, f"still waiting after {seconds} s"
         # Most conditions cost a scrape, and a long wait would take a core from the other tests.
         time.sleep(min(0.02 + waited / 10, 0.15))
     return value
