@@ -19,8 +19,8 @@ from monitor.simulation.chain import Stage, through
 
 START_S, END_S, SECONDS = 40, 70, 100
 
-_ALARM_EVERY = 5
-"""The whole pipeline is slow, so it follows only every fifth engine."""
+_ALARM_EVERY = 10
+"""The whole pipeline is slow, so it follows only every tenth engine."""
 
 _NAMES = {
     faults.PulledCable: "quiet",
@@ -138,7 +138,8 @@ def try_sound_sensors(engine: Engine, healthy) -> dict[str, dict]:
     for name, pressure in runs.items():
         for words, known in (("", None), (", with a baseline", baselines)):
             watched = watch(pressure, Band(*engine.band), engine.rate_hz, baselines=known)
-            scores[name + words] = {"accused": watched.named, "held_back": watched.held_back}
+            held_back = [time for times in watched.held_back.values() for time in times]
+            scores[name + words] = {"accused": watched.named, "held_back": [len(held_back)]}
     return scores
 
 
@@ -172,7 +173,11 @@ FAULTS = {
     "Another sensor accused": count("accused"),
     "False alarm": _alarms,
 }
-SOUND = {"A sensor accused": count("accused"), "A sensor held back": count("held_back")}
+SOUND = {
+    "A sensor accused": count("accused"),
+    "A sensor held back": pooled("held_back", np.count_nonzero, "{}"),
+    "Most seconds in one run": pooled("held_back", np.max, "{}"),
+}
 
 
 def report(seeds: list[int], run=map) -> None:

@@ -12,12 +12,17 @@ _SEGMENT_SECONDS, _SEGMENTS = 4.0, 10
 _INDEPENDENT = 1.9
 """A hole is three bins wide. Under a Hann window they count as so many."""
 
-_NEAR, _FAR = 10, 28
-"""The walls of a hole reach to the first, and the flanks of its peak to the second."""
+_REACH = 28
+_FOOT, _WALLS, _FLANKS = (3, 6), (3, 10), (10, _REACH)
+"""From where to where the sides of a hole are measured."""
 
-_SHALLOWEST = 0.35
-_OVER_FLOOR = 10.0
-"""A notch digs down toward the floor of the band. A valley between two loud lines does not."""
+_STEEPEST, _SHALLOWEST, _OVER_FLOOR, _UNSTEADY = 1.5, 0.35, 10.0, 0.25
+"""These tell a notch from a valley between two lines.
+
+A notch's walls rise no faster than the square of the distance. It lies well under the flanks too,
+and digs down toward the band's floor. Its walls are steady noise, where a wandering line comes
+and goes.
+"""
 
 _ON_MODE = 30.0
 """A hole is left alone where the spectrum is so many times under its top."""
@@ -39,7 +44,7 @@ class HoleWatch:
 
     def review(self) -> None:
         z = self._envelopes.read(_SEGMENT_SECONDS)
-        if z.shape[1] < max(len(self._taper), _FAR):
+        if z.shape[1] < max(len(self._taper), _REACH):
             return
         missing = np.isnan(z)
         z[missing] = z[missing.mean(axis=1) > 0.03] = 0
@@ -56,28 +61,34 @@ class HoleWatch:
 
 
 def _has_hole(power: Floats, logs: Floats, segments: Floats, chance: Floats) -> Flags:
-    """A hole lies under the spectrum on both sides, near and far.
+    """`power` and `logs` are means over the segments.
 
-    The sides are geometric means, which ignore lines even if they wander. For noise, such a mean
-    lies under the mean by Euler's constant.
+    The sides are geometric means, which ignore lines. For noise, such a mean lies under the usual
+    one by Euler's constant.
     """
-    bins = power.shape[1]
-    floor = np.exp(np.quantile(logs[:, ::4], 0.25, axis=1, keepdims=True) + np.euler_gamma)
-    power, logs = (np.hstack([each[:, -_FAR:], each, each[:, :_FAR]]) for each in (power, logs))
-    logs = np.cumsum(logs + np.euler_gamma, axis=1)
-
-    def shifted(values: Floats, by: int) -> Floats:
-        return values[:, _FAR + by : _FAR + by + bins]
-
-    def sides(first: int, last: int) -> Floats:
-        """The lower of the two that reach from `first` to `last` bins away."""
-        above = shifted(logs, last - 1) - shifted(logs, first - 1)
-        below = shifted(logs, -first) - shifted(logs, -last)
-        return np.asarray(np.minimum(above, below) / (last - first))
-
-    flanks = np.exp(sides(_NEAR, _FAR))
-    highest = np.minimum(_SHALLOWEST * flanks, _OVER_FLOOR * floor)
-    highest *= flanks > flanks.max(axis=1, keepdims=True) / _ON_MODE
-    hole = (shifted(power, -1) + shifted(power, 0) + shifted(power, 1)) / 3
+    logs = logs + np.euler_gamma
+    sums = _running_sums(logs)
+    foot, walls, flanks = (
+        np.exp(np.minimum(*_sides(sums, *ends))) for ends in (_FOOT, _WALLS, _FLANKS)
+    )
+    floor = np.exp(np.sort(logs, axis=1)[:, [logs.shape[1] // 4]])
+    hole = (np.roll(power, 1, axis=1) + power + np.roll(power, -1, axis=1)) / 3
     depth = special.gammaincinv(_INDEPENDENT * segments, chance) / (_INDEPENDENT * segments)
-    return np.asarray((hole < np.minimum(depth * np.exp(sides(3, _NEAR)), highest)).any(axis=1))
+    found = hole < depth.astype(np.float32) * np.minimum(walls, _STEEPEST * foot)
+    found &= hole < np.minimum(_SHALLOWEST * flanks, _OVER_FLOOR * floor)
+    found &= flanks > flanks.max(axis=1, keepdims=True) / _ON_MODE
+    if found.any():
+        unsteadiness = _sides(_running_sums(np.log(power + 1e-30) - logs), *_WALLS)
+        found &= np.maximum(*unsteadiness) < _UNSTEADY
+    return np.asarray(found.any(axis=1))
+
+
+def _running_sums(values: Floats) -> Floats:
+    return np.cumsum(np.hstack([values[:, -_REACH:], values, values[:, :_REACH]]), axis=1)
+
+
+def _sides(sums: Floats, first: int, last: int) -> tuple[Floats, Floats]:
+    """The means from `first` to `last` bins below each bin, and above it."""
+    bins, width = sums.shape[1] - 2 * _REACH, last - first
+    means = (sums[:, width:] - sums[:, :-width]) / width
+    return means[:, _REACH - last :][:, :bins], means[:, _REACH + first - 1 :][:, :bins]

@@ -19,8 +19,8 @@ _SHOULDER = 2e-3
 """Two bins from a pure line, a Hann window leaks a third of this."""
 
 _CUT_OFF = 1e-2
-_EMPTY = 3e-7
-"""A band-pass takes 20 dB off a mode's skirts, and leaves nothing within 65 dB of the peak."""
+_EMPTY = 3e-9
+"""A band-pass takes 20 dB off a mode's skirts, and leaves nothing within 85 dB of the peak."""
 
 
 class Shapes:

@@ -14,10 +14,8 @@ FEWEST_STEPS = 6
 _FILLER_ROWS = 12
 """Where one sample in five repeats the one before, so long a run has a chance of 2e-8."""
 
-_FLAT_TOPPED = 0.76
-"""The rms over the peak. Three cycles or more of a sine wave give 0.73 at most."""
-
-_SQUARE = 0.9
+_SINE, _FLAT_TOPPED, _SQUARE = 0.73, 0.76, 0.9
+"""The rms over the peak, in three cycles or more. The first is the most that a sine wave gives."""
 
 EDGE = 0.08
 """The outermost part of a range that runs from −1 to 1."""
@@ -82,9 +80,20 @@ def flat_topped_share(scaled: Floats) -> float:
     if len(scaled) < 8 * rows:
         return 0.0
     rms = scaled[: len(scaled) // rows * rows].reshape(-1, rows).std(axis=1)
-    flat = rms > _FLAT_TOPPED
+    of_sine = _SINE * _missed_peak(cycles / len(scaled))
+    flat = rms > max(_FLAT_TOPPED, of_sine)
     turns = np.count_nonzero(np.diff(flat[flat | (rms < 0.55)]))
-    return float(flat.mean()) if turns >= 3 or np.mean(rms > _SQUARE) > 0.5 else 0.0
+    is_square = np.mean(rms > max(_SQUARE, of_sine)) > 0.5
+    return float(flat.mean()) if turns >= 3 or is_square else 0.0
+
+
+def _missed_peak(cycles_per_sample: float) -> float:
+    """How far a sine wave's peaks can exceed its samples, if these keep to a few of its phases."""
+    for phases in range(3, 11):
+        if abs(phases * cycles_per_sample - max(round(phases * cycles_per_sample), 1)) < 0.04:
+            nearest = float(np.cos(np.pi / phases))
+            return 2 / (1 + nearest) if phases % 2 else 1 / nearest
+    return 1.0
 
 
 def has_ceiling(scaled: Floats) -> bool:

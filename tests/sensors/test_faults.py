@@ -9,7 +9,7 @@ from monitor.simulation import converter, faults
 from monitor.simulation.chain import through
 from monitor.simulation.engines import Annulus
 from tests.sensors.watching import watch
-from tests.support.signals import RATE, engine_pressure, pressure
+from tests.support.signals import RATE, engine_pressure, pressure, tone
 
 START, END = 30, 60
 WHEN = {"sensors": (2,), "start_seconds": START, "end_seconds": END}
@@ -106,3 +106,14 @@ def test_filler_values_become_a_gap_and_no_fault(annulus, filler, static):
     assert np.argwhere(np.isnan(watched.samples)).tolist() == [[n, 0] for n in range(5900, 6100)]
     assert not watched.named
     assert not watched.held_back
+
+
+def test_a_band_pass_is_found_around_a_loud_line(annulus):
+    samples = annulus[: 40 * RATE] + tone(40, 152, 30)
+    assert list(watch(through(samples, RATE, QUICK["band_pass"])).named) == [(1, "band_pass")]
+
+
+def test_taking_a_sensor_out_of_service_accepts_its_new_sign(annulus):
+    samples = through(annulus, RATE, faults.SwappedLeads(sensors=(2,), start_seconds=20))
+    assert watch(samples).named[1, "inverted"][-1] == 90
+    assert watch(samples, out=lambda t: [1] if 50 < t < 55 else []).named[1, "inverted"][-1] == 50

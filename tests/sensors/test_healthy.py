@@ -8,6 +8,8 @@ from monitor.dsp.band import Band
 from monitor.recordings import open_recording
 from monitor.simulation import faults
 from monitor.simulation.chain import through
+from monitor.simulation.oscillator import Oscillator, Simulator
+from monitor.simulation.tones import Tone
 from tests.sensors.watching import watch
 from tests.support.needs import shared
 from tests.support.signals import RATE, pressure, step, tone
@@ -75,3 +77,18 @@ def test_real_recordings(name, band):
     tick = max(50 // band.width_hz, 1) if band else 1
     samples = np.concatenate(list(recording.blocks()))
     assert not watch(samples, band, recording.sample_rate_hz, tick).named
+
+
+@pytest.mark.parametrize("samples_per_cycle", [3, 4, 6, 8])
+@pytest.mark.parametrize("phase", [0, 0.4, 0.8])
+def test_samples_that_keep_missing_the_peaks_are_not_clipped(seed, samples_per_cycle, phase):
+    frequency_hz, times = RATE / samples_per_cycle, np.arange(4 * RATE)[:, None] / RATE
+    wave = np.cos(2 * np.pi * frequency_hz * times + phase) * (2 + np.sin(20 * times))
+    wave += 0.01 * np.random.default_rng(seed).standard_normal(wave.shape)
+    assert not watch(wave, Band(frequency_hz - 30, frequency_hz + 30)).held_back
+
+
+def test_the_valley_between_two_wandering_lines_is_no_notch(seed):
+    lines = [Tone(hz, 10, jitter_hz=1.6, jitter_seconds=2) for hz in (146, 154)]
+    samples = Simulator([Oscillator(150, -14), *lines], RATE, seed=seed).read(60 * RATE)
+    assert not watch(samples).named
