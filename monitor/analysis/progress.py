@@ -42,13 +42,15 @@ def with_bar(
     steps: Iterable[tuple[Item, int]], total: int | None, description: str
 ) -> Generator[Item, None, None]:
     """The items, with a bar that advances by the number beside each."""
+    if not sys.stderr.isatty():  # In older versions of Rich, even a disabled bar prints a line.
+        yield from (item for item, _ in steps)
+        return
     with progress.Progress(
         progress.TextColumn("{task.description}", markup=False),
         progress.BarColumn(),
         progress.TaskProgressColumn(),
         progress.TimeRemainingColumn(),
         console=Console(stderr=True),
-        disable=not sys.stderr.isatty(),
         transient=True,
         redirect_stdout=False,
     ) as bar:
