@@ -65,8 +65,8 @@ def _notched(envelopes: Envelopes, channels: Integers, held: Flags) -> Flags:
         if len(near := np.flatnonzero(is_tried & (np.abs(notch_hz - peak_hz) < 1.5))):
             turns = notch_hz[near, None] * times % 1
             turned = z[near] * np.exp(-2j * np.pi * turns.astype(np.float32))
-            is_hidden = _looks_stable(turned, rate_hz) & (_ring_score(turned) > least[near])
-            found[rows[near]] |= is_hidden
+            if (hidden := _ring_score(turned) > least[near]).any():
+                found[rows[near]] |= hidden & _looks_stable(turned, rate_hz)
     return found
 
 

@@ -52,7 +52,7 @@ class RingingWatch:
         size = fft.next_fast_len(4 * bins, real=True)
         first, last = _FEWEST_TEETH * size // bins, int(size / _CLOSEST_TEETH)
         centred = change[:, 2:] - change[:, 2:].mean(axis=1, keepdims=True)
-        cepstra = np.abs(fft.rfft(centred, size)[:, first:last]) / bins
+        cepstra = np.abs(fft.rfft(centred.astype(np.float32), size)[:, first:last]) / bins
         spacings = np.full(len(power), np.nan)
         for row in np.flatnonzero(cepstra.max(axis=1) > 0.9 * least).tolist():
             spacing = size / (first + int(cepstra[row].argmax()))

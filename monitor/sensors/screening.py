@@ -37,7 +37,10 @@ class Screen:
         else:
             if self._gathered:
                 block, self._gathered = np.concatenate([*self._gathered, block]), []
-                probe = _Probe(block, *_extremes(block))
+                high, low = _extremes(block)
+                gappy = block[:, (has_gap := np.isnan(high))]
+                high[has_gap], low[has_gap] = np.fmax.reduce(gappy), np.fmin.reduce(gappy)
+                probe = _Probe(block, high, low)
             self._converters = _judge_converters(block, probe)
         np.maximum(faults.clipped_share, self._converters.clipped_share, out=faults.clipped_share)
         named = faults.named
@@ -100,12 +103,14 @@ def _clean(block: Floats) -> tuple[Faults, _Probe]:
 
 def _judge_converters(block: Floats, probe: _Probe) -> Faults:
     faults = Faults.none(block.shape[1])
-    for channel in np.flatnonzero(probe.fills_range | probe.at_limit & probe.has_runs).tolist():
+    may_be_coarse = probe.at_limit & probe.has_runs
+    for channel in np.flatnonzero(probe.fills_range | may_be_coarse).tolist():
         scaled, named = probe.scaled(block, channel), faults.named[channel]
-        if np.isnan(scaled).any():
-            continue
-        if probe.at_limit[channel] and len(np.unique(scaled)) < waveform.FEWEST_STEPS:
+        known = scaled[np.isfinite(scaled)]
+        if may_be_coarse[channel] and 1 < len(np.unique(known)) < waveform.FEWEST_STEPS:
             named[BIT[SensorFault.COARSE_STEPS]] = True
+        elif len(known) < len(scaled):
+            continue
         elif waveform.has_ceiling(scaled):
             # However few the samples at the ceiling are, more lay beyond it.
             faults.clipped_share[channel] = 1
@@ -116,7 +121,7 @@ def _judge_converters(block: Floats, probe: _Probe) -> Faults:
 
 
 def _extremes(block: Floats) -> tuple[Floats, Floats]:
-    """Each column's highest and lowest. Folded rows make NumPy's inner loop long, and fast."""
+    """Each column's highest and lowest, or NaN. Folded rows make NumPy's inner loop long, and fast."""
     stop = len(block) - len(block) % _FOLD
     if not stop:
         return block.max(axis=0), block.min(axis=0)

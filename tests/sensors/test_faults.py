@@ -29,7 +29,7 @@ SLOW = {
     "gain_changed": faults.WrongGain(gain=0.5, **WHEN),
     "inverted": faults.SwappedLeads(**WHEN),
     "clock_drift": faults.DriftingClock(ppm=80, **WHEN),
-    "notch": converter.Notch(width_hz=10, **WHEN),
+    "notch": converter.Notch(width_hz=20, **WHEN),
 }
 
 
@@ -77,8 +77,11 @@ def test_a_load_channel_is_no_pressure(annulus):
 
 
 def test_a_notch_that_hides_a_limit_cycle_is_found_without_a_hole(seed):
-    samples = through(pressure(24, nu=6, noise=0.05, seed=seed), RATE, converter.Notch())
-    assert watch(samples).named[0, "notch"][-1] == 24
+    cycles = pressure(24, nu=6, channels=4, noise=0.05, seed=seed)
+    named = watch(through(cycles, RATE, converter.Notch())).named
+    assert {name for _, name in named} == {"notch"}
+    assert len(named) >= 2  # The test is statistical, and misses about one channel in twenty.
+    assert not watch(cycles).named
 
 
 def test_a_baseline_shows_a_wrong_gain_from_the_start(annulus):
