@@ -99,7 +99,7 @@ class LevelHistory:
         usual, has_none_alive = _median_of_others(levels, well & alive)
         lack = np.where(has_none_alive[:, None], 0, usual - levels)
         is_faint = (_middle(lack[:, _FLOOR]) > _FLOOR_FALL) & (lack[:, _TOTAL] > _TOTAL_FALL + 5)
-        is_faint |= floor_fell & (fall[:, _TOTAL] > _TOTAL_FALL)
+        is_faint |= (floor_fell | ~has_none_alive) & (fall[:, _TOTAL] > _TOTAL_FALL)
         only_floor_fell = _middle(fall[:, _FLOOR]) > _FILTERED + fall[:, _TOTAL].clip(0)
         return Changes(floor_fell, only_floor_fell, is_faint, self._gain_changed.copy())
 

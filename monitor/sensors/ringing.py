@@ -61,7 +61,7 @@ class RingingWatch:
             is_high = reflection > least[row] * (1 if is_dense else 1.5)
             may_be_cycle = _may_be_harmonics(logs[row], spacing)
             if is_known[row]:  # Then its harmonics have either risen, or were there before.
-                may_be_cycle &= abs(_cepstrum(self._usual[row], spacing)) > _NEW
+                may_be_cycle &= abs(_cepstrum(self._usual[row], spacing)) > _NEW / 2
                 may_be_cycle |= change[row, 2:].mean() > _MOST_RISE
             if is_high and (is_dense or len(power) > 1) and not may_be_cycle:
                 spacings[row] = spacing
