@@ -21,19 +21,16 @@ class InBand:
         self._taps = low_pass(_TAPS, half_band + 0.02, 50.0).astype(np.complex64)
         self._unused: Complexes = np.zeros((channels, 0), np.complex64)
 
-    def push(self, envelope: Complexes) -> Complexes:
+    def push(self, envelope: Complexes) -> tuple[Complexes, Complexes]:
+        """Returns those samples, and the envelope's own at the same times."""
         envelope = np.concatenate([self._unused, envelope], axis=1)
         count = max((envelope.shape[1] - _TAPS) // LAG + 1, 0)
         self._unused = envelope[:, count * LAG :]
         if not count:
-            return envelope[:, :0]
+            return envelope[:, :0], envelope[:, :0]
         spans = np.lib.stride_tricks.sliding_window_view(envelope, _TAPS, axis=1)[:, ::LAG]
         # The spans overlap, which keeps a matrix product from BLAS but not these dot products.
-        return np.asarray(np.vecdot(self._taps, spans), complex)
-
-    def rewrite(self, rows: Integers, envelope: Complexes) -> None:
-        """Take this as the end of what some channels were given."""
-        self._unused[rows] = envelope[:, envelope.shape[1] - self._unused.shape[1] :]
+        return np.asarray(np.vecdot(self._taps, spans), complex), spans[..., _TAPS // 2]
 
 
 class AmplitudeMeter:
@@ -52,7 +49,7 @@ class AmplitudeMeter:
 
     def push(self, envelope: Complexes) -> Floats:
         """Returns the new in-band amplitudes, shaped (channels, lags)."""
-        amplitudes = np.abs(self._in_band.push(envelope))
+        amplitudes = np.abs(self._in_band.push(envelope)[0])
         if amplitudes.size:
             squares = np.concatenate([self._squares, amplitudes**2], axis=1)
             self._squares = squares[:, -_RECENT_LAGS:]

@@ -7,15 +7,13 @@ power that the band has lost turns up beside it. After a flame-off it turns up n
 import math
 
 import numpy as np
-from scipy import fft
 
 from monitor.arrays import Flags, Floats, Integers
-from monitor.dsp.window import SEGMENT, Window
+from monitor.dsp.segments import BINS, SEGMENT
 
-_SPAN = 4 * SEGMENT
-"""Envelope samples in one look: 2 s of a 60 Hz band."""
+_TO_POWER = 3 / 8 / SEGMENT
+"""From a sum of densities to the unit in which saved state holds the usual powers."""
 
-_TAPER = np.hanning(_SPAN).astype(np.float32)
 _ZONE, _HUMP = 17, 8.0
 """A zone of this many bins that stands so far over a zone on each side of it holds a mode."""
 
@@ -27,8 +25,8 @@ _LITTLE = 0.25
 """A part of the passband with under this share of the mode's usual power does not hold it."""
 
 _UNCLEAR, _IN_BAND, _BESIDE, _NOWHERE = range(4)
-_LOOKS = 2
-"""So many looks in a row must find the mode in the same one of these places."""
+_TESTS = 2
+"""So many segments in a row must find the mode in the same one of these places."""
 
 _RIM = 0.8
 """A mode last seen beyond this share of the passband has gone out of sight, and not out."""
@@ -37,18 +35,16 @@ _RIM = 0.8
 class Departures:
     """Compares each channel's band with the two sides of it."""
 
-    def __init__(self, window: Window, half_band: float, passband: tuple[float, float]) -> None:
-        self.lost = np.zeros(window.channels, bool)
-        self.usual = np.full((window.channels, 3), np.nan)
+    def __init__(self, channels: int, half_band: float, passband: tuple[float, float]) -> None:
+        self.lost = np.zeros(channels, bool)
+        self.usual = np.full((channels, 3), np.nan)
         """The power in the band, below it and above it, while the mode was at home."""
-        self._window = window
-        self._looked = 0
-        self._looks = np.zeros(window.channels, int)
-        self._last_place: Integers = np.full(window.channels, _UNCLEAR)
-        self._out_of_sight = np.zeros(window.channels, bool)
+        self._tests = np.zeros(channels, int)
+        self._last_place: Integers = np.full(channels, _UNCLEAR)
+        self._out_of_sight = np.zeros(channels, bool)
         low, high = passband
-        self._bins = np.arange(math.ceil(low * _SPAN), math.floor(high * _SPAN) + 1)
-        offsets = self._bins / _SPAN
+        self._bins = (BINS >= low * SEGMENT) & (BINS <= high * SEGMENT)
+        offsets = BINS[self._bins] / SEGMENT
         parts = (
             np.abs(offsets) <= half_band,
             offsets < -half_band,
@@ -60,19 +56,17 @@ class Departures:
         distances = np.abs(_zones(offsets).mean(axis=-1)) / half_band
         self._inner_zones, self._near_zones = distances < _CORE, distances < 2 - _CORE
 
-    def review(self, peaked: Flags) -> None:
-        """Take a look if one is due, given the channels whose windows show a peak."""
-        window = self._window
-        if window.end - self._looked < _SPAN or not (peaked.any() or np.isfinite(self.usual).any()):
+    def review(self, periodograms: Floats, peaked: Flags) -> None:
+        """Take a new segment of each channel, and the channels whose windows show a peak."""
+        if not (peaked.any() or np.isfinite(self.usual).any()):
             return
-        self._looked = window.end
-        powers, has_hump = self._look()
+        powers, has_hump = self._measure(periodograms[:, self._bins])
         place = self._place(powers, has_hump, peaked)
-        self._looks = np.where(place == self._last_place, self._looks + 1, 1)
+        self._tests = np.where(place == self._last_place, self._tests + 1, 1)
         self._last_place = place
-        found = np.where(self._looks >= _LOOKS, place, _UNCLEAR)
+        found = np.where(self._tests >= _TESTS, place, _UNCLEAR)
 
-        # Whatever is next heard in the band may have another power, as after a relight.
+        # Whatever is next seen in the band may have another power, as after a relight.
         is_over = (found == _NOWHERE) | (found == _IN_BAND) & self.lost
         self.lost[found == _BESIDE] = True
         self.lost[is_over], self.usual[is_over] = False, np.nan
@@ -82,12 +76,12 @@ class Departures:
         """Take over a loss that was found before a restart."""
         self.lost[row], self.usual[row], self._out_of_sight[row] = True, usual, True
 
-    def forget(self) -> None:
+    def reset(self) -> None:
         """Note that the engine has stopped."""
         self.lost[:], self.usual[:] = False, np.nan
 
     def _place(self, powers: Floats, has_hump: Flags, peaked: Flags) -> Integers:
-        """Where one look finds each channel's mode. The first finding that holds counts."""
+        """Where one segment finds each channel's mode. The first finding that holds counts."""
         band, _, _, core, rim = powers.T
         little = _LITTLE * self.usual[:, 0]
         beside = (powers[:, 1:3] - self.usual[:, 1:]).max(axis=1)
@@ -105,28 +99,26 @@ class Departures:
         )
         return np.select([holds for holds, _ in findings], [at for _, at in findings], _UNCLEAR)
 
-    def _learn(self, powers: Floats, has_hump: Flags, heard: Flags) -> None:
+    def _learn(self, powers: Floats, has_hump: Flags, seen: Flags) -> None:
         band, core, usual = powers[:, 0], powers[:, 3], self.usual[:, 0]
         # A hump far under the usual power means that this was a tone's, or another load's.
-        is_new = heard & (np.isnan(usual) | has_hump & (band < _LITTLE**2 * usual))
+        is_new = seen & (np.isnan(usual) | has_hump & (band < _LITTLE**2 * usual))
         self.usual[is_new] = powers[is_new, :3]
-        at_home = heard & (core > _CORE * band)
+        at_home = seen & (core > _CORE * band)
         self.usual[at_home] += _LEARNING * (powers[at_home, :3] - self.usual[at_home])
 
-    def _look(self) -> tuple[Floats, Flags]:
+    def _measure(self, spectra: Floats) -> tuple[Floats, Flags]:
         """Each part's power over the floor, (channels, 5), and whether the core holds a hump.
 
         The powers are NaN after a gap.
         """
-        envelope = self._window.read(start=self._window.end - _SPAN) * _TAPER
-        spectra = np.square(np.abs(fft.fft(envelope, norm="forward")[:, self._bins]))
         # A median ignores tones. That of noise is ln 2 of its mean.
         zones = np.sort(_zones(spectra))[..., _ZONE // 2] / math.log(2)
         floor = np.sort(zones)[:, zones.shape[1] // 4, None]
         below, above = np.minimum.accumulate(zones, 1), np.minimum.accumulate(zones[:, ::-1], 1)
         humps = (zones > _HUMP * np.maximum(below, above[:, ::-1])) & self._inner_zones
         humps &= zones == np.where(self._near_zones, zones, 0).max(axis=1, keepdims=True)
-        return np.maximum(spectra @ self._parts - floor * self._parts.sum(axis=0), 0), humps.any(1)
+        return np.maximum(spectra @ self._parts - floor * self._parts.sum(axis=0), 0) * _TO_POWER, humps.any(1)
 
 
 def _zones(bins: Floats) -> Floats:

@@ -18,31 +18,41 @@ from monitor.dsp.ring import Ring
 _BLOCK = 16
 """Lags summed into one block of history."""
 
-_HISTORY = 64
-_RECENT = 2
-"""Blocks that count as now: half a second in a 60 Hz band."""
+_HISTORY, _RECENT = 64, 2
+"""Blocks that are kept, and those that count as now: 17 s and half a second in a 60 Hz band."""
 
-MEMORY = _HISTORY * _BLOCK * LAG
-"""Envelope samples within which a change can be found."""
-
-_KEPT = (_RECENT + 1) * _BLOCK + 1
 _SETTLING = 4
-_LEAST_BEFORE = 4 * _BLOCK
+"""Blocks after a change that are left out: the split can fall early, and a mode takes a moment."""
+
+_LEAST_BLOCKS = 4
+"""On each side of a change. A knock and its echo are shorter."""
+
 _CHANGE_EVIDENCE = 35.0
 """The log-likelihood ratio that shows a change. It is high because it is asked for endlessly."""
 
-_CHANGE_FACTOR = 4.0
-"""A smaller step in power does the window no harm, unless the decay has changed with it."""
+_LEVEL_FACTOR, _DECAY_FACTOR = 8.0, 3.0
+"""Gusts and steps of the load move the power by less than the first, and do the window no harm.
+Under noise they seem to move the decay too, but by less than the second."""
 
 _BREAKOUT_FACTOR = 20.0
 """A stable mode reaches this multiple of its mean power with a chance under exp(−20)."""
 
 _GROWTH_DEVIATIONS = 7.0
+"""Chance gets this far in one test of 10¹², and an engine gives 10¹⁰ of them in a year."""
+
+_SWITCHED_ON = 0.2
+"""A tone that is switched on covers half of its amplitude within a lag, or this share of its
+power. A mode would have to grow by more than the band's width to do so."""
+
+_KNOCK = 4.0
+"""A block with this many times the forcing of those around it holds a knock."""
+
+_PAIRS, _EARLIER, _LATER, _PRODUCT, _PASSBAND, _JUMP = range(6)
 
 
 @dataclass(frozen=True)
 class Changes:
-    """Of each channel. `at` is the first envelope position clear of a change."""
+    """Flags for each channel. `at` is the first envelope position that is clear of a change."""
 
     changed: Flags
     forcing_changed: Flags
@@ -52,22 +62,18 @@ class Changes:
 
 @dataclass(frozen=True)
 class _Sums:
-    """Over some pairs (y, y'): their number, Σ|y|², Σ|y'|² and Σy'y*."""
+    """Over some pairs (y, y'): their number, Σ|y|², Σ|y'|², Σy'y*, and the whole passband's Σ|y'|²."""
 
     pairs: Floats
     earlier: Floats
     later: Floats
     product: Complexes
+    passband: Floats
 
     @classmethod
     def of(cls, sums: Complexes) -> "_Sums":
-        tiny = 1e-100
-        return cls(
-            sums[..., 0].real + tiny,
-            sums[..., 1].real + tiny,
-            sums[..., 2].real + tiny,
-            sums[..., 3],
-        )
+        real = np.moveaxis(sums.real, -1, 0) + 1e-100
+        return cls(real[_PAIRS], real[_EARLIER], real[_LATER], sums[..., _PRODUCT], real[_PASSBAND])
 
     @property
     def power(self) -> Floats:
@@ -90,115 +96,114 @@ class _Sums:
 
 
 class LevelWatch:
-    """Follows the level of one band on many channels."""
+    """Follows the level of one band on many channels. It is the one change detector."""
 
     def __init__(self, channels: int, half_band: float) -> None:
         self._in_band = InBand(channels, half_band)
-        self._recent = Ring(channels, _KEPT, np.nan, complex)
-        self._blocks = Ring(channels, _HISTORY, 0, complex, (4,))
-        self._total = np.zeros((channels, 4), complex)
+        self._unsummed = np.zeros((channels, 0, 2), complex)
+        self._blocks = Ring(channels, _HISTORY, 0, complex, (_JUMP + 1,))
+        self._total = np.zeros((channels, _JUMP + 1), complex)
         self._first_block = np.zeros(channels, np.int64)
-        self._half_band = half_band
-        self._judged = 0
         # Growth is often seen as a change before it can be told from forcing. So what came before
         # a change is remembered for a while, to hold the level against.
-        self._quiet = np.zeros((channels, 4), complex)
+        self._quiet = self._total.copy()
         self._quiet_until = np.zeros(channels, np.int64)
 
     @property
     def recent_power(self) -> Floats:
         """The mean of |y|² just now; NaN in a gap."""
-        end = self._recent.end
-        power = np.abs(self._recent.read(end - _RECENT * _BLOCK, end)) ** 2
-        known = np.isfinite(power).sum(axis=1)
-        return np.asarray(np.nansum(power, axis=1) / np.where(known, known, np.nan))
+        now = _Sums.of(self._blocks.read(self._blocks.end - _RECENT, self._blocks.end).sum(axis=1))
+        return np.where(now.pairs >= 1, now.power, np.nan)
 
     @property
     def has_lost_damping(self) -> Flags:
         """Whether the last seconds are far less damped than all that came before them."""
-        sums = self._last_blocks(_HISTORY // 4).sum(axis=1)
+        sums = self._history()[:, -_HISTORY // 4 :].sum(axis=1)
         # Rounding must not be all that is left of the rest.
         rest, last = _Sums.of(self._total * (1 + 1e-9 + 0j) - sums), _Sums.of(sums)
-        is_clear = (rest.pairs > _LEAST_BEFORE) & (_evidence(rest, last) > _CHANGE_EVIDENCE / 3)
-        return is_clear & (2.5 * last.decay < rest.decay)
+        is_clear = _evidence(rest, last) > _CHANGE_EVIDENCE / 3
+        is_clear &= rest.pairs > _LEAST_BLOCKS * _BLOCK
+        return is_clear & _differ(rest.decay, last.decay, _DECAY_FACTOR) & (last.decay < rest.decay)
 
-    def push(self, envelope: Complexes) -> None:
-        fresh = self._in_band.push(envelope)
-        if not fresh.size:
-            return
-        unsummed = self._recent.read(self._blocks.end * _BLOCK - 1, self._recent.end)
-        unsummed = np.concatenate([unsummed, fresh], axis=1)
-        self._recent.append(fresh)
-        stop = (unsummed.shape[1] - 1) // _BLOCK * _BLOCK
-        if stop:
-            earlier, later = unsummed[:, :stop], unsummed[:, 1 : stop + 1]
-            product = later * earlier.conj()
-            terms = np.stack(
-                [np.ones_like(product), np.abs(earlier) ** 2, np.abs(later) ** 2, product], axis=2
-            )
-            terms[np.isnan(product)] = 0
-            blocks = terms.reshape(len(terms), -1, _BLOCK, 4).sum(axis=2)
-            self._blocks.append(blocks)
-            self._total += blocks.sum(axis=1)
+    def push(self, envelope: Complexes, harmless: Floats) -> Changes | None:
+        """Judge the likeliest split of the history; None if these samples complete no block.
 
-    def changes(self) -> Changes | None:
-        """Judge the likeliest split of the history; None if no block has come since last time."""
-        if self._judged == self._blocks.end:
+        Lines of the machinery come and go, and explain any power up to `harmless`.
+        """
+        if not self._sum(envelope):
             return None
-        self._judged = self._blocks.end
-        history = self._last_blocks(_HISTORY)
-        before_sums = np.cumsum(history[:, :-_RECENT], axis=1)
-        after_sums = np.cumsum(history[:, :0:-1], axis=1)[:, ::-1][:, : _HISTORY - _RECENT]
+        history, end = self._history(), self._blocks.end
+        calm = _without_knocks(history)
+        before_sums = np.cumsum(calm, axis=1)[:, :-_RECENT]
+        after_sums = np.cumsum(calm[:, :0:-1], axis=1)[:, ::-1][:, : _HISTORY - _RECENT]
         before, after = _Sums.of(before_sums), _Sums.of(after_sums)
         evidence = _evidence(before, after)
-        evidence[(before.pairs < _LEAST_BEFORE) | (after.pairs < _BLOCK)] = 0
+        evidence[(before.pairs < _LEAST_BLOCKS * _BLOCK) | (after.pairs < _BLOCK)] = 0
 
         rows, split = np.arange(len(history)), evidence.argmax(axis=1)
         before, after = _Sums.of(before_sums[rows, split]), _Sums.of(after_sums[rows, split])
-        now = _Sums.of(after_sums[:, -1])
-        retuned = _differ(before.power, after.power, 2) & _differ(before.decay, after.decay, 2)
-        stepped = _differ(before.power, after.power, _CHANGE_FACTOR)
-        changed = (evidence[rows, split] > _CHANGE_EVIDENCE) & (stepped | retuned)
-        fresh = changed & (self._quiet_until <= self._blocks.end)
+        differs = _differ(before.power, after.power, _DECAY_FACTOR)
+        differs &= _differ(before.decay, after.decay, _DECAY_FACTOR)
+        differs |= _differ(before.power, after.power, _LEVEL_FACTOR)
+        differs &= evidence[rows, split] > _CHANGE_EVIDENCE
+        differs &= np.maximum(before.power, after.power) > harmless
+        fresh = differs & (self._quiet_until <= end)
         self._quiet[fresh] = before_sums[rows, split][fresh]
-        self._quiet_until[fresh] = self._blocks.end + _HISTORY // 4
-        rings = (self._quiet_until > self._blocks.end) & _rings(_Sums.of(self._quiet), now)
-        # The split can fall early, and a mode takes a moment to settle, so a few more blocks go.
-        first_block = self._blocks.end - np.maximum(_HISTORY - split - 1 - _SETTLING, 0)
-        return Changes(
-            changed=changed,
-            forcing_changed=changed & _differ(before.forcing, after.forcing, _CHANGE_FACTOR),
-            broke_out=(now.pairs >= _BLOCK) & (_grows(now) | rings | changed & _rings(before, now)),
-            at=first_block * _BLOCK * LAG,
-        )
+        self._quiet_until[fresh] = end + _HISTORY // 4
 
-    def forget(self, row: int, before: int) -> None:
-        """Drop one channel's history before an envelope position."""
-        stop = min(before // (_BLOCK * LAG), self._blocks.end)
-        self._first_block[row] = max(self._first_block[row], stop)
+        now = _Sums.of(history[:, -_RECENT:].sum(axis=1))
+        rings = (self._quiet_until > end) & _rings(_Sums.of(self._quiet), now)
+        broke_out = (_grows(now) | rings | differs & _rings(before, now)) & (now.power > harmless)
+        if (broke_out := broke_out & (now.pairs >= _BLOCK)).any():
+            broke_out &= self._has_grown(now)
+        changed = differs & ((after.pairs >= _LEAST_BLOCKS * _BLOCK) | broke_out)
+        first_block = end - np.maximum(_HISTORY - split - 1 - _SETTLING, 0)
+        self._first_block[changed] = first_block[changed]
+        forcing_changed = changed & _differ(before.forcing, after.forcing, _LEVEL_FACTOR / 2)
+        return Changes(changed, forcing_changed, broke_out, first_block * _BLOCK * LAG)
 
-    def rewrite(self, rows: Integers, envelope: Complexes, end: int, valid_from: Floats) -> None:
-        """Judge some channels anew, on an envelope up to `end` in place of the one pushed."""
-        start = max(end - envelope.shape[1], end - MEMORY - _BLOCK * LAG)
-        first = -(-start // (_BLOCK * LAG))
-        anew = LevelWatch(len(rows), self._half_band)
-        anew.push(envelope[:, first * _BLOCK * LAG - end :])
-        count = min(anew._blocks.end, _HISTORY)
-        blocks, stop = anew._last_blocks(count), self._blocks.end
-        self._total[rows] += (blocks - self._blocks.read(stop - count, stop, rows)).sum(axis=1)
-        self._blocks.write(stop - count, blocks, rows)
-        recent = anew._recent.read(anew._recent.end - _KEPT, anew._recent.end)
-        self._recent.write(self._recent.end - _KEPT, recent, rows)
-        self._in_band.rewrite(rows, envelope)
-        self._first_block[rows] = np.maximum(valid_from, 0) // (_BLOCK * LAG)
-        self._quiet_until[rows] = self._judged = 0
+    def _sum(self, envelope: Complexes) -> int:
+        """Add the blocks that these samples complete, and return their number."""
+        in_band, whole = self._in_band.push(envelope)
+        series = np.concatenate([self._unsummed, np.stack([in_band, whole], axis=2)], axis=1)
+        count = max(series.shape[1] - 1, 0) // _BLOCK
+        self._unsummed = series[:, count * _BLOCK :]
+        if count:
+            earlier, (later, whole) = series[:, : count * _BLOCK, 0], series[:, 1:][:, : count * _BLOCK].transpose(2, 0, 1)
+            sizes = np.abs(earlier), np.abs(later)
+            product, jumps = later * earlier.conj(), np.maximum(sizes[1] - sizes[0], 0) ** 2
+            parts = np.ones_like(jumps), sizes[0] ** 2, sizes[1] ** 2, product, abs(whole) ** 2, jumps
+            terms = np.stack(parts, axis=2)
+            terms[np.isnan(product)] = 0
+            terms = terms.reshape(len(terms), count, _BLOCK, -1)
+            blocks = terms.sum(axis=2)
+            blocks[..., _JUMP] = terms[..., _JUMP].real.max(axis=2)
+            self._blocks.append(blocks)
+            self._total += blocks.sum(axis=1)
+        return count
 
-    def _last_blocks(self, count: int) -> Complexes:
-        """The sums of each, which are zero in those forgotten."""
+    def _history(self) -> Complexes:
+        """The sums of each block, which are zero before the last change."""
         end = self._blocks.end
-        blocks = self._blocks.read(end - count, end)
-        blocks[np.arange(end - count, end) < self._first_block[:, None]] = 0
+        blocks = self._blocks.read(end - _HISTORY, end)
+        blocks[np.arange(end - _HISTORY, end) < self._first_block[:, None]] = 0
         return blocks
+
+    def _has_grown(self, now: _Sums) -> Flags:
+        """Whether the power neither came on by a step, nor moved in from beside the band."""
+        blocks = self._blocks.read(self._blocks.end - _HISTORY // 3, self._blocks.end)
+        each, jumps = _Sums.of(blocks), blocks[..., _JUMP].real
+        jumps[:, :-1] = np.minimum(jumps[:, :-1], each.power[:, 1:])  # A knock does not last.
+        quietest = np.where(each.pairs > _BLOCK / 2, each.passband / each.pairs, np.inf).min(axis=1)
+        is_new = now.passband / now.pairs - quietest > now.power / 2
+        return np.asarray(is_new & (jumps.max(axis=1) < _SWITCHED_ON * now.power))
+
+
+def _without_knocks(blocks: Complexes) -> Complexes:
+    """A block counts for nothing if its forcing stands far over that before and after it."""
+    forcing = np.pad(_Sums.of(blocks).forcing, ((0, 0), (2, 2)), "edge")
+    is_knock = forcing[:, 2:-2] > _KNOCK * np.maximum(forcing[:, :-4], forcing[:, 4:])
+    return np.where(is_knock[..., None], 0, blocks)
 
 
 def _evidence(before: _Sums, after: _Sums) -> Floats:

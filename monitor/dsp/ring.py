@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from monitor.arrays import Flags, Integers
+from monitor.arrays import Integers
 
 Rows = Integers | slice
 """Which channels: their indices, or `ALL`."""
@@ -42,11 +42,6 @@ class Ring:
         head, tail = self._spans(start, stop - start)
         return np.concatenate([self._items[rows, head], self._items[rows, tail]], axis=1)
 
-    def pick(self, positions: Integers) -> NDArray[Any]:
-        """The items at `positions`, whose first axis is the channel."""
-        rows = np.arange(len(self._items)).reshape(-1, *[1] * (positions.ndim - 1))
-        return self._items.take(positions % self._capacity + rows * self._capacity)
-
     def write(self, start: int, items: NDArray[Any], rows: Rows = ALL) -> None:
         head, tail = self._spans(start, items.shape[1])
         split = head.stop - head.start
@@ -54,13 +49,11 @@ class Ring:
         self._items[rows, tail] = items[:, split:]
 
     def erase(self, start: int, stop: int, rows: Rows = ALL) -> None:
-        start = max(start, self.end - self._capacity)
         for span in self._spans(start, max(stop - start, 0)):
             self._items[rows, span] = self.blank
 
-    def keep(self, rows: Flags) -> None:
-        """Drop the other channels."""
-        self._items = self._items[rows]
+    def clear(self, rows: Rows) -> None:
+        self._items[rows] = self.blank
 
     def _spans(self, start: int, length: int) -> tuple[slice, slice]:
         first = start % self._capacity

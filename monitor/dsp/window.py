@@ -1,187 +1,106 @@
-"""The sliding window of one band: its complex envelope, tracked frequency and spectrum."""
+"""The mean spectrum of a sliding window, without its masked cells.
+
+Each segment is shifted by its ridge before it joins the mean, so a mode that moves through the
+band keeps a sharp peak. Bins here count from the ridge.
+"""
+
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-from scipy import fft
+from numpy.typing import NDArray
 
-from monitor.arrays import Complexes, Flags, Floats, Integers
-from monitor.dsp.baseband import LAG, REACH
+from monitor.arrays import Flags, Floats, Integers
+from monitor.dsp.batch import Batch
 from monitor.dsp.ring import ALL, Ring, Rows
+from monitor.dsp.segments import BINS, IN_BAND, SEGMENT
+from monitor.dsp.separation import Separation
 
-SEGMENT = 128
-"""Envelope samples in one periodogram. Segments overlap by half."""
-
-HOP = SEGMENT // 2
-TAPER = np.sin(np.pi * np.arange(SEGMENT) / SEGMENT) ** 2 / np.sqrt(3 * SEGMENT / 8)
-"""Hann's taper, scaled so that a periodogram is a density per cycle a sample."""
-
-BINS = np.arange(-round(REACH * SEGMENT), round(REACH * SEGMENT) + 1)
-OFFSETS = BINS / SEGMENT
-"""The frequencies of the spectrum, from the tracked one, in cycles a sample."""
-
-IN_BAND = np.abs(OFFSETS) <= 0.5 / LAG
-
-SEGMENTS_PER_FREEDOM = 2.05
-"""Tapering and overlap tie bins together: it takes this many to be worth one independent bin."""
-
-_TURN = 4096
-"""Tunings are whole numbers of 1/_TURN cycles a sample, so that phases are exact."""
-
-_ROTATIONS = np.exp(-2j * np.pi * np.arange(_TURN) / _TURN)
-_SHORT_ROTATIONS = _ROTATIONS.astype(np.complex64)
-_TRACKER_HOPS = 12
-_LOYALTY = 2.0
+_COUNT, _POWER, _SKIRTS, _FLOOR = range(4)
 
 
-class Window:
-    """The last `length` envelope samples of some channels. NaN marks a gap.
+@dataclass
+class Spectra(Batch):
+    """Means over some segments. Arrays have a row for each spectrum, and a column for each bin."""
 
-    Each segment is shifted by the frequency tracked at its time before it joins the spectrum,
-    so a mode that drifts through the band keeps a sharp line.
-    """
+    counts: Floats
+    """How many whole segments each bin is worth."""
+    density: Floats
+    skirts: Floats
+    floor: Floats
+    """These two are the means of those in `Separation` and in `LineView`."""
+    segments: Floats
+    ridge: Floats
+    """The mean frequency of the ridge, from the band's centre."""
+    line_power: Floats
+    """The mean square of the masked cells within the band."""
 
-    def __init__(self, channels: int, length: int, half_band: float, longest_push: int) -> None:
-        self.channels = channels
-        self.length = length
-        self.longest_push = longest_push
-        capacity = length + longest_push + SEGMENT
-        hops = capacity // HOP + 4
-        self._envelope = Ring(channels, capacity, np.nan, np.complex64)
-        self._tunings = Ring(channels, hops, 0, np.int16)
-        self._whole = Ring(channels, hops, False, bool)
-        self._periodograms = Ring(channels, hops, 0, np.float32, (len(BINS),))
-        self._by_hop = (self._periodograms, self._tunings, self._whole)
-        self._oldest_hop = 0
-        self._tracked_bins = BINS[np.abs(OFFSETS) <= half_band]
-        self._tracker = np.zeros((channels, len(self._tracked_bins)))
-        self._centroid = np.zeros((channels, 1))
-        self._spectrum_sum = np.zeros((channels, len(BINS)))
-        self._tuning_sum = np.zeros(channels, np.int64)
-        self.segments = np.zeros(channels, np.int64)
-        """How many segments without a gap the window holds."""
-        self.rewrites = 0
-        """How often the past has been rewritten. What was gathered from it before is stale."""
-
-    @property
-    def end(self) -> int:
-        return self._envelope.end
-
-    @property
-    def start(self) -> int:
-        return max(self.end - self.length, 0)
-
-    @property
-    def spectrum(self) -> Floats:
-        """The mean density of the envelope at `OFFSETS`."""
-        return np.asarray(np.maximum(self._spectrum_sum, 0) / np.maximum(self.segments, 1)[:, None])
-
-    @property
-    def mean_tuning(self) -> Floats:
-        """The tracked frequency over the window, from the band's centre."""
-        return np.asarray(self._tuning_sum / np.maximum(self.segments, 1) / _TURN)
-
-    @property
-    def tuning(self) -> Floats:
-        """The tracked frequency now."""
-        end = self._tunings.end
-        return np.asarray(self._tunings.read(end - 1, end)[:, 0] / _TURN)
-
-    def recent_segments(self, samples: int) -> Integers:
-        """How many whole segments ended within about the last `samples`."""
-        stop = self._whole.end
-        return np.asarray(self._whole.read(stop - samples // HOP, stop).sum(axis=1))
-
-    def append(self, envelope: Complexes) -> None:
-        self._envelope.append(envelope)
-        first, stop = self._whole.end, self.end // HOP - 1
-        if stop > first:
-            for ring, items in zip(self._by_hop, self._analyse(first, stop, ALL), strict=True):
-                ring.append(items)
-            self._count(first, stop, ALL, 1)
-        oldest = -(-self.start // HOP)
-        if oldest > self._oldest_hop:
-            self._count(self._oldest_hop, oldest, ALL, -1)
-            self._oldest_hop = oldest
-
-    def read(self, rows: Rows = ALL, start: int | None = None) -> Complexes:
-        """The window's envelope, or its part from `start` on, relative to the band's centre."""
-        return self._envelope.read(self.start if start is None else start, self.end, rows)
-
-    def tuned(self, start: int, rows: Rows = ALL) -> Complexes:
-        """The envelope from `start` on, turned so that the mode stands still."""
-        hops = np.maximum((np.arange(start, self.end) + 1) // HOP - 2, 0)
-        tunings = self._tunings.read(hops[0], hops[-1] + 1, rows).take(hops - hops[0], axis=1)
-        phases = np.cumsum(tunings, axis=1, dtype=np.int16) & (_TURN - 1)
-        turned = _ROTATIONS.take(phases)
-        turned *= self._envelope.read(start, self.end, rows)
-        return turned
-
-    def forget(self, row: int, before: int) -> None:
-        """Turn one channel's samples before a position into a gap."""
-        rows = np.array([row])
-        self._envelope.erase(self.start, before, rows)
-        for ring in (self._whole, self._periodograms):
-            ring.erase(self._oldest_hop, min(-(-before // HOP), ring.end), rows)
-        self._tracker[row] = 0
-        self.recount(rows)
-
-    def rewrite(self, rows: Integers, envelope: Complexes) -> None:
-        """Put this in the place of `read(rows)`, or of its end, and track its spectrum anew."""
-        start = self.end - envelope.shape[1]
-        self._envelope.write(start, envelope, rows)
-        self.rewrites += 1
-        first, stop = max(self._oldest_hop, start // HOP - 1), self._whole.end
-        if stop > first:
-            # A first pass over the oldest segments gives the tracker a past to start from.
-            self._tracker[rows] = 0
-            primed = self._analyse(first, min(first + _TRACKER_HOPS, stop), rows)[1]
-            if first == self._oldest_hop:
-                self._tunings.write(first - 3, np.repeat(primed[:, -1:], 3, axis=1), rows)
-            for ring, items in zip(self._by_hop, self._analyse(first, stop, rows), strict=True):
-                ring.write(first, items, rows)
-        self.recount(rows)
-
-    def recount(self, rows: Integers) -> None:
-        """Sum the spectrum anew, which sheds the rounding left by what has come and gone."""
-        self._spectrum_sum[rows] = self._tuning_sum[rows] = self.segments[rows] = 0
-        self._count(self._oldest_hop, self._whole.end, rows, 1)
-
-    def _analyse(self, first: int, stop: int, rows: Rows) -> tuple[Floats, Integers, Flags]:
-        """Each of these segments' periodogram and tuning, and whether it has no gap."""
-        halves = self._envelope.read(first * HOP, (stop + 1) * HOP, rows)
-        halves = halves.reshape(len(halves), -1, HOP)
-        segments = np.concatenate([halves[:, :-1], halves[:, 1:]], axis=2)
-        whole = np.isfinite(segments.sum(axis=2))
-        segments[~whole] = 0
-        segments *= TAPER.astype(np.float32)
-        tunings = self._track(_power(segments, self._tracked_bins), rows)
-        phases = np.multiply.outer(tunings, np.arange(SEGMENT, dtype=np.int16)) & (_TURN - 1)
-        return _power(segments * _SHORT_ROTATIONS.take(phases), BINS), tunings, whole
-
-    def _track(self, periodograms: Floats, rows: Rows) -> Integers:
-        """After each periodogram, the centroid of the tallest peak of a fading mean.
-
-        The peak in hand is favoured, so that the tracker does not hop between two alike.
-        """
-        bins, tracker, centroid = self._tracked_bins, self._tracker[rows], self._centroid[rows]
-        centroids = np.empty(periodograms.shape[:2])
-        for hop in range(periodograms.shape[1]):
-            favour = 1 + _LOYALTY * np.exp(-(((bins - centroid) / 3) ** 2))
-            favour[~tracker.any(axis=1)] = 1
-            tracker = (1 - 1 / _TRACKER_HOPS) * tracker + periodograms[:, hop]
-            heights = tracker * favour
-            weights = np.square(np.square(heights / (heights.max(axis=1, keepdims=True) + 1e-300)))
-            centroid[:, 0] = centroids[:, hop] = weights @ bins / (weights.sum(axis=1) + 1e-9)
-        self._tracker[rows], self._centroid[rows] = tracker, centroid
-        return np.asarray(np.rint(centroids * (_TURN / SEGMENT)), np.int16)
-
-    def _count(self, first: int, stop: int, rows: Rows, sign: int) -> None:
-        whole = self._whole.read(first, stop, rows)
-        periodograms = self._periodograms.read(first, stop, rows)
-        self._spectrum_sum[rows] += sign * periodograms.sum(axis=1, dtype=float)
-        self._tuning_sum[rows] += sign * (self._tunings.read(first, stop, rows) * whole).sum(axis=1)
-        self.segments[rows] += sign * whole.sum(axis=1)
+    @classmethod
+    def of(cls, cells: Floats, totals: Floats) -> "Spectra":
+        """From the sums over segments of what `contributions` gives."""
+        means = np.maximum(cells, 0) / np.maximum(cells[:, _COUNT, None], 1e-3)
+        counts = np.where(cells[:, _COUNT] > 0.05, cells[:, _COUNT], 0)
+        segments = np.maximum(totals[:, 0], 0)
+        ridge, line_power = totals[:, 1:].T / np.maximum(segments, 1e-3)
+        density, skirts, floor = means[:, _POWER], means[:, _SKIRTS], means[:, _FLOOR]
+        return cls(counts, density, skirts, floor, segments, ridge, np.maximum(line_power, 0))
 
 
-def _power(segments: Complexes, bins: Integers) -> Floats:
-    transform = fft.fft(segments).take(bins, axis=-1)
-    return np.asarray(transform.real**2 + transform.imag**2)
+def contributions(
+    parts: Separation, floor: Floats, usable: Flags, used: Flags
+) -> tuple[Floats, Floats]:
+    """What each `used` segment adds to the sums of each bin, and to the totals of its row."""
+    shares = (parts.shares * used).astype(np.float32)
+    counts = (usable & ~parts.masked) * shares[..., None]
+    cells = np.stack(
+        [counts, counts * parts.power, counts * parts.skirts, counts * floor[:, None]], axis=2
+    )
+    line_power = np.vecdot(parts.power, (parts.masked & IN_BAND).astype(np.float32)) / SEGMENT
+    totals = np.stack([np.ones_like(shares), parts.path / SEGMENT, line_power], axis=2)
+    return shifted(cells, parts.path), totals * shares[..., None]
+
+
+def shifted(cells: NDArray[Any], path: Integers) -> NDArray[Any]:
+    """Each segment's bins, counted from this bin of its own. Zero comes in at the ends."""
+    reach = int(np.abs(path).max(initial=0))
+    padded = np.zeros((*cells.shape[:-1], len(BINS) + 2 * reach), cells.dtype)
+    padded[..., reach : reach + len(BINS)] = cells
+    views = np.lib.stride_tricks.sliding_window_view(padded, len(BINS), axis=-1)
+    rows, segments = np.ogrid[: len(path), : path.shape[1]]
+    return np.asarray(views[rows, segments, ..., path + reach, :])
+
+
+class RollingSpectra:
+    """The sums over the segments of a window. A segment may be written again."""
+
+    def __init__(self, rows: int, segments: int) -> None:
+        self._rings = (
+            Ring(rows, segments, 0, np.float32, (4, len(BINS))),
+            Ring(rows, segments, 0, float, (3,)),
+        )
+        self._sums = np.zeros((rows, 4, len(BINS))), np.zeros((rows, 3))
+        self._capacity, self._first = segments, 0
+
+    def read(self, rows: Rows = ALL) -> Spectra:
+        return Spectra.of(*(sums[rows] for sums in self._sums))
+
+    def write(self, first: int, parts: tuple[Floats, Floats], rows: Rows = ALL) -> None:
+        """Put `contributions` in the place of what the segments from `first` on held."""
+        skipped = max(self._first - first, 0)
+        for ring, sums, part in zip(self._rings, self._sums, parts, strict=True):
+            start, part = first + skipped, part[:, skipped:]
+            before = ring.read(start, start + part.shape[1], rows)
+            sums[rows] += part.sum(axis=1, dtype=float) - before.sum(axis=1, dtype=float)
+            ring.write(start, part, rows)
+
+    def clear(self, rows: Integers) -> None:
+        """Empty some rows. That also sheds the rounding left by what has come and gone."""
+        for ring, sums in zip(self._rings, self._sums, strict=True):
+            ring.clear(rows)
+            sums[rows] = 0
+
+    def drop_before(self, first: int) -> None:
+        if (count := min(first - self._first, self._capacity)) > 0:
+            cells, totals = (np.zeros((len(s), count, *s.shape[1:]), "f4") for s in self._sums)
+            self.write(self._first, (cells, totals))
+            self._first = first

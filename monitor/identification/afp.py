@@ -1,146 +1,179 @@
-"""The method `afp`: one mode on many channels, identified anew at every update.
+"""The method `afp`: one mode on many rows, identified anew at every update.
 
-Each update takes one scoring step of both likelihoods, the spectrum's and the joint histogram's,
-from an anchor: the point where the models were last solved. The error of such a step is of second
-order in its length. A channel whose step grows long enough for that to tell gets a new anchor,
-with a new equaliser, bins and lag.
+A row's spectrum and histograms derive from its raw envelope alone. `rebuild` derives them for the
+whole window, and solves both models. `roll` then carries them on, segment by segment, under the
+same view and the same equaliser. Each update takes one scoring step of both likelihoods from the
+last solution. The error of such a step is of second order in its length, so a row whose step has
+grown long asks for a rebuild.
 """
+
+from dataclasses import dataclass
 
 import numpy as np
 
-from monitor.arrays import Flags, Floats, Integers
-from monitor.dsp.baseband import Baseband
-from monitor.dsp.histograms import CELLS, RollingHistograms
+from monitor.arrays import Complexes, Flags, Integers
+from monitor.dsp.histograms import RollingHistograms
 from monitor.dsp.ring import ALL, Rows
-from monitor.dsp.window import OFFSETS, Window
-from monitor.identification.anchor import Anchor, make_anchor
+from monitor.dsp.segments import BINS, HOP, SEGMENT, Segments, overlap_add
+from monitor.dsp.separation import PLACES, LineView, separate
+from monitor.dsp.window import RollingSpectra, contributions
+from monitor.identification.background import Background, Line, lines_in
 from monitor.identification.blocks import RollingBlocks
-from monitor.identification.fits import Fits, describe, drift_of
-from monitor.identification.history import KappaHistory
-from monitor.identification.lines import LOG_DIFFUSION, LOG_POWER
+from monitor.identification.decomposition import LEAST_SHARE, Decomposition, Frame, Separated
+from monitor.identification.equaliser import equalised
 from monitor.identification.model import Model
+from monitor.identification.peaks import has_peak
+from monitor.identification.phase_diffusion import PhaseTest
+from monitor.identification.reconsideration import reconsider
 from monitor.identification.saturation import SATURATIONS
 from monitor.identification.scoring import Step
-from monitor.identification.spectra import Spectra
-from monitor.identification.trend import Trend
+from monitor.identification.solution import Solution, solve
+from monitor.identification.spectral_model import LOG_DIFFUSION, LOG_POWER, NEIGHBOURS
 
-_LONG_HISTOGRAM_STEP = 1.5
-_LONG_SPECTRUM_STEP = 2.5
+_LONG_HISTOGRAM_STEP, _LONG_SPECTRUM_STEP = 1.5, 3.0
 """In standard deviations. The spectrum has more parameters, and is nearly linear in them."""
 
-_EARLY = 0.15
-"""Anchors are far cheaper in a batch. So those due within this share of the window come along."""
-
-_BATCH_SAMPLES = 2**19
-"""Anchors are made for about this many samples at a time, to bound memory."""
+_NEW_LINE = 0.1
+"""Of the mode's power. So much more in the masked cells calls for a list of the lines anew."""
 
 
-class AfpIdentifier:
-    def __init__(self, window: Window, baseband: Baseband, model: Model) -> None:
-        self.histograms = RollingHistograms(window)
-        self.anchors: Anchor | None = None
-        self.anchored = np.zeros(window.channels, bool)
-        """Clear a channel's flag to have it start cold."""
-        self.history = KappaHistory(window, model)
-        self.trend = Trend(window)
-        self._window = window
-        self._baseband = baseband
+@dataclass(frozen=True)
+class Lines:
+    """What the last rebuild of a row showed of narrow lines."""
+
+    masked: tuple[Line, ...] = ()
+    outgrown: bool = False
+    """A line of the baseline has outgrown it."""
+    on_ridge: PhaseTest = PhaseTest()  # noqa: RUF009 (it is frozen)
+    """Of a line that was taken for the mode's own peak."""
+
+
+class Identifier:
+    """Positions are envelope samples, and `start` is always that of the window."""
+
+    def __init__(self, rows: int, length: int, model: Model) -> None:
+        self.spectra = RollingSpectra(rows, length // HOP + 4)
+        self.histograms = RollingHistograms(rows, length, HOP)
+        self.blocks = RollingBlocks(self.histograms, rows, length)
+        self.solutions: Solution | None = None
+        self.solved = np.zeros(rows, bool)
+        """Clear a row's flag to have it start cold."""
+        self.lines = [Lines()] * rows
+        self.ridge = np.zeros(rows)
+        """The ridge's frequency in the newest segment."""
         self._model = model
-        self._blocks = RollingBlocks(self.histograms, window)
-        self._due_at = np.zeros(window.channels)
-        self._first: tuple[Floats, Floats] | None = None
-        """Where the two steps led when each anchor was new."""
-        # Staggered, so that the channels do not all come due in the same update.
-        self._lifetime = np.linspace(0.4, 0.65, window.channels)
+        self._view = LineView.plain(rows)
+        self._totals = np.zeros((rows, len(PLACES)), np.float32)
+        self._newest = np.zeros((rows, 1, len(BINS)), np.complex64)
+        """The equalised transform of the newest complete segment."""
+        self._first: list[Step] = []
+        """Where the two steps led when each solution was new."""
+        self._is_new = np.zeros(rows, bool)
 
-    def spectra(self) -> Spectra:
-        """The spectra of all channels."""
-        tuning = self._window.mean_tuning
-        low, high = self._baseband.passband
-        return Spectra(
-            density=self._window.spectrum,
-            segments=self._window.segments.copy(),
-            usable=np.abs(OFFSETS + tuning[:, None] - (low + high) / 2) <= (high - low) / 2,
-            carrier=self._baseband.centre + tuning,
+    def roll(self, segments: Segments, frame: Frame, start: int) -> None:
+        """Take the segments that have become complete."""
+        self._drop_before(start)
+        parts = separate(segments, self._view, frame.usable, self._totals)
+        used = parts.shares >= LEAST_SHARE
+        self._totals = parts.totals
+        self.ridge = np.where(used[:, -1], parts.path[:, -1] / SEGMENT, self.ridge)
+        self.spectra.write(frame.first, contributions(parts, self._view.floor, frame.usable, used))
+        if self.solutions and len(rows := np.flatnonzero(self.solved)):
+            solutions, position = self.solutions, (frame.first - 1) * HOP
+            transforms = equalised(segments, parts, solutions.spectrum, solutions.gains, frame.first)
+            envelope = overlap_add(np.concatenate([self._newest, transforms], axis=1))
+            amplitudes = np.where(segments.whole[:, :-HOP], np.abs(envelope), np.nan)
+            self._newest = transforms[:, -1:]
+            self.histograms.write(position, amplitudes[rows], rows)
+            self.blocks.recount(rows, position, position + amplitudes.shape[1])
+
+    def rebuild(
+        self,
+        rows: Integers,
+        envelope: Complexes,
+        frame: Frame,
+        known: list[Background],
+        grown: Flags,
+        window: range,
+    ) -> None:
+        """Derive some rows anew. They must be all solved, or all unsolved."""
+        self._drop_before(window.start)
+        segments, view = Segments.of(envelope), LineView.plain(len(rows))
+        mean = np.sum(np.abs(segments.transforms) ** 2, axis=1) / (segments.shares.sum(1)[:, None] + 1e-9)
+        standing = [each.without_outgrown(density) for each, density in zip(known, mean, strict=True)]
+        for index, background in enumerate(standing):
+            background.prepare(view, index)
+        separated = Separated.of(segments, view, frame)
+        lines = [separated.lines(index) for index in range(len(rows))]
+        tests, before = [PhaseTest()] * len(rows), self._latest(rows)
+        self.solved[rows] = peaked = has_peak(separated.spectra)
+        if len(chosen := np.flatnonzero(peaked)):
+            before = before and before[chosen]
+            found = Decomposition.of(separated[chosen], frame, before and before.spectrum)
+            own = [standing[index] for index in chosen]
+            tested = reconsider(found, envelope[chosen], own, grown[chosen], frame)
+            separated[chosen] = found.window
+            for place, index in enumerate(chosen.tolist()):
+                lines[index], tests[index] = found.lines(place), tested[place]
+        for index, row in enumerate(rows.tolist()):
+            named = tuple(map(standing[index].named, lines[index]))
+            outgrown = len(standing[index].lines) < len(known[index].lines)
+            self.lines[row] = Lines(named, outgrown, tests[index])
+        self._adopt(rows, separated, frame)
+        if len(chosen):
+            self._solve(rows[chosen], found, frame, window, before)
+
+    def steps(self, rows: Rows = ALL) -> tuple[Step, Step]:
+        """Those of the spectrum and of the joint histogram, from each row's solution."""
+        assert self.solutions
+        solutions = self.solutions if rows is ALL else self.solutions[rows]
+        counts = self.histograms.joint[rows].astype(np.float32)
+        return (
+            solutions.spectrum.step(self.spectra.read(rows)),
+            solutions.histogram.step(counts, SATURATIONS[self._model]),
         )
 
-    def fit(self, spectra: Spectra, wanted: Flags, *, anew: bool) -> Fits | None:
-        """The fits of the `wanted` channels, in order.
+    def strayed(self, line: Step, pairs: Step) -> Flags:
+        """Which rows have moved too far from their solutions for these steps to hold."""
+        assert self.solutions
+        self._first = self._first or [line[np.arange(len(self.solved))], pairs[np.arange(len(self.solved))]]
+        for first, step in zip(self._first, (line, pairs), strict=True):
+            first.values[self._is_new] = step.values[self._is_new]
+        self._is_new[:] = False
+        own, powers = slice(NEIGHBOURS[-1].stop), slice(LOG_DIFFUSION, LOG_POWER + 1)
+        is_long = line.is_long(self._first[0].values, _LONG_SPECTRUM_STEP, powers)[:, own].any(1)
+        is_long |= pairs.is_long(self._first[1].values, _LONG_HISTOGRAM_STEP, slice(None)).any(1)
+        spectra, solutions = self.spectra.read(), self.solutions
+        more = spectra.line_power - 2 * solutions.line_power
+        is_long |= more > _NEW_LINE * solutions.spectrum.power
+        return np.asarray(self.solved & (is_long | (2 * spectra.segments < solutions.spectrum.segments)))
 
-        `anew` judges the window as a whole: it renews every anchor first, and follows no trend.
-        """
-        self.anchored &= wanted
-        self.history.advance(spectra.carrier)
-        if not wanted.any():
+    def _drop_before(self, start: int) -> None:
+        self.spectra.drop_before(-(-start // HOP))
+        self.histograms.drop_before(start)
+
+    def _latest(self, rows: Integers) -> Solution | None:
+        """The latest estimate, which is one step on from the solution."""
+        if not (self.solutions and self.solved[rows[0]]):
             return None
-        due = wanted & (anew | ~self.anchored | (self._window.end >= self._due_at))
-        if due.any():
-            soon = self._window.end + _EARLY * (self._window.end - self._window.start)
-            due |= wanted & (soon >= self._due_at)
-        self._renew(due, spectra)
-        assert self.anchors is not None
-        # For all channels: picking out the wanted ones would cost more than it saves.
-        line, pairs = self._steps(self.anchors, spectra, ALL)
-        first_line, first_pairs = self._first or (line.values, pairs.values)
-        is_long = line.is_long(first_line, _LONG_SPECTRUM_STEP, slice(LOG_DIFFUSION, LOG_POWER + 1))
-        is_long |= pairs.is_long(first_pairs, _LONG_HISTOGRAM_STEP, slice(None))
-        moved = wanted & ~due & (is_long | self._resized(spectra))
-        if moved.any():
-            self._renew(moved, spectra)
-            rows = np.flatnonzero(moved)
-            line[rows], pairs[rows] = self._steps(self.anchors[rows], spectra[rows], rows)
-        if (renewed := (due | moved)[:, None]).any():
-            self._first = (
-                np.where(renewed, line.values, first_line),
-                np.where(renewed, pairs.values, first_pairs),
-            )
-        blocks = self._blocks.read()
-        drift = drift_of(self.anchors, line, pairs, blocks.swing(), self._model)
-        fits = describe(self.anchors, line, self.history.inform(drift), self._model)
-        self.trend.note(fits)
-        if not anew:
-            self.trend.follow(fits, blocks, self.anchors)
-        return fits if wanted.all() else fits[wanted]
+        before, (_, pairs) = self.solutions[rows], self.steps(rows)
+        before.ratios, before.histogram.values = before.ratios_at(pairs.values), pairs.values
+        return before
 
-    def learn(self, trusted: Flags) -> None:
-        """Add the latest fits of the `trusted` channels to what is known of their past."""
-        self.history.learn(trusted)
-        self.trend.learn(trusted)
+    def _adopt(self, rows: Integers, separated: Separated, frame: Frame) -> None:
+        self._view[rows], self._totals[rows] = separated.view, separated.parts.totals
+        self.ridge[rows] = separated.parts.path[:, -1] / SEGMENT
+        self.spectra.clear(rows)
+        self.spectra.write(frame.first, (separated.cells, separated.totals), rows)
 
-    def unlearn(self, rows: Integers) -> None:
-        self.history.forget(rows)
-        self.trend.forget(rows)
-
-    def _steps(self, anchors: Anchor, spectra: Spectra, rows: Rows) -> tuple[Step, Step]:
-        counts = self.histograms.joint[rows, 0].astype(np.float32)
-        saturation = SATURATIONS[self._model]
-        return anchors.spectrum.step(spectra), anchors.histogram.step(counts, saturation)
-
-    def _resized(self, spectra: Spectra) -> Flags:
-        assert self.anchors is not None
-        now, then = spectra.segments, self.anchors.spectrum.segments
-        return np.asarray((now > 2 * then) | (2 * now < then))
-
-    def _renew(self, chosen: Flags, spectra: Spectra) -> None:
-        size = max(_BATCH_SAMPLES // (self._window.end - self._window.start + CELLS**2), 1)
-        for group in (chosen & self.anchored, chosen & ~self.anchored):
-            rows = np.flatnonzero(group)
-            for first in range(0, len(rows), size):
-                self._anchor(rows[first : first + size], spectra)
-
-    def _anchor(self, rows: Integers, spectra: Spectra) -> None:
-        window = self._window
-        before = self.anchors[rows] if self.anchors and self.anchored[rows[0]] else None
-        if before:
-            # Start from the latest estimate, which is one step on from the anchor.
-            line, pairs = self._steps(before, spectra[rows], rows)
-            before.ratios = before.ratios_at(pairs.values)
-            before.spectrum.values, before.histogram.values = line.values, pairs.values
-        anchor = make_anchor(self.histograms, rows, spectra[rows], self._model, before)
-        if self.anchors is None:
-            self.anchors = anchor.repeated(window.channels)
-        self.anchors[rows] = anchor
-        self.anchored[rows] = True
-        self._due_at[rows] = window.end + self._lifetime[rows] * (window.end - window.start)
-        window.recount(rows)
-        self._blocks.recount(rows)
+    def _solve(
+        self, rows: Integers, found: Decomposition, frame: Frame, window: range, before: Solution | None
+    ) -> None:
+        amplitudes = found.amplitudes[:, window.start - frame.first * HOP :][:, : len(window)]
+        lines = [self.lines[row].masked for row in rows]
+        solution = solve(found, amplitudes, lines, self.histograms, rows, self._model, before)
+        if self.solutions is None:
+            self.solutions = solution.repeated(len(self.solved))
+        self.solutions[rows], self._is_new[rows] = solution, True
+        self._newest[rows, 0] = found.transforms[:, frame.counted.stop - 1]
+        self.blocks.recount(rows, window.start, window.stop)

@@ -8,7 +8,6 @@ from monitor.arrays import Floats, Integers
 from monitor.dsp.baseband import LAG
 from monitor.dsp.histograms import RollingHistograms
 from monitor.dsp.ring import ALL, Ring, Rows
-from monitor.dsp.window import Window
 
 _SHORTEST_LAGS = 32
 _MOST_BLOCKS = 256
@@ -55,28 +54,26 @@ class Blocks:
 class RollingBlocks:
     """The `Blocks` of the amplitudes that some histograms count."""
 
-    def __init__(self, histograms: RollingHistograms, window: Window) -> None:
+    def __init__(self, histograms: RollingHistograms, rows: int, length: int) -> None:
         self._histograms = histograms
-        self._size = LAG * max(_SHORTEST_LAGS, window.length // (LAG * _MOST_BLOCKS))
-        self._sums = Ring(window.channels, window.length // self._size + 2, 0, float, (5,))
+        self._size = LAG * max(_SHORTEST_LAGS, length // (LAG * _MOST_BLOCKS))
+        self._sums = Ring(rows, length // self._size + 2, 0, float, (5,))
 
     def read(self) -> Blocks:
-        first, stop = self._span()
-        if stop > (new := max(self._sums.end, first)):
-            self._sums.write(new, self._sum(new, stop, ALL))
-            self._sums.end = stop
-        return Blocks(*self._sums.read(first, stop).transpose(2, 0, 1))
+        first = self._first
+        return Blocks(*self._sums.read(first, max(self._sums.end, first)).transpose(2, 0, 1))
 
-    def recount(self, rows: Integers) -> None:
-        """Follow a rebuild of these channels' histograms."""
-        first, stop = self._span()
-        if stop > first:
-            self._sums.write(first, self._sum(first, stop, rows), rows)
+    def recount(self, rows: Integers, start: int, stop: int) -> None:
+        """Follow a change of these rows' amplitudes between two positions."""
+        first, last = max(self._first, start // self._size), stop // self._size
+        self._sums.erase(max(self._sums.end, first), last)
+        self._sums.end = max(self._sums.end, last)
+        if last > first:
+            self._sums.write(first, self._sum(first, last, rows), rows)
 
-    def _span(self) -> tuple[int, int]:
-        start, stop = self._histograms.span
-        first = -(-(start + LAG) // self._size)
-        return first, max(stop // self._size, first)
+    @property
+    def _first(self) -> int:
+        return -(-(self._histograms.start + LAG) // self._size)
 
     def _sum(self, first: int, stop: int, rows: Rows) -> Floats:
         amplitude = self._histograms.binned(first * self._size - LAG, stop * self._size, rows, LAG)

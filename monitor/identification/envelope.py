@@ -7,7 +7,7 @@ from scipy import fft
 
 from monitor.arrays import Flags, Floats
 from monitor.dsp.baseband import LAG
-from monitor.identification.batch import Batch
+from monitor.dsp.batch import Batch
 from monitor.identification.stationary import ONSET_KURTOSIS
 
 _KURTOSIS_SCATTER = 0.84

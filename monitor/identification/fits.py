@@ -1,6 +1,6 @@
 """From the two likelihoods to ν, κ and D, with their intervals.
 
-The joint histogram gives the shape of the dynamics, (ν, κ, μ)/D, and a time scale, D. The line's
+The joint histogram gives the shape of the dynamics, (ν, κ, μ)/D, and a time scale, D. The mode's
 skirts give D again, more precisely, because they see the phase too and reach past the band. They
 are believed as far as the two agree.
 """
@@ -11,27 +11,23 @@ import numpy as np
 
 from monitor.arrays import Flags, Floats
 from monitor.dsp.baseband import LAG
-from monitor.dsp.window import SEGMENT
+from monitor.dsp.batch import Batch
+from monitor.dsp.segments import SEGMENT
 from monitor.identification import scoring
-from monitor.identification.anchor import Anchor
-from monitor.identification.batch import Batch
-from monitor.identification.envelope import Envelope
-from monitor.identification.lines import CENTRE, FLOOR, LOG_DIFFUSION, LOG_POWER, WANDER
+from monitor.identification.budget import Budget
 from monitor.identification.model import Model
 from monitor.identification.moments import rejects, swing_response
-from monitor.identification.peaks import OtherPeaks
 from monitor.identification.saturation import SATURATIONS
 from monitor.identification.scoring import Step
-from monitor.identification.whittle import FAIR_MISFIT, FARTHEST_CENTRE
+from monitor.identification.solution import Solution
+from monitor.identification.spectral_model import CENTRE, FLOOR, LINE_DECAY, LOG_DIFFUSION, WANDER
+from monitor.identification.whittle import FAIR_MISFIT
 
-_HIDDEN_SKIRT_BINS = 1.0
-_THIN_SKIRT_BINS = 3.5
-_NOISY_SHARE = 0.55
-"""A line is skirtless if its skirts meet the floor within the first number of bins, or within the
-second while the floor makes this share of the amplitude's variance."""
+_HIDDEN_SKIRTS = 2 * np.pi * 2.5 / SEGMENT
+"""Skirts that meet the floor within this angular distance are no wider than the taper's own."""
 
 _DIFFUSION_TOLERANCE = 0.02
-"""Relative gap between the two values of D that is no discord, however long the window."""
+"""Relative gap between the two values of D that is no inconsistency, however long the window."""
 
 _CHANCE_GAP = 6.0
 """Chance explains a squared gap of this many variances."""
@@ -39,9 +35,12 @@ _CHANCE_GAP = 6.0
 _WIDEST_LOG_VARIANCE = 4.0
 """Cap on the variance of ln D, which keeps intervals finite."""
 
+_BLINDING_MASK = 0.7
+"""With this share of the mode's power masked, even a limit cycle passes for a damped mode."""
+
 
 @dataclass
-class Drift(Batch):
+class Equation(Batch):
     """What is known of the envelope equation: the ratios, free of their bound, and D."""
 
     ratios: Floats
@@ -50,101 +49,93 @@ class Drift(Batch):
     diffusion: Floats
     log_variance: Floats
     """The variance of ln D."""
-    discord: Floats
+    inconsistency: Floats
     """How badly the two values of D disagree: 1 at two deviations."""
 
-    def intervals(self) -> tuple[Floats, Floats, Floats]:
-        """The best, lowest and highest values, each with the columns of `Fits`."""
-        count, terms = self.ratios.shape
-        same = np.broadcast_to(np.eye(terms), (count, terms, terms))
-        best, low, high = scoring.intervals(same, self.ratios, self.covariance, bounded=terms - 1)
-        # Tails too heavy for the model press κ against its bound, and so lift ν.
-        low[:, 0] = np.minimum(low[:, 0], self.ratios[:, 0])
-        return _times_diffusion(best, low, high, self.diffusion, self.log_variance)
 
-
-@dataclass
-class Fits(Batch):
+@dataclass(frozen=True)
+class Fits:
     """Rates and frequencies are per envelope sample."""
 
+    budget: Budget
+    """ν and its interval."""
     best: Floats
     low: Floats
     high: Floats
-    """Columns: D, ν, κ and, for the quintic model, μ."""
+    """Columns: D, the window's own ν, κ and, for the quintic model, μ."""
     centre: Floats
-    """The line's offset from the tracked frequency."""
+    """The mode's offset from the ridge."""
     misfit: Floats
     relaxation: Floats
     """How much of itself the amplitude forgets in one lag, as an exponent."""
     under_floor: Flags
     """The noise floor hides the amplitude's fluctuations."""
     skirtless: Flags
-    """The line shows no skirts above the floor, or so little that the amplitude is as a tone's."""
+    """The peak shows no skirts above the floor."""
     decoherence: Floats
     """2Dτ/E[A²]: how much of its coherence the oscillation loses to the forcing in one lag."""
     signal_to_noise: Floats
-    settled: Flags
-    flickering: Flags
+    line_forcing: Floats
+    """The D that the skirts of the masked lines imply, over that of the mode."""
     wrong_saturation: Flags
-    envelope: Envelope
-    other_peaks: OtherPeaks
 
 
-def drift_of(anchor: Anchor, line: Step, pairs: Step, swing: Floats, model: Model) -> Drift:
+def equation_of(solution: Solution, line: Step, pairs: Step, swing: Floats, model: Model) -> Equation:
     """From one window alone. `swing` is the relative covariance of the forcing with A²."""
     free = scoring.project(pairs.free, pairs.covariance, SATURATIONS[model].bounded[:-1])
-    ratios = anchor.ratios_at(free)
-    ratios += swing[:, None] * swing_response(anchor.moments, anchor.envelope.power, model.terms)
-    covariance = anchor.to_ratios @ pairs.covariance @ anchor.to_ratios.mT
-    covariance *= _widening(anchor.histogram_misfit)[:, None, None]
-    log_diffusion, log_variance, discord = _blend(anchor, line, pairs)
-    if (found := anchor.unsteady.found).any():
-        unsteady = anchor.unsteady[found]
+    response = swing_response(solution.moments, solution.envelope.power, model.terms)
+    ratios = solution.ratios_at(free) + swing[:, None] * response
+    covariance = solution.to_ratios @ pairs.covariance @ solution.to_ratios.mT
+    covariance *= _widening(solution.histogram_misfit)[:, None, None]
+    log_diffusion, log_variance, inconsistency = _blend(solution, line, pairs)
+    if (found := solution.unsteady.found).any():
+        unsteady = solution.unsteady[found]
         ratios[found], covariance[found] = unsteady.ratios, unsteady.covariance
         log_diffusion[found] = unsteady.log_diffusion
-        log_variance[found] = unsteady.log_diffusion_variance
-    unequalised = anchor.power_gain[:, None] ** np.arange(model.terms)
-    return Drift(
+        log_variance[found] = np.maximum(unsteady.log_diffusion_variance, log_variance[found])
+    unequalised = solution.power_gain[:, None] ** np.arange(model.terms)
+    return Equation(
         ratios * unequalised,
         covariance * unequalised[:, None] * unequalised[:, :, None],
         np.exp(np.clip(log_diffusion, -150, 150)),
         log_variance,
-        discord,
+        inconsistency,
     )
 
 
-def describe(anchor: Anchor, line: Step, drift: Drift, model: Model) -> Fits:
+def describe(solution: Solution, line: Step, equation: Equation, model: Model) -> Fits:
     """The intervals, and what the rules need to know beside them."""
-    best, low, high = drift.intervals()
-    high[:, 1] = np.maximum(high[:, 1], anchor.unsteady.hinted_nu)
-    diffusion = drift.diffusion
-    power = np.exp(anchor.spectrum.values[:, LOG_POWER]) * anchor.spectrum.unit
-    floor = (line.values[:, FLOOR] + 1e-30) * anchor.spectrum.unit
-    relaxation = anchor.spectrum.shape.relaxation * diffusion / power
-    floor_variance = line.variance_through(LOG_DIFFUSION, FLOOR)
-    faintest = diffusion * np.exp(-2 * np.sqrt(np.minimum(floor_variance, 9)))
-    # The skirts, 4D/ω², meet the floor this far from the line.
-    skirt_bins = np.sqrt(4 * faintest / floor) * SEGMENT / (2 * np.pi)
-    thin = (skirt_bins < _THIN_SKIRT_BINS) & (anchor.floor_share > _NOISY_SHARE)
-    misfit = np.maximum(np.maximum(anchor.spectrum_misfit, anchor.histogram_misfit), drift.discord)
+    spectrum, diffusion = solution.spectrum, equation.diffusion
+    best, below, above, down, up = _errors(equation)
+    low, high = best - np.hypot(below, down), best + np.hypot(above, up)
+    low[:, -1] = np.maximum(low[:, -1], 0)
+    decay = 2 * diffusion / spectrum.power
+    budget = Budget(best[:, 1])
+    budget.add("likelihood", below[:, 1], above[:, 1])
+    budget.add("time scale", down[:, 1], up[:, 1])
+    budget.reach("heavy tails", low=diffusion * equation.ratios[:, 0])
+    budget.add("masked", 0, decay * (solution.masked_share / _BLINDING_MASK) ** 3)
+    budget.reach("unsteady", high=solution.unsteady.hinted_nu)
+
+    relaxation, floor = spectrum.given.shape.relaxation * decay / 2, spectrum.floor
+    faintest = diffusion * np.exp(-np.sqrt(np.minimum(line.covariance[:, 0, 0], 36)))
+    misfits = solution.spectrum_misfit, solution.histogram_misfit, equation.inconsistency
     if (rejected := low[:, 1] > 0).any():
-        rejected &= rejects(model, anchor.moments, anchor.envelope, diffusion)
+        rejected &= rejects(model, solution.moments, solution.envelope, diffusion)
     return Fits(
+        budget=budget,
         best=best,
         low=low,
         high=high,
-        centre=np.clip(line.values[:, CENTRE], -FARTHEST_CENTRE, FARTHEST_CENTRE),
-        misfit=misfit,
+        centre=spectrum.values[:, CENTRE],
+        misfit=np.max(misfits, axis=0),
         relaxation=relaxation * LAG,
-        under_floor=floor * relaxation**2 > 4 * faintest,
-        skirtless=(skirt_bins < _HIDDEN_SKIRT_BINS) | thin,
-        decoherence=2 * diffusion * LAG / power,
-        signal_to_noise=power * LAG / floor,
-        settled=anchor.histogram.settled,
-        flickering=anchor.unsteady.flickering,
-        wrong_saturation=rejected & ~anchor.unsteady.found,
-        envelope=anchor.envelope,
-        other_peaks=anchor.other_peaks,
+        under_floor=floor * relaxation**2 > 4 * diffusion,
+        skirtless=floor * _HIDDEN_SKIRTS**2 > 4 * faintest,
+        decoherence=decay * LAG,
+        signal_to_noise=spectrum.power * LAG / floor,
+        line_forcing=spectrum.values[:, LINE_DECAY] * solution.line_power / (2 * diffusion),
+        wrong_saturation=rejected & ~solution.unsteady.found,
     )
 
 
@@ -153,39 +144,37 @@ def _widening(misfit: Floats) -> Floats:
     return np.asarray(np.maximum(misfit / FAIR_MISFIT, 1))
 
 
-def _blend(anchor: Anchor, line: Step, pairs: Step) -> tuple[Floats, Floats, Floats]:
+def _blend(solution: Solution, line: Step, pairs: Step) -> tuple[Floats, Floats, Floats]:
     """ln D, its variance, and how badly its two measurements disagree (1 at two deviations).
 
-    An error in the floor reaches both, through the equaliser. Bursts or a restless frequency
+    An error in the background reaches both, through the equaliser. Bursts or a restless frequency
     mislead the spectrum alone: they swell the skirts, and make a mode look safer than it is. So
     doubt about the wander, a histogram that the model does not fit, and any gap that chance cannot
     explain all shift the weight to the amplitude's own time scale.
     """
-    from_line = line.values[:, LOG_DIFFUSION] + np.log(anchor.spectrum.unit)
-    gap = from_line - pairs.values[:, -1] - anchor.log_diffusion_unit
-    line_widening, pairs_widening = map(
-        _widening, (anchor.spectrum_misfit, anchor.histogram_misfit)
-    )
-    shared = line_widening * line.variance(LOG_DIFFUSION, known=WANDER, bounded=FLOOR)
-    wander = line_widening * line.variance_through(LOG_DIFFUSION, WANDER)
+    line = line.substituted(LOG_DIFFUSION, solution.diffusion_slopes, (WANDER, FLOOR))
+    from_line = line.values[:, 0] + np.log(solution.spectrum.given.unit)
+    gap = from_line - pairs.values[:, -1] - solution.log_diffusion_unit
+    misfits = solution.spectrum_misfit, solution.histogram_misfit
+    line_widening, pairs_widening = map(_widening, misfits)
+    shared = line_widening * line.variance(0, known=1, bounded=2)
+    wander = line_widening * line.variance_through(0, 1)
     from_pairs = pairs.covariance[:, -1, -1]
     chance = shared + wander + from_pairs + _DIFFUSION_TOLERANCE**2
     unexplained = np.maximum(gap**2 - _CHANCE_GAP * chance, 0)
     doubt = wander + unexplained + (pairs_widening - 1) * from_pairs
     weight = doubt / (doubt + from_pairs)
-    variance = (
-        shared + weight * pairs_widening * from_pairs + unexplained / 16 + anchor.spectrum_error**2
-    )
-    return from_line - weight * gap, variance, gap**2 / (4 * chance)
+    variance = shared + weight * pairs_widening * from_pairs + unexplained / 16
+    return from_line - weight * gap, variance + solution.spectrum_error**2, gap**2 / (4 * chance)
 
 
-def _times_diffusion(
-    best: Floats, low: Floats, high: Floats, diffusion: Floats, log_variance: Floats
-) -> tuple[Floats, Floats, Floats]:
-    """D itself, then the ratios times D, with both uncertainties in their intervals."""
-    best, low, high = (np.column_stack([np.ones(len(best)), part]) for part in (best, low, high))
-    factor = np.exp(scoring.Z95 * np.sqrt(np.minimum(log_variance, _WIDEST_LOG_VARIANCE)))[:, None]
-    down, up = np.sort([best * factor, best / factor], axis=0) - best
-    low, high = best - np.hypot(best - low, down), best + np.hypot(high - best, up)
-    low[:, -1] = np.maximum(low[:, -1], 0)
-    return diffusion[:, None] * best, diffusion[:, None] * low, diffusion[:, None] * high
+def _errors(equation: Equation) -> tuple[Floats, Floats, Floats, Floats, Floats]:
+    """The columns of `Fits`; how far the ratios let them lie below and above; and how far D does."""
+    count, terms = equation.ratios.shape
+    same = np.broadcast_to(np.eye(terms), (count, terms, terms))
+    ends = scoring.intervals(same, equation.ratios, equation.covariance, bounded=terms - 1)
+    best, low, high = (np.c_[np.ones(count), end] * equation.diffusion[:, None] for end in ends)
+    deviation = np.sqrt(np.minimum(equation.log_variance, _WIDEST_LOG_VARIANCE))
+    factor = np.exp(scoring.Z95 * deviation)[:, None]
+    down, up = np.abs(np.sort([best * factor, best / factor], axis=0) - best)
+    return best, best - low, high - best, down, up

@@ -15,11 +15,12 @@ import numpy as np
 
 from monitor.arrays import Flags, Floats, Integers
 from monitor.dsp.baseband import LAG
-from monitor.dsp.window import HOP, Window
-from monitor.identification.fits import Drift
+from monitor.identification.fits import Equation
 from monitor.identification.model import Model
+from monitor.identification.span import Span
 
-_FITS_A_WINDOW = 6
+FITS_A_WINDOW = 6
+"""Fits that lie closer than this share nearly all of their data, and add nothing."""
 
 _MEMORY_WINDOWS = 16
 """What is known of κ fades over this many windows."""
@@ -40,12 +41,12 @@ _FARTHEST_MOVE = 1 / (8 * LAG)
 
 
 @dataclass(frozen=True)
-class _Lesson:
+class _Measurement:
     """What the fits that ended at one position say of κ. An untrusted one has no precision."""
 
     end: int
     share: float
-    """Of a window, since the lesson before."""
+    """Of a window, since the measurement before."""
     kappa: Floats
     precision: Floats
     samples: Integers
@@ -54,82 +55,82 @@ class _Lesson:
 class KappaHistory:
     """Of each row of a window. κ and the frequency are per envelope sample."""
 
-    def __init__(self, window: Window, model: Model) -> None:
-        self._window = window
+    def __init__(self, rows: int, length: int, model: Model) -> None:
+        self._span = Span(0, length, np.zeros(rows, int))
         # The quintic model's κ means nothing without its μ.
         self._is_used = model is not Model.QUINTIC
-        self._state = np.zeros((4, window.channels))
+        self._state = np.zeros((4, rows))
         self._kappa, self._precision, self._samples, self._frequency = self._state
-        self._heard, self._began = np.zeros((2, window.channels))
+        self._fitted_at, self._began = np.zeros((2, rows))
         """The positions of the last trusted fit, and of the history's start."""
-        self._waiting: deque[_Lesson] = deque()
-        self._latest: tuple[Floats, Floats] = np.zeros(window.channels), np.ones(window.channels)
-        self._learnt_at = 0
+        self._waiting: deque[_Measurement] = deque()
+        self._latest: tuple[Floats, Floats] = np.zeros(rows), np.ones(rows)
+        self._measured_at = 0
 
     @property
     def samples(self) -> Floats:
         """How much signal has gone into each row, as far as it has not faded; NaN if unused."""
         return np.where(self._is_used, self._samples, np.nan)
 
-    def advance(self, frequency: Floats) -> None:
+    def advance(self, window: Span, frequency: Floats) -> None:
         """Take in the fits whose data have left the window, and drop a history that has ended."""
-        window = self._window
+        self._span = window
         while self._waiting and self._waiting[0].end <= window.start:
             self._absorb(self._waiting.popleft())
-        is_new = (self._samples == 0) | (window.segments == 0)
+        is_new = (self._samples == 0) | (window.samples == 0)
         moved = ~is_new & (np.abs(frequency - self._frequency) > _FARTHEST_MOVE)
         self._frequency[self._samples == 0] = frequency[self._samples == 0]
         # After a whole window without a fit, the sensor or the flame may be another.
-        lapsed = window.end - self._heard > window.length
-        self.forget(np.flatnonzero(moved | lapsed))
+        lapsed = window.end - self._fitted_at > window.length
+        self.reset(np.flatnonzero(moved | lapsed))
 
-    def inform(self, drift: Drift) -> Drift:
-        """The window's drift, given the history."""
+    def inform(self, equation: Equation) -> Equation:
+        """The window's equation, given the history."""
         if not self._is_used:
-            return drift
-        kappa, variance = drift.ratios[:, 1], drift.covariance[:, 1, 1]
-        diffusion = drift.diffusion
-        self._latest = kappa * diffusion, (variance + kappa**2 * drift.log_variance) * diffusion**2
+            return equation
+        kappa, variance = equation.ratios[:, 1], equation.covariance[:, 1, 1]
+        diffusion = equation.diffusion
+        self._latest = kappa * diffusion, (variance + kappa**2 * equation.log_variance) * diffusion**2
         prior, precision = self._kappa / diffusion, self._aged(_AGE_WINDOWS) * diffusion**2
         # Far below zero, all that a history shows is that the model did not hold.
         precision = precision / np.maximum(precision * np.minimum(prior, 0) ** 2, 1)
         gain = precision / (1 + precision * variance)
         gap = (kappa - prior) * np.sqrt(gain)
         gain *= _credit(gap)
-        along = drift.covariance[:, 1]
+        along = equation.covariance[:, 1]
         return replace(
-            drift,
-            ratios=drift.ratios + along * (gain * (prior - kappa))[:, None],
-            covariance=drift.covariance - gain[:, None, None] * along[:, None] * along[:, :, None],
+            equation,
+            ratios=equation.ratios + along * (gain * (prior - kappa))[:, None],
+            covariance=equation.covariance - gain[:, None, None] * along[:, None] * along[:, :, None],
         )
 
-    def learn(self, trusted: Flags) -> None:
+    def measure(self, trusted: Flags) -> None:
         """Now and then, queue what `inform` last saw of the `trusted` rows."""
-        window = self._window
-        self._heard[trusted] = window.end
-        share = min((window.end - self._learnt_at) / window.length, 1)
-        if self._is_used and share * _FITS_A_WINDOW >= 1:
+        window = self._span
+        self._fitted_at[trusted] = window.end
+        share = min((window.end - self._measured_at) / window.length, 1)
+        if self._is_used and share * FITS_A_WINDOW >= 1:
             kappa, variance = np.where(trusted, self._latest, np.array([[0], [np.inf]]))
-            samples = np.where(trusted, np.minimum((window.segments + 1) * HOP, window.length), 0)
-            self._waiting.append(_Lesson(window.end, share, kappa, 1 / variance, samples))
-            self._learnt_at = window.end
+            samples = np.where(trusted, window.samples, 0)
+            self._waiting.append(_Measurement(window.end, share, kappa, 1 / variance, samples))
+            self._measured_at = window.end
 
-    def forget(self, rows: Integers) -> None:
+    def reset(self, rows: Integers) -> None:
         if len(rows):
             self._state[:, rows] = 0
-            self._heard[rows] = self._began[rows] = self._window.end
-            for lesson in self._waiting:
-                lesson.precision[rows] = lesson.samples[rows] = 0
+            self._fitted_at[rows] = self._began[rows] = self._span.end
+            for measurement in self._waiting:
+                measurement.precision[rows] = measurement.samples[rows] = 0
 
     def save(self, row: int) -> list[float]:
         """The plain numbers of one row; none if it has no history."""
         return list(map(float, self._state[:, row])) if self._samples[row] else []
 
-    def load(self, row: int, numbers: list[float]) -> None:
+    def load(self, row: int, numbers: list[float], end: int) -> None:
         """Take what `save` gave. Anything else is passed over: the history grows again."""
         if len(numbers) == len(self._state) and np.isfinite(numbers).all() and min(numbers[1:]) > 0:
             self._state[:, row] = numbers
-            self._heard[row] = self._learnt_at = self._window.end
+            self._fitted_at[row] = self._measured_at = end
             self._began[row] = -np.inf
 
     def _aged(self, windows: float) -> Floats:
@@ -137,16 +138,16 @@ class KappaHistory:
         deviations = np.maximum(self._kappa * np.sqrt(self._precision) - 1, 0)
         return np.asarray(self._precision / (1 + windows * (_CREEP * deviations) ** 2))
 
-    def _absorb(self, lesson: _Lesson) -> None:
-        precision, gap = self._aged(lesson.share), lesson.kappa - self._kappa
-        joint = lesson.precision * precision / (lesson.precision + precision + 1e-300)
-        kept = _credit(gap * np.sqrt(joint)) * np.exp(-lesson.share / _MEMORY_WINDOWS)
+    def _absorb(self, measurement: _Measurement) -> None:
+        precision, gap = self._aged(measurement.share), measurement.kappa - self._kappa
+        joint = measurement.precision * precision / (measurement.precision + precision + 1e-300)
+        kept = _credit(gap * np.sqrt(joint)) * np.exp(-measurement.share / _MEMORY_WINDOWS)
         # A window that is still filling holds all that the ones before it held.
-        is_first = (lesson.end - self._began <= self._window.length) & (lesson.samples > 0)
-        kept, share = np.where(is_first, 0, kept), np.where(is_first, 1, lesson.share)
-        self._precision[:] = kept * precision + share * lesson.precision
-        self._kappa += gap * share * lesson.precision / (self._precision + 1e-300)
-        self._samples[:] = kept * self._samples + share * lesson.samples
+        is_first = (measurement.end - self._began <= self._span.length) & (measurement.samples > 0)
+        kept, share = np.where(is_first, 0, kept), np.where(is_first, 1, measurement.share)
+        self._precision[:] = kept * precision + share * measurement.precision
+        self._kappa += gap * share * measurement.precision / (self._precision + 1e-300)
+        self._samples[:] = kept * self._samples + share * measurement.samples
 
 
 def _credit(gap: Floats) -> Floats:

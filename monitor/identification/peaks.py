@@ -1,4 +1,4 @@
-"""What the spectrum shows at a glance: whether there is a peak, and what stands beside it."""
+"""Whether a spectrum has a peak at its ridge, and what stands beside that peak."""
 
 from dataclasses import dataclass
 
@@ -6,20 +6,23 @@ import numpy as np
 
 from monitor.arrays import Flags, Floats, Integers
 from monitor.dsp.baseband import LAG
-from monitor.dsp.window import BINS, SEGMENT, SEGMENTS_PER_FREEDOM
-from monitor.identification.batch import Batch
-from monitor.identification.lines import LOG_POWER, NEIGHBOURS
-from monitor.identification.spectra import Spectra
-from monitor.identification.whittle import SOFT_EDGE, SpectrumFit
+from monitor.dsp.batch import Batch
+from monitor.dsp.segments import BINS, BINS_PER_FREEDOM, SEGMENT
+from monitor.dsp.separation import NEAR
+from monitor.dsp.window import Spectra
+from monitor.identification.background import Line
+from monitor.identification.spectral_model import LOG_POWER, NEIGHBOURS
+from monitor.identification.whittle import SpectrumFit
 
-_SMOOTHED_BINS = 5
-_SMOOTHING = (np.abs(BINS[:, None] - BINS) <= _SMOOTHED_BINS // 2).astype(float)
-_SMOOTHING /= _SMOOTHING.sum(axis=0)
+SOFT_EDGE = 0.6 / LAG
+"""How far the band reaches from the mode, with the equaliser's roll-off."""
+
+_SMOOTHING = (np.abs(BINS[:, None] - BINS) <= NEAR).astype(float)
 _CENTRE = len(BINS) // 2
-_SKIRT = np.arange(1, round(0.9 * SEGMENT / LAG))
-_LEAST_PROMINENCE = 1.7
-_OVER_BOTH_DEVIATIONS = 4.5
-_OVER_EACH_DEVIATIONS = 2.0
+_SKIRT = np.arange(NEAR, round(0.9 * SEGMENT / LAG), NEAR // 2)
+
+_LEAST_PROMINENCE = 1.4
+_OVER_BOTH_DEVIATIONS, _OVER_EACH_DEVIATIONS = 5.0, 2.0
 """A peak stands this factor over its valleys, and so far above chance: over their geometric mean,
 and over the higher of them."""
 
@@ -29,21 +32,21 @@ _TALLER_PEAK = 3.0
 _LOPSIDED = 2.0
 """Coloured forcing and the mirror pole lean the skirts by far less than this factor."""
 
-_LEAST_NEIGHBOUR_POWER = 1e-3
-_LEAST_BEAT_POWER = 0.05
-"""As shares of the mode's power: a fitted line that counts as a peak, and one that makes a beat."""
+_LEAST_NEIGHBOUR_POWER, _LEAST_BEAT_POWER = 1e-3, 0.05
+"""As shares of the mode's power: what counts as a peak, and what makes a beat."""
 
 _MIRROR_TOLERANCE = 0.15
 """Side bands lie evenly about their carrier, to within this share of their distance."""
 
 
 def has_peak(spectra: Spectra) -> Flags:
-    """Whether the tracked frequency stands over the valleys on both sides by more than chance."""
-    smooth = spectra.density @ _SMOOTHING
-    below, above = (_valley(smooth, spectra.usable, _CENTRE + side * _SKIRT) for side in (-1, 1))
-    chance = np.exp(
-        np.sqrt(SEGMENTS_PER_FREEDOM / _SMOOTHED_BINS / np.maximum(spectra.segments, 1))
-    )
+    """Whether the ridge stands over the valleys on both sides by more than chance."""
+    counts = spectra.counts @ _SMOOTHING
+    heights = spectra.counts * spectra.density / np.maximum(spectra.floor, 1e-9)
+    smooth = heights @ _SMOOTHING / np.maximum(counts, 1e-3)
+    seen = counts > NEAR * spectra.segments[:, None]
+    below, above = (_valley(smooth, seen, _CENTRE + side * _SKIRT) for side in (-1, 1))
+    chance = np.exp(np.sqrt(BINS_PER_FREEDOM / np.maximum(counts[:, _CENTRE], 1)))
     peak = smooth[:, _CENTRE] / _LEAST_PROMINENCE
     return np.asarray(
         (peak > np.sqrt(below * above) * chance**_OVER_BOTH_DEVIATIONS)
@@ -52,41 +55,51 @@ def has_peak(spectra: Spectra) -> Flags:
 
 
 def is_lopsided(spectra: Spectra) -> Flags:
-    """Whether one skirt of the line holds far more power than the other, within the band."""
-    bins = np.arange(_SMOOTHED_BINS // 2 + 1, SEGMENT // (2 * LAG))
+    """Whether one skirt of the peak holds far more power than the other, within the band."""
+    bins = np.arange(NEAR, SEGMENT // (2 * LAG))
     below, above = (spectra.density[:, _CENTRE + side * bins].sum(axis=1) for side in (-1, 1))
     return np.asarray(np.maximum(below, above) > _LOPSIDED * np.minimum(below, above))
 
 
-def _valley(smooth: Floats, usable: Flags, bins: Integers) -> Floats:
+def _valley(smooth: Floats, seen: Flags, bins: Integers) -> Floats:
     """The lowest density along some bins, short of any much taller peak: a point on the flank of
     such a peak is no peak itself."""
     heights, peak = smooth[:, bins], smooth[:, _CENTRE, None]
-    within = usable[:, bins] & (np.maximum.accumulate(heights, axis=1) < _TALLER_PEAK * peak)
+    within = seen[:, bins] & (np.maximum.accumulate(heights, axis=1) < _TALLER_PEAK * peak)
     return np.asarray(np.where(within, heights, peak).min(axis=1))
 
 
 @dataclass
 class OtherPeaks(Batch):
-    """What the band holds beside the mode's own line."""
+    """What the band holds beside the mode's own peak."""
 
     second_peak: Flags
     mirrored: Flags
     """There are peaks at the same distance on both sides."""
     beating: Flags
+    """One of them is a narrow line, and strong enough to beat with the mode."""
 
 
-def other_peaks(fit: SpectrumFit) -> OtherPeaks:
-    """Judge the fitted neighbours."""
-    log_power, log_rate, offset = np.stack(
-        [fit.values[:, side] for side in NEIGHBOURS], axis=2
-    ).transpose(1, 0, 2)
-    share = np.exp(log_power - fit.values[:, LOG_POWER, None])
-    stands_out = (fit.neighbours / fit.total[:, None]).max(axis=2) > 0.5
-    real = fit.present & stands_out & (share > _LEAST_NEIGHBOUR_POWER)
-    inside = real & (np.abs(offset) < SOFT_EDGE)
-    mirrored = np.abs(offset.sum(axis=1)) < _MIRROR_TOLERANCE * np.ptp(offset, axis=1)
-    mirrored &= real.all(axis=1) & inside.any(axis=1)
-    # A beat needs two tones that stay coherent for longer than its period.
-    beats = inside & (share > _LEAST_BEAT_POWER) & (np.exp(log_rate) < np.abs(offset))
-    return OtherPeaks(inside.any(axis=1), mirrored, beats.any(axis=1))
+def neighbours_of(fit: SpectrumFit) -> tuple[Floats, Floats, Floats]:
+    """Each fitted neighbour's share of the mode's power, or 0; its decay rate; and its offset."""
+    log_power, log_rate, offset = np.stack([fit.values[:, side].T for side in NEIGHBOURS], axis=2)
+    stands_out = (fit.model.neighbours / fit.model.total[:, None]).max(axis=2) > 0.5
+    share = np.exp(log_power - fit.values[:, LOG_POWER, None]) * (fit.present & stands_out)
+    return share, np.exp(log_rate), offset
+
+
+def other_peaks(fit: SpectrumFit, ridge: Floats, lines: list[tuple[Line, ...]]) -> OtherPeaks:
+    """Judge the fitted neighbours, and the masked lines that are not known to be machinery."""
+    shares, _, offsets = neighbours_of(fit)
+    found = OtherPeaks(*np.zeros((3, len(shares)), bool))
+    for row, (own, power) in enumerate(zip(lines, fit.power.tolist(), strict=True)):
+        broad = offsets[row, shares[row] > _LEAST_NEIGHBOUR_POWER].tolist()
+        narrow = {x.frequency - ridge[row]: x.power / power for x in own if not x.is_known}
+        places = broad + [at for at, share in narrow.items() if share > _LEAST_NEIGHBOUR_POWER]
+        inside = [at for at in places if abs(at) < SOFT_EDGE]
+        found.second_peak[row] = any(at in broad for at in inside)
+        found.beating[row] = any(narrow.get(at, 0) > _LEAST_BEAT_POWER for at in inside)
+        found.mirrored[row] = any(
+            abs(at + other) < _MIRROR_TOLERANCE * abs(at - other) for at in inside for other in places
+        )
+    return found

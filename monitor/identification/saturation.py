@@ -15,7 +15,7 @@ from typing import Protocol
 import numpy as np
 
 from monitor.arrays import Floats
-from monitor.identification.batch import Batch
+from monitor.dsp.batch import Batch
 from monitor.identification.model import Model
 from monitor.identification.scoring import times
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from monitor.arrays import Flags, Floats
-from monitor.identification.batch import Batch
+from monitor.dsp.batch import Batch
 
 Z95 = 1.96
 
@@ -29,7 +29,7 @@ class Step(Batch):
         return cls(start, start + move, project(start + move, covariance, bounded), covariance)
 
     def is_long(self, first: Floats, deviations: float, smooth: slice) -> Flags:
-        """Whether any parameter has moved by so many deviations that the step may be in error.
+        """Whether each parameter has moved by so many deviations that the step may be in error.
 
         It is measured from where the `first` step led, just after the solution: a parameter that
         presses against its limit keeps that step long, and no new solution would shorten it.
@@ -41,7 +41,14 @@ class Step(Batch):
         longest = deviations * deviation
         harmless = np.sqrt(2 * _NOTICEABLE * deviation[:, smooth])
         longest[:, smooth] = np.maximum(longest[:, smooth], harmless)
-        return np.asarray((np.abs(self.values - first) > longest).any(axis=1))
+        return np.asarray(np.abs(self.values - first) > longest)
+
+    def substituted(self, index: int, slopes: Floats, kept: tuple[int, ...]) -> "Step":
+        """The step of a function that starts at one parameter's value, and of the `kept` ones."""
+        others = np.broadcast_to(np.eye(slopes.shape[1])[list(kept)], (len(slopes), len(kept), slopes.shape[1]))
+        matrix, start = np.concatenate([slopes[:, None], others], axis=1), self.start[:, [index, *kept]]
+        free, values = (start + times(matrix, end - self.start) for end in (self.free, self.values))
+        return Step(start, free, values, matrix @ self.covariance @ matrix.mT)
 
     def variance(self, index: int, *, known: int, bounded: int) -> Floats:
         """Of one parameter, were another one known, and given that a third is not negative."""

@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 
 from monitor.arrays import Floats
-from monitor.identification.batch import Batch
+from monitor.dsp.batch import Batch
 
 ONSET_KURTOSIS = np.pi / 2
 

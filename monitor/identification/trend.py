@@ -19,14 +19,13 @@ import numpy as np
 
 from monitor.arrays import Flags, Floats, Integers
 from monitor.dsp.baseband import LAG
-from monitor.dsp.window import HOP, Window
-from monitor.identification.anchor import Anchor
+from monitor.identification.history import FITS_A_WINDOW
+from monitor.identification.solution import Solution
+from monitor.identification.span import Span
 from monitor.identification.blocks import Blocks
 from monitor.identification.envelope import relaxation_of
 from monitor.identification.fits import Fits
 from monitor.identification.scoring import Z95
-
-_FITS_A_WINDOW = 6
 
 _LEAST_FILLED = 0.75
 """An emptier window is too uncertain to draw a slope from."""
@@ -61,66 +60,60 @@ class _Past:
 
 
 class Trend:
-    """Of each row of a window. Times are positions in it, and rates are per envelope sample."""
+    """The past fits of each row. Times are positions, and rates are per envelope sample."""
 
-    def __init__(self, window: Window) -> None:
-        self._window = window
+    def __init__(self) -> None:
         self._past: deque[_Past] = deque()
         self._latest: _Past | None = None
 
-    def note(self, fits: Fits) -> None:
-        """Keep the window's own ν of every row, for `follow` and `learn`."""
-        window = self._window
-        deviation = (fits.high[:, 1] - fits.low[:, 1]) / (2 * Z95)
-        middle = window.end - window.segments * HOP / 2
-        self._latest = _Past(window.end, middle, fits.best[:, 1].copy(), deviation**2)
-
-    def follow(self, fits: Fits, blocks: Blocks, anchor: Anchor) -> None:
-        """Move each ν to the present, in place."""
-        assert self._latest
-        slow, slow_variance, clear = self._slow(self._latest)
-        fast, fast_variance = _fast(blocks, fits.best[:, 2] / anchor.power_gain)
-        unsteady = anchor.unsteady
+    def follow(self, fits: Fits, blocks: Blocks, solution: Solution, window: Span) -> None:
+        """Add the way from the window's mean to the present to the budget of ν."""
+        budget, unsteady = fits.budget, solution.unsteady
+        nu, low, high = budget.nu.copy(), budget.low, budget.high
+        middle, variance = window.end - window.samples / 2, ((high - low) / (2 * Z95)) ** 2
+        self._latest = _Past(window.end, middle, nu.copy(), variance)
+        slow, slow_variance, clear = self._slow(self._latest, window)
+        fast, fast_variance = _fast(blocks, fits.best[:, 2] / solution.power_gain)
         # The blocks' chance is that of a steady gain, and the regression knows better.
         fast = np.where(unsteady.found, unsteady.rise, fast)
         fast_variance = np.where(unsteady.found, unsteady.rise_variance, fast_variance)
         is_fast = fast != 0
         shift = np.where(is_fast, fast, slow)
         spread = Z95**2 * np.where(is_fast, fast_variance, clear * slow_variance)
-        nu, low, high = fits.best[:, 1], fits.low[:, 1], fits.high[:, 1]
-        low[:] = np.minimum(low, nu + shift - np.sqrt((nu - low) ** 2 + spread))
-        high[:] = np.maximum(high, nu + shift + np.sqrt((high - nu) ** 2 + spread))
-        nu += np.where(is_fast, fast, clear * slow)
+        budget.revise(
+            "trend",
+            nu + np.where(is_fast, fast, clear * slow),
+            np.minimum(low, nu + shift - np.sqrt((nu - low) ** 2 + spread)),
+            np.maximum(high, nu + shift + np.sqrt((high - nu) ** 2 + spread)),
+        )
 
-    def learn(self, trusted: Flags) -> None:
-        """Now and then, keep what was last noted of the `trusted` rows."""
-        window, past, latest = self._window, self._past, self._latest
+    def measure(self, trusted: Flags, window: Span) -> None:
+        """Now and then, keep the window's own ν of the `trusted` rows."""
+        past, latest = self._past, self._latest
         if latest is None or latest.end < window.end:
             return
-        if not past or (window.end - past[-1].end) * _FITS_A_WINDOW >= window.length:
-            is_young = window.segments * HOP < _LEAST_FILLED * window.length
-            latest.nu[~trusted | is_young] = np.nan
+        if not past or (window.end - past[-1].end) * FITS_A_WINDOW >= window.length:
+            latest.nu[~trusted | (window.samples < _LEAST_FILLED * window.length)] = np.nan
             past.append(latest)
         while len(past) > 1 and past[1].end <= window.start - window.length:
             past.popleft()
 
-    def forget(self, rows: Integers) -> None:
+    def reset(self, rows: Integers) -> None:
         for past in self._past:
             past.nu[rows] = np.nan
 
-    def _slow(self, now: _Past) -> tuple[Floats, Floats, Floats]:
+    def _slow(self, now: _Past, window: Span) -> tuple[Floats, Floats, Floats]:
         """How far a steady slope has taken ν since the window's middle; the variance of that; and
         the share of it that stands clear of chance.
 
         Of the slopes from one and from two windows ago, the gentler counts: a step is no ramp.
         """
-        window = self._window
         apart = [past for past in self._past if 0 <= window.start - past.end < 2 * window.length]
         if not apart:
-            none = np.zeros(window.channels)
+            none = np.zeros(len(now.nu))
             return none, none, none
         table = np.array([(past.middle, past.nu, past.variance) for past in apart])
-        known, rows = np.isfinite(table[:, 1]), np.arange(window.channels)
+        known, rows = np.isfinite(table[:, 1]), np.arange(len(now.nu))
         ends = np.array([len(apart) - 1 - known[::-1].argmax(axis=0), known.argmax(axis=0)])
         middle, nu, variance = table[ends, :, rows].transpose(2, 0, 1)
         reach = (now.end - now.middle) / np.maximum(now.middle - middle, 1)

@@ -12,7 +12,7 @@ import numpy as np
 
 from monitor.arrays import Flags, Floats
 from monitor.dsp.baseband import LAG
-from monitor.identification.batch import Batch
+from monitor.dsp.batch import Batch
 from monitor.identification.flicker import fit_flicker
 from monitor.identification.increments import Increments, Regression, laws_for
 from monitor.identification.model import Model

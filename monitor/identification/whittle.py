@@ -1,202 +1,215 @@
-"""Whittle's fit of `lines` to the window's spectrum. It gives D, the floor and the neighbours.
+"""Whittle's (1953) fit of `spectral_model` to a window's spectrum. It gives D and the background.
 
 Each bin of a mean periodogram P is taken for an independent gamma variable about the model S, so
-that the log-likelihood is −n Σ (ln S + P/S), for n independent segments. Fisher scoring climbs it,
-with the score n Σ (P/S − 1) ∂ln S and the information n Σ ∂ln S ∂ln Sᵀ.
+that the log-likelihood is −Σ n (ln S + P/S), for n independent segments. Fisher scoring climbs it,
+with the score Σ n (P/S − 1) ∂ln S and the information Σ n ∂ln S ∂ln Sᵀ.
+
+The ripple has a normal prior, whose strength is itself fitted (MacKay, 1992, "Bayesian
+interpolation"). So a clean signal gets none, and keeps the precision of its far skirts.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from monitor.arrays import Flags, Floats, Integers
 from monitor.dsp.baseband import LAG
-from monitor.dsp.window import BINS, IN_BAND, OFFSETS, SEGMENT, SEGMENTS_PER_FREEDOM
+from monitor.dsp.batch import Batch
+from monitor.dsp.segments import BINS, BINS_PER_FREEDOM, OFFSETS, SEGMENT
+from monitor.dsp.separation import NEAR
+from monitor.dsp.window import Spectra
 from monitor.identification import scoring
-from monitor.identification.batch import Batch
-from monitor.identification.lines import (
+from monitor.identification.residuals import excess, huber, misfit, variances
+from monitor.identification.scoring import Step
+from monitor.identification.spectral_model import (
     CENTRE,
+    ECHOES,
     FLOOR,
+    LINE_DECAY,
     LOG_DIFFUSION,
     LOG_POWER,
     NEIGHBOURS,
     PARAMETERS,
+    RIPPLE,
     SLOPE,
     WANDER,
-    lines,
+    Conditions,
+    Expected,
+    expected,
 )
-from monitor.identification.scoring import Step
-from monitor.identification.spectra import Spectra, huber
-from monitor.identification.stationary import Shape
 
-_BIN = 1 / SEGMENT
 FAIR_MISFIT = 1.5
 """Chance alone takes a misfit this high."""
 
-FARTHEST_CENTRE = 2 * _BIN
-"""The line stays this near to the tracked peak."""
+_PEAK = NEAR / SEGMENT
+"""The mode stays this near to the ridge, and a neighbour stays this far from it."""
 
-SOFT_EDGE = 0.6 / LAG
-"""How far the band reaches from the line, with the equaliser's roll-off."""
-
-_BOUNDED = (FLOOR, WANDER)
+_BOUNDED = (FLOOR, LINE_DECAY, WANDER)
 _LOG_POWERS = [LOG_DIFFUSION, LOG_POWER, *(side.start for side in NEIGHBOURS)]
-_MOST_STEPS = 16
-_SETTLED = 0.25
-"""A step is small enough when its squared length, in standard deviations, is under this."""
+_MOST_STEPS, _SETTLED = 16, 0.25
+"""A step is small enough when its squared length, in standard deviations, is under the second."""
 
-_CLEARLY_BETTER = 0.8
-"""One fit replaces another if its misfit is under this share of the other's."""
-
-_NEIGHBOUR_DEVIATIONS = 4.5
-_NEIGHBOUR_SHARE = 0.3
+_NEIGHBOUR_DEVIATIONS, _NEIGHBOUR_SHARE = 4.5, 0.3
 """A neighbour is added for a surplus of so many deviations. It is kept while it makes this share of
 the density somewhere."""
 
-_NEAR = np.abs(OFFSETS) <= SOFT_EDGE
-_NEAREST_NEIGHBOUR = 3 * _BIN
-_SIDES = np.array([OFFSETS <= -_NEAREST_NEIGHBOUR, OFFSETS >= _NEAREST_NEIGHBOUR])
+_ECHO_PRIOR = np.tile(1 / (1 + (ECHOES / (1.5 * LAG)) ** 4), 2)
+"""The relative variance of each term of the ripple. Long echoes are weak ones."""
+
+_RIPPLE_RANGE, _FIRST_RIPPLE = (1e-6, 0.1), 1e-3
+"""Of that variance. An echo of 0.3 gives about 0.03."""
+
+_SIDES = np.array([OFFSETS <= -_PEAK, OFFSETS >= _PEAK])
 _LOWEST, _HIGHEST = np.array(
     [
-        (-40, 1), (-5, 2), (-FARTHEST_CENTRE, FARTHEST_CENTRE), (0, 0.1), (-12, 12), (0, np.inf),
-        (-30, 30), (-8, -1), (-0.4, -_NEAREST_NEIGHBOUR),
-        (-30, 30), (-8, -1), (_NEAREST_NEIGHBOUR, 0.4),
+        (-40, 1), (-9, 2), (-_PEAK, _PEAK), (0, 0.1), (-12, 12), (0, np.inf), (0, 0.1),
+        (-30, 30), (-6, -1), (-0.4, -_PEAK),
+        (-30, 30), (-6, -1), (_PEAK, 0.4),
+        *[(-3, 3)] * len(_ECHO_PRIOR),
     ]
 ).T  # fmt: skip
 
 
 @dataclass
 class SpectrumFit(Batch):
-    """The model near its optimum. Densities and powers are in units of `unit`."""
+    """The model near its optimum. Densities and powers are in the unit of `given`."""
 
-    unit: Floats
-    shape: Shape
+    given: Conditions
     values: Floats
     """Shaped (fits, `PARAMETERS`)."""
     present: Flags
     """Whether there is a neighbour below, and one above."""
-    total: Floats
-    neighbours: Floats
-    """These two are as in `Lines`."""
-    gradients: Floats
-    """The score's derivatives by each bin's relative residual, shaped (fits, parameters, bins)."""
+    ripple: Floats
+    """The prior variance of the ripple's terms."""
+    model: Expected
+    variances: Floats
+    """The relative variance of each bin."""
+    slopes: Floats
+    """The derivatives of the model's logarithm, shaped (fits, parameters, bins)."""
     covariance: Floats
-    segments: Integers
-    bins: Flags
-    """Those that were fitted."""
-    deviance: Floats
-    """The misfit over them."""
+    segments: Floats
+
+    @property
+    def diffusion(self) -> Floats:
+        return np.asarray(np.exp(self.values[:, LOG_DIFFUSION]) * self.given.unit)
+
+    @property
+    def power(self) -> Floats:
+        return np.asarray(np.exp(self.values[:, LOG_POWER]) * self.given.unit)
+
+    @property
+    def decay(self) -> Floats:
+        """2D/E[A²], which is −ν on a linear mode."""
+        return 2 * self.diffusion / self.power
+
+    @property
+    def floor(self) -> Floats:
+        """The density of all that is not the mode, at the ridge."""
+        rest = self.model.floor + self.model.neighbours.sum(axis=1)
+        return np.asarray((rest[:, len(BINS) // 2] + 1e-30) * self.given.unit)
 
     def step(self, spectra: Spectra) -> Step:
         """Toward newer spectra."""
-        residuals = huber(spectra.density / (self.unit[:, None] * self.total), self.segments)[0]
-        move = scoring.times(self.covariance, scoring.times(self.gradients, residuals))
-        shrinking = self.segments / np.maximum(spectra.segments, 1)
-        return Step.take(self.values, move, self.covariance * shrinking[:, None, None], _BOUNDED)
+        total = self.given.unit[:, None] * self.model.broad
+        total += 2 * self.values[:, LINE_DECAY, None] * spectra.skirts
+        residuals = huber(spectra.density / total, self.variances)[0] * (spectra.counts > 0)
+        score = scoring.times(self.slopes, residuals / (BINS_PER_FREEDOM * self.variances))
+        score[:, RIPPLE] -= self.values[:, RIPPLE] / (self.ripple[:, None] * _ECHO_PRIOR)
+        shrinking = self.segments / np.maximum(spectra.segments, 0.1)
+        covariance = self.covariance * shrinking[:, None, None]
+        return Step.take(self.values, scoring.times(self.covariance, score), covariance, _BOUNDED)
 
-    def misfit(self, spectra: Spectra, bins: Flags) -> Floats:
-        return spectra.misfit(self.unit[:, None] * self.total, bins)
+    def misfit(self, spectra: Spectra) -> Floats:
+        return misfit(self.ratios(spectra), self.variances)
 
-
-def fit_spectrum(spectra: Spectra, shape: Shape) -> SpectrumFit:
-    """From a cold start.
-
-    The skirts beyond the band sharpen D and the floor, but a real combustor has much else out
-    there. Where the model cannot explain it all, only the band itself is fitted.
-    """
-    fit = _fit_cold(spectra, shape)
-    rows = np.flatnonzero(fit.deviance > FAIR_MISFIT)
-    if len(rows):
-        narrow = replace(spectra[rows], usable=spectra.usable[rows] & _NEAR)
-        near_fit = _fit_cold(narrow, shape[rows])
-        better = near_fit.deviance < _CLEARLY_BETTER * fit[rows].misfit(narrow, _NEAR)
-        fit[rows[better]] = near_fit[better]
-    return fit
+    def ratios(self, spectra: Spectra) -> Floats:
+        return spectra.density / (self.given.unit[:, None] * self.model.total)
 
 
-def refit_spectrum(spectra: Spectra, shape: Shape, last: SpectrumFit) -> SpectrumFit:
-    """From the last fit. A cold start takes over if that goes worse than before, or if the skirts
-    that were left out have come to look usable."""
-    is_narrow = np.asarray(~(last.bins & ~_NEAR).any(axis=1))
-    same = replace(spectra, usable=spectra.usable & (_NEAR | ~is_narrow[:, None]))
-    shares = last.neighbours / last.total[:, None] * same.usable[:, None]
-    present = last.present & (shares.max(axis=2) > _NEIGHBOUR_SHARE)
-    unit, start = _band_power(spectra), last.values.copy()
-    start[:, _LOG_POWERS] += np.log(last.unit / unit)[:, None]
-    start[:, FLOOR] *= last.unit / unit
-    fit = _with_neighbours(_optimise(same, unit, shape, start, present), same)
-    worse = fit.deviance > np.maximum(FAIR_MISFIT, last.deviance / _CLEARLY_BETTER)
-    rows = np.flatnonzero(worse | is_narrow & (fit.misfit(spectra, spectra.usable) < FAIR_MISFIT))
-    if len(rows):
-        cold = fit_spectrum(spectra[rows], shape[rows])
-        better = cold.deviance < np.maximum(fit.deviance[rows], FAIR_MISFIT)
+def fit_spectrum(spectra: Spectra, given: Conditions, last: SpectrumFit | None) -> SpectrumFit:
+    """From the last fit. A cold start takes over if there is none, or if that goes badly."""
+    if last is None:
+        start = _cold_start(spectra.density / given.unit[:, None], spectra)
+        none, ripple = np.zeros((len(start), 2), bool), np.full(len(start), _FIRST_RIPPLE)
+        return _with_neighbours(_optimise(spectra, given, start, none, ripple), spectra)
+    shares = last.model.neighbours / last.model.total[:, None] * (spectra.counts > 0)[:, None]
+    present, start = last.present & (shares.max(axis=2) > _NEIGHBOUR_SHARE), last.values.copy()
+    start[:, _LOG_POWERS] += np.log(last.given.unit / given.unit)[:, None]
+    start[:, FLOOR] *= last.given.unit / given.unit
+    ripple = np.maximum(last.ripple, _FIRST_RIPPLE / 10)
+    fit = _with_neighbours(_optimise(spectra, given, start, present, ripple), spectra)
+    misfits = fit.misfit(spectra)
+    # A neighbour that was fitted to a passing disturbance could otherwise stay for good.
+    if len(rows := np.flatnonzero((misfits > FAIR_MISFIT) | present.any(axis=1))):
+        cold = fit_spectrum(spectra[rows], given[rows], None)
+        better = cold.misfit(spectra[rows]) < np.maximum(misfits[rows], FAIR_MISFIT)
         fit[rows[better]] = cold[better]
     return fit
 
 
-def _band_power(spectra: Spectra) -> Floats:
-    return np.asarray(spectra.density[:, IN_BAND].sum(axis=1) * _BIN)
-
-
-def _fit_cold(spectra: Spectra, shape: Shape) -> SpectrumFit:
-    unit = _band_power(spectra)
-    start = _cold_start(spectra.density / unit[:, None], spectra.usable)
-    fit = _optimise(spectra, unit, shape, start, np.zeros((len(unit), 2), bool))
-    return _with_neighbours(fit, spectra)
+def _cold_start(density: Floats, spectra: Spectra) -> Floats:
+    """The floor from the lowest bins, D from the near skirts, and the power from the peak."""
+    values, seen = np.zeros((len(density), PARAMETERS)), spectra.counts > 0
+    ranked = np.sort(np.where(seen, density / np.maximum(spectra.floor, 1e-9), np.inf))
+    floor = np.nan_to_num(ranked[np.arange(len(seen)), seen.sum(axis=1) // 5], posinf=0)
+    above = np.maximum(density - floor[:, None] * spectra.floor, density / 5) * seen
+    skirts, peak = (abs(BINS) > NEAR) & (abs(BINS) <= 3 * NEAR), abs(BINS) <= 3 * NEAR
+    diffusion = above @ (skirts * (np.pi * OFFSETS) ** 2) / np.maximum(seen @ skirts.astype(int), 1)
+    values[:, LOG_DIFFUSION] = np.log(diffusion + 1e-17)
+    values[:, LOG_POWER] = np.log(above @ peak / SEGMENT + 1e-4)
+    values[:, FLOOR] = floor / 2
+    return values
 
 
 def _with_neighbours(fit: SpectrumFit, spectra: Spectra) -> SpectrumFit:
-    """Add the lines that the data demand."""
+    """Add the resonances that the data demand."""
     for _ in NEIGHBOURS:
         rows, values, present = _new_neighbours(fit, spectra)
         if not len(rows):
             break
-        fit[rows] = _optimise(spectra[rows], fit.unit[rows], fit.shape[rows], values, present)
+        ripple = np.minimum(fit.ripple[rows], _FIRST_RIPPLE)
+        fit[rows] = _optimise(spectra[rows], fit.given[rows], values, present, ripple)
     return fit
-
-
-def _cold_start(density: Floats, usable: Flags) -> Floats:
-    values = np.zeros((len(density), PARAMETERS))
-    skirts = (np.abs(BINS) >= 3) & (np.abs(BINS) <= 10)
-    diffusion = np.median(density[:, skirts] * (np.pi * OFFSETS[skirts]) ** 2, axis=1)
-    values[:, LOG_DIFFUSION] = np.log(np.maximum(diffusion, 1e-17))
-    values[:, FLOOR] = np.where(usable, density, np.inf).min(axis=1) / 2
-    return values
 
 
 def _new_neighbours(fit: SpectrumFit, spectra: Spectra) -> tuple[Integers, Floats, Flags]:
     """The fits with a peak that they lack, and starts that have the tallest such peak."""
-    excess = spectra.excess(fit.unit[:, None] * fit.total)
-    excess[:, 1:-1] = (excess[:, :-2] + 2 * excess[:, 1:-1] + excess[:, 2:]) / 3.3
-    surplus = spectra.density / fit.unit[:, None] - fit.total
-    excess *= (surplus > fit.total / 2) & (_SIDES & ~fit.present[..., None]).any(axis=1)
-    rows = np.flatnonzero(excess.max(axis=1) > _NEIGHBOUR_DEVIATIONS)
+    ratios, deviations = excess(fit.ratios(spectra), fit.variances)
+    deviations *= (ratios > 1.5) & (_SIDES & ~fit.present[..., None]).any(axis=1)
+    rows = np.flatnonzero(deviations.max(axis=1) > _NEIGHBOUR_DEVIATIONS)
     values, present = fit.values[rows], fit.present[rows]
     for index, row in enumerate(rows):
-        peak = excess[row].argmax()
-        side = int(OFFSETS[peak] > 0)
-        power = 3 * _BIN * surplus[row, peak]
-        values[index, NEIGHBOURS[side]] = np.log(power), np.log(2 * np.pi * _BIN), OFFSETS[peak]
-        present[index, side] = True
+        peak = deviations[row].argmax()
+        side, surplus = int(BINS[peak] > 0), ratios[row, peak] * fit.model.total[row, peak]
+        values[index, NEIGHBOURS[side]] = np.log(_PEAK * surplus), np.log(2 * _PEAK), OFFSETS[peak]
+        values[index, RIPPLE], present[index, side] = 0, True
     return rows, values, present
 
 
 def _optimise(
-    spectra: Spectra, unit: Floats, shape: Shape, values: Floats, present: Flags
+    spectra: Spectra, given: Conditions, values: Floats, present: Flags, ripple: Floats
 ) -> SpectrumFit:
-    fit, moves, lengths = _linearise(spectra, unit, shape, _confine(values), present)
-    rows = np.arange(len(unit))
+    fit, moves, lengths = _linearise(spectra, given, _confine(values), present, ripple)
+    rows = np.arange(len(values))
     for count in range(_MOST_STEPS):
-        moving = lengths > _SETTLED
-        if not moving.any():
+        ripple = _likeliest_ripple(fit.values[rows] + moves, fit.covariance[rows], fit.ripple[rows])
+        has_moved = np.abs(np.log((ripple + 1e-4) / (fit.ripple[rows] + 1e-4))) > 0.5
+        if not (moving := (lengths > _SETTLED) | has_moved).any():
             break
         rows, moves = rows[moving], moves[moving]
         # Later steps are shorter, which ends the cycles that a poor model can fall into.
         values = fit.values[rows] + moves * min(1, 6 / (count + 1))
         fit[rows], moves, lengths = _linearise(
-            spectra[rows], unit[rows], shape[rows], values, present[rows]
+            spectra[rows], given[rows], values, present[rows], ripple[moving]
         )
     return fit
+
+
+def _likeliest_ripple(values: Floats, covariance: Floats, ripple: Floats) -> Floats:
+    """MacKay's update: the terms' sum of squares, over how many of them the data determine."""
+    left = covariance.diagonal(axis1=1, axis2=2)[:, RIPPLE] / (ripple[:, None] * _ECHO_PRIOR)
+    squares = values[:, RIPPLE] ** 2 @ (1 / _ECHO_PRIOR)
+    return np.asarray(np.clip(squares / ((1 - left).sum(axis=1) + 1e-9), *_RIPPLE_RANGE))
 
 
 def _confine(values: Floats) -> Floats:
@@ -206,38 +219,30 @@ def _confine(values: Floats) -> Floats:
 
 
 def _linearise(
-    spectra: Spectra, unit: Floats, shape: Shape, values: Floats, present: Flags
+    spectra: Spectra, given: Conditions, values: Floats, present: Flags, ripple: Floats
 ) -> tuple[SpectrumFit, Floats, Floats]:
     """The fit at `values`, the next move, and that move's squared length in deviations."""
-    model = lines(values, present, shape, spectra.carrier)
-    residuals, weights = huber(spectra.density / (unit[:, None] * model.total), spectra.segments)
-    slopes = model.derivatives / model.total[:, None]
-    gradients = (
-        slopes * (spectra.usable * spectra.segments[:, None] / SEGMENTS_PER_FREEDOM)[:, None]
-    )
-    information = (gradients * weights[:, None]) @ slopes.transpose(0, 2, 1)
+    model, slopes = expected(values, present, spectra, given)
+    slopes /= model.total[:, None]
+    scatter = variances(spectra.counts / given.dispersion[:, None], model.total)
+    residuals, weights = huber(spectra.density / (given.unit[:, None] * model.total), scatter)
+    gradients = slopes / (BINS_PER_FREEDOM * scatter)[:, None]
+    information, score = (gradients * weights[:, None]) @ slopes.mT, scoring.times(gradients, residuals)
+    precision, terms = 1 / (ripple[:, None] * _ECHO_PRIOR), np.arange(PARAMETERS)[RIPPLE]
+    information[:, terms, terms] += precision
+    score[:, RIPPLE] -= precision * values[:, RIPPLE]
 
     longest = np.ones_like(values)
-    longest[:, [CENTRE, NEIGHBOURS[0].stop - 1, NEIGHBOURS[1].stop - 1]] = 2 * _BIN
-    longest[:, WANDER] = (2 * np.pi * _BIN) ** 2 + values[:, WANDER]
-    longest[:, FLOOR] = 3 * model.total.min(axis=1)
+    longest[:, [CENTRE, NEIGHBOURS[0].stop - 1, NEIGHBOURS[1].stop - 1]] = _PEAK / 2
+    longest[:, WANDER] = _PEAK**2 + values[:, WANDER]
+    longest[:, FLOOR] = 3 * model.total.min(axis=1) + values[:, FLOOR]
+    longest[:, LINE_DECAY] = _PEAK / 10 + values[:, LINE_DECAY]
     longest[:, SLOPE] = 3
     covariance = scoring.covariance(information, longest)
-    free = values + scoring.times(covariance, scoring.times(gradients, residuals))
-    moves = scoring.project(free, covariance, _BOUNDED) - values
+    moves = scoring.project(values + scoring.times(covariance, score), covariance, _BOUNDED) - values
     moves /= np.maximum(np.abs(moves / longest).max(axis=1, keepdims=True), 1)
     moves = _confine(values + moves) - values
-    fit = SpectrumFit(
-        unit.copy(),
-        shape[np.arange(len(unit))],
-        values.copy(),
-        present.copy(),
-        model.total,
-        model.neighbours,
-        gradients,
-        covariance,
-        spectra.segments.copy(),
-        spectra.usable.copy(),
-        spectra.misfit(unit[:, None] * model.total, spectra.usable),
-    )
+    every = np.arange(len(values))
+    parts = given[every], values.copy(), present.copy(), ripple.copy(), model, scatter
+    fit = SpectrumFit(*parts, slopes.astype(np.float32), covariance, spectra.segments.copy())
     return fit, moves, (scoring.times(information, moves) * moves).sum(axis=1)

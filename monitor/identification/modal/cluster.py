@@ -1,4 +1,4 @@
-"""One look at a window of coupled sensors: the least damped coordinate, and what its ν lacks."""
+"""One test of a window of coupled sensors: the least damped coordinate, and what its ν lacks."""
 
 import math
 from dataclasses import dataclass
@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from monitor.arrays import Complexes, Floats
+from monitor.dsp.baseband import LAG
+from monitor.identification.budget import Budget
 from monitor.identification.modal.algebra import Transitions
 from monitor.identification.modal.gaps import bridged, products_of
 from monitor.identification.modal.hidden import HIDING_MEMORY, HiddenPole, hidden_pole, memory_of
@@ -43,13 +45,14 @@ class Cluster:
     samples: int
     decay: float
     """Of the least damped pole, per lag."""
-    luck: float
+    selection_bias: float
+    """The least of several noisy decays is too low by this much."""
     saturation: Saturation
     memory: float
     """The evidence of hidden modes, as from `memory_of`."""
     hidden: HiddenPole | None
-    may_be_tone: bool
-    """The pole is unforced, as in `Modes`."""
+    is_unforced: bool
+    """As in `Modes`."""
 
     @property
     def shape(self) -> Complexes:
@@ -59,22 +62,23 @@ class Cluster:
         """The least damped mode's envelope, shaped (1, samples), at any sample rate."""
         return np.asarray(self.weights[None] @ bridged(envelopes, self.products), np.complex64)
 
-    def corrected(self, nu: float, low: float, high: float) -> tuple[float, float, float]:
-        """The mode's growth rate and its interval, from those of the coordinate; all per lag."""
-        shift = self.saturation.by_others - self.luck
-        doubt = math.hypot(Z95 * self.saturation.deviation, self.luck)
-        below, above = math.hypot(nu - low, doubt), math.hypot(high - nu, doubt)
-        nu += shift
-        if not self.hidden:
-            return nu, nu - below, nu + above
-        slowest = self.saturation.in_all - self.hidden.decay
-        likely = slowest - _HIDDEN_BIAS * self.hidden.deviation
-        reach = Z95 * self.hidden.deviation + _HIDDEN_SHORTFALL * self.saturation.in_all
-        heard = np.array([nu, nu - below, nu + above])
-        hidden = max(nu, likely), min(heard[1], likely - reach), max(heard[2], slowest + reach)
-        belief = np.interp(self.memory, _BELIEVED_MEMORIES, (0, 1))
-        nu, low, high = heard + belief * (hidden - heard)
-        return float(nu), float(low), float(high)
+    def correct(self, budget: Budget, row: int) -> None:
+        """Add what lies between the coordinate's growth rate and the mode's to a row's budget."""
+        rows, saturation = np.array([row]), self.saturation
+        nu = budget.nu[row] * LAG
+        doubt = math.hypot(Z95 * saturation.deviation, self.selection_bias)
+        below = math.hypot(nu - budget.low[row] * LAG, doubt)
+        above = math.hypot(budget.high[row] * LAG - nu, doubt)
+        nu += saturation.by_others - self.selection_bias
+        seen = np.array([nu, nu - below, nu + above])
+        budget.revise("coupled modes", *seen / LAG, rows=rows)
+        if self.hidden:
+            slowest = saturation.in_all - self.hidden.decay
+            likely = slowest - _HIDDEN_BIAS * self.hidden.deviation
+            reach = Z95 * self.hidden.deviation + _HIDDEN_SHORTFALL * saturation.in_all
+            hidden = max(nu, likely), min(seen[1], likely - reach), max(seen[2], slowest + reach)
+            belief = np.interp(self.memory, _BELIEVED_MEMORIES, (0, 1))
+            budget.revise("unobserved", *(seen + belief * (hidden - seen)) / LAG, rows=rows)
 
 
 def cluster_of(envelopes: Complexes, before: Cluster | None, tones: Floats) -> Cluster | None:
@@ -101,5 +105,5 @@ def cluster_of(envelopes: Complexes, before: Cluster | None, tones: Floats) -> C
     # A limit cycle has memory of its own, and hides behind no other mode.
     hides = memory > HIDING_MEMORY and saturation.in_all < decay
     hidden = hidden_pole(modes, envelopes, tones) if hides else None
-    luck, unforced = modes.luck(samples), modes.is_unforced
-    return Cluster(weights, products, samples, decay, luck, saturation, memory, hidden, unforced)
+    bias, unforced = modes.selection_bias(samples), modes.is_unforced
+    return Cluster(weights, products, samples, decay, bias, saturation, memory, hidden, unforced)

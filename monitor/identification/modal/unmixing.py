@@ -59,7 +59,7 @@ class Modes:
         """The rate at which each mode decays, saturation included."""
         return np.asarray(-IN_BAND_SLOWING * np.log(np.abs(self.poles) + 1e-9))
 
-    def luck(self, samples: int) -> float:
+    def selection_bias(self, samples: int) -> float:
         """How far the first decay reads too low, for being the least of several noisy ones.
 
         Modes whose decays chance could have swapped with it are averaged in.

@@ -7,10 +7,9 @@ import numpy as np
 from monitor.arrays import Complexes, Floats
 from monitor.dsp.band import Band
 from monitor.dsp.baseband import Baseband, low_pass
-from monitor.dsp.histograms import HALF_TAPS
 from monitor.identification.paper.outcome import UnsuitedError
 
-_STOP_DB = 45.0
+_TAPS, _STOP_DB = 65, 45.0
 
 
 @dataclass(frozen=True)
@@ -35,11 +34,7 @@ def plain_envelope(pressure: Floats, sample_rate_hz: float, band: Band) -> Envel
 
 def band_pass(values: Complexes, rate_hz: float, band: Band) -> Envelope:
     """Cut what `Baseband` gives, which has the line's skirts too, down to the band itself."""
-    taps = band_taps(rate_hz, band)
+    taps = low_pass(_TAPS, band.width_hz / 2 / rate_hz, _STOP_DB)
     if len(values) < 2 * len(taps):
         raise UnsuitedError(f"the record is too short for the band {band} Hz")
     return Envelope(np.convolve(values, taps, "valid"), rate_hz, band)
-
-
-def band_taps(rate_hz: float, band: Band) -> Floats:
-    return low_pass(2 * HALF_TAPS + 1, band.width_hz / 2 / rate_hz, _STOP_DB)

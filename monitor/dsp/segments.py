@@ -1,0 +1,142 @@
+"""The short-time Fourier transform of a band's envelope, and its inverse by overlap and add.
+
+Segment j is centred on the sample j·`HOP`. Its taper is Hann's, so neighbours sum to one (Allen,
+1977). Gaps and knocks are faded out, so a segment that holds one is still of use, and so is a
+record that is shorter than a segment.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft
+
+from monitor.arrays import Complexes, Flags, Floats
+from monitor.dsp.batch import Batch
+from monitor.dsp.baseband import LAG, REACH
+
+SEGMENT = 128 * LAG
+"""A bin is 1/128 of the band, so that a line covers only a part of a healthy mode's peak."""
+
+HOP = SEGMENT // 2
+BINS = np.arange(-round(REACH * SEGMENT), round(REACH * SEGMENT) + 1)
+OFFSETS = BINS / SEGMENT
+"""The frequencies of a spectrum, in cycles a sample."""
+
+IN_BAND = np.abs(OFFSETS) <= 0.5 / LAG
+
+BINS_PER_FREEDOM = 2.05
+"""The taper and the overlap tie bins together. This many are worth one independent bin."""
+
+LEAD = HOP
+"""Samples before the first segment, which show whether it begins in the echo of a knock."""
+
+_TAPER = (np.sin(np.pi * np.arange(SEGMENT) / SEGMENT) ** 2).astype(np.float32)
+_ENERGY = float(_TAPER @ _TAPER)
+
+_FADE, _SETTLE = 5 * LAG, 9 * LAG
+"""The signal fades over the first distance from a gap. A filtered copy is whole from the second."""
+
+_KNOCK = 40.0
+"""A knock is an innovation of this many times the median power. Noise gets there with a chance of
+2⁻⁴⁰, and in a gust of 6 dB with one of 2⁻¹⁰."""
+
+_ECHO = 6.0
+"""After a knock the mode rings. That lasts until its power is under this many medians."""
+
+
+@dataclass
+class Segments(Batch):
+    """Some consecutive segments of each row."""
+
+    transforms: Complexes
+    """Shaped (rows, segments, bins), and scaled so that their squares are densities."""
+    fades: Floats
+    """The gain that was put on each sample, from the start of the first segment."""
+    whole: Flags
+    """Which of those samples are clear of every gap and knock."""
+    knocked: Flags
+
+    @classmethod
+    def of(cls, envelope: Complexes) -> "Segments":
+        """From `LEAD` samples and then whole hops, with NaN in gaps."""
+        knocks = _knocks(envelope)
+        missing = np.isnan(envelope.real) | knocks
+        fades, whole = np.ones(envelope.shape, np.float32), ~missing
+        if len(rows := np.flatnonzero(missing.any(axis=1))):
+            distance = _distance(missing[rows])
+            fades[rows] = np.sin(np.pi / 2 * np.minimum(distance / _FADE, 1)) ** 2
+            whole[rows] = distance >= _SETTLE
+            envelope = np.where(missing, 0, envelope) * fades
+        tapered = _cut(envelope[:, LEAD:]) * (_TAPER / np.float32(np.sqrt(_ENERGY)))
+        transforms = fft.fft(tapered, overwrite_x=True).take(BINS, axis=-1)
+        return cls(transforms, fades[:, LEAD:], whole[:, LEAD:], knocks.any(axis=1))
+
+    @property
+    def shares(self) -> Floats:
+        """How much of each segment's taper lies on signal."""
+        return np.asarray(_cut(self.fades**2) @ (_TAPER**2 / _ENERGY))
+
+    def lag_window(self, used: Flags) -> Floats:
+        """What the tapers and fades of the `used` segments do to a correlation, at each lag.
+
+        A model that is multiplied by it has the mean of the periodograms (Sykulski and others,
+        2019, "The debiased Whittle likelihood").
+        """
+        shares = self.shares
+        faded = used & (shares < 1 - 1e-4)
+        sums = np.outer((used & ~faded).sum(axis=1) + 1e-9, _correlation(_TAPER))
+        np.add.at(sums, np.nonzero(faded)[0], _correlation(_cut(self.fades)[faded] * _TAPER))
+        return np.asarray(sums / sums[:, :1])
+
+
+def overlap_add(transforms: Complexes) -> Complexes:
+    """The envelope from the middle of the first segment to the middle of the last."""
+    full = np.zeros((*transforms.shape[:2], SEGMENT), np.complex64)
+    full[..., BINS] = transforms * np.float32(np.sqrt(_ENERGY))
+    pieces = fft.ifft(full, overwrite_x=True)
+    return np.asarray(pieces[:, :-1, HOP:] + pieces[:, 1:, :HOP]).reshape(len(full), -1)
+
+
+def _cut(samples: Complexes | Floats) -> Complexes:
+    return np.lib.stride_tricks.sliding_window_view(samples, SEGMENT, axis=1)[:, ::HOP]
+
+
+def _correlation(tapers: Floats) -> Floats:
+    return np.asarray(fft.irfft(np.abs(fft.rfft(tapers, 2 * SEGMENT)) ** 2)[..., :SEGMENT], float)
+
+
+def _distance(marked: Flags) -> Floats:
+    """From each sample to the nearest marked one."""
+    time, far = np.arange(marked.shape[1], dtype=np.int32), np.int32(2**30)
+    last = np.maximum.accumulate(np.where(marked, time, -far), axis=1)
+    following = np.minimum.accumulate(np.where(marked, time, far)[:, ::-1], axis=1)[:, ::-1]
+    return np.minimum(time - last, following - time).astype(np.float32)
+
+
+def _knocks(envelope: Complexes) -> Flags:
+    """Samples that the one before foretells far worse than usual, and the ringing after them."""
+    hops = np.nan_to_num(envelope).reshape(len(envelope), -1, HOP)
+    # Each turn counts alike, so that a knock does not draw their mean toward its own.
+    turns = np.exp(1j * np.angle(hops[..., 1::16] * hops[..., ::16].conj()).astype(np.float32))
+    poles = np.exp(1j * np.angle(turns.sum(axis=2))).repeat(HOP, axis=1)
+    innovations = np.abs(envelope - poles * np.roll(envelope, 1, axis=1)) ** 2
+    innovations[:, 0] = np.nan
+    knocks = innovations > _KNOCK * _usual(innovations)
+    if len(rows := np.flatnonzero(knocks.any(axis=1))):
+        power, time = np.abs(envelope[rows]) ** 2, np.arange(envelope.shape[1])
+        is_calm = ~(power > _ECHO * _usual(power))
+        last_knock, last_calm = (
+            np.maximum.accumulate(np.where(each, time, -1), axis=1)
+            for each in (knocks[rows], is_calm)
+        )
+        knocks[rows] = (last_knock >= last_calm) & (time - last_knock < LEAD) & (last_knock >= 0)
+    return np.asarray(knocks)
+
+
+def _usual(powers: Floats) -> Floats:
+    """For each sample, the higher median of its hop and the next: a lasting step is no knock."""
+    hops = np.sort(powers.reshape(len(powers), -1, HOP)[..., ::LAG])
+    middle = np.isfinite(hops).sum(axis=2, keepdims=True) // 2
+    medians = np.take_along_axis(hops, middle, axis=2)[..., 0]
+    medians[:, :-1] = np.fmax(medians[:, :-1], medians[:, 1:])
+    return np.asarray(medians.repeat(HOP, axis=1))

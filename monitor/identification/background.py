@@ -1,0 +1,133 @@
+"""What is known of a band's background, and the narrow lines that a window holds.
+
+From one record alone, a rough tone and a limit cycle cannot be told apart. What tells them apart
+is knowledge: the line was there while the engine was healthy, or it lies on an order of the shaft
+or the mains. Frequencies are in cycles an envelope sample, from the band's centre.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from monitor.arrays import Flags, Floats
+from monitor.dsp.segments import OFFSETS, SEGMENT
+from monitor.dsp.separation import LOBE, NEAR, LineView, widened
+
+_BIN = 1 / SEGMENT
+
+OUTGROWN = 10.0
+"""A line with this many times its learnt power is no longer background."""
+
+_LOAD_SWING = 4.0
+"""The load moves the rest of the spectrum by up to this factor."""
+
+_STEADY_SPREAD = 1.1 * _BIN
+"""The taper alone gives a line a spread of 0.6 bins. One that spreads further than this moves."""
+
+_STEADY_TOLERANCE, _MOVING_TOLERANCE = 0.004, 0.03
+"""How far a line may lie from its known frequency, as a share of it. A grid keeps within 0.2 %. A
+machine under control was measured to hunt by 2.7 Hz rms, or 1 % of a mode at 250 Hz."""
+
+_FADING = 10.0
+"""A line's cells are told from the mode's own down to this far under its usual density."""
+
+
+@dataclass(frozen=True)
+class Line:
+    """A narrow line. Its power is the mean square of its envelope."""
+
+    frequency: float
+    low: float
+    high: float
+    power: float
+    kurtosis: float = 1.0
+    """Of its amplitude from segment to segment: 1 if it is steady."""
+    is_known: bool = False
+
+    @property
+    def moves(self) -> bool:
+        return self.high - self.low > 4 * _STEADY_SPREAD
+
+    @property
+    def least_density(self) -> float:
+        """Hann's taper spreads a line over one and a half bins, and a moving one over more."""
+        return self.power * SEGMENT / 1.5 / _FADING
+
+    def bins(self, reach: float = 0.0) -> Flags:
+        """Those that its frequency has visited, and some way further."""
+        reach += (LOBE + 0.5) * _BIN
+        low, high = (self.low, self.high) if self.moves else (self.frequency, self.frequency)
+        return np.asarray((OFFSETS >= low - reach) & (OFFSETS <= high + reach))
+
+
+@dataclass(frozen=True)
+class Background:
+    """Of one row. Without a baseline it has no floor, no usual spectrum and no lines."""
+
+    centre: float
+    """The true frequency of the band's centre."""
+    orders: tuple[float, ...] = ()
+    floor: Floats | None = None
+    usual: Floats | None = None
+    """The density of all but the lines, in healthy running."""
+    lines: tuple[Line, ...] = ()
+    is_healthy: bool = False
+    """The engine is said to be healthy, as while a baseline is learnt: any line is machinery."""
+
+    def tolerance(self, line: Line) -> float:
+        share = _MOVING_TOLERANCE if line.moves else _STEADY_TOLERANCE
+        return share * abs(self.centre + line.frequency) + _BIN
+
+    def is_on_order(self, line: Line) -> bool:
+        return any(abs(line.frequency - order) < self.tolerance(line) for order in self.orders)
+
+    def named(self, line: Line) -> Line:
+        """The line, marked as known if it is one of the machinery."""
+        was_there = any(
+            old.low - reach < line.frequency < old.high + reach
+            and line.power < OUTGROWN * old.power
+            for old in self.lines
+            for reach in [max(self.tolerance(old), self.tolerance(line))]
+        )
+        return replace(line, is_known=was_there or self.is_healthy or self.is_on_order(line))
+
+    def without_outgrown(self, density: Floats) -> "Background":
+        """With only the lines that a window's mean spectrum does not show to have grown."""
+        if self.usual is None:
+            return self
+        above = (density - _LOAD_SWING * self.usual) / SEGMENT
+        kept = (line for line in self.lines if above[line.bins()].sum() < OUTGROWN * line.power)
+        return replace(self, lines=tuple(kept))
+
+    def prepare(self, view: LineView, row: int) -> None:
+        """Give a row of a plain view this floor and these lines."""
+        if self.floor is not None and self.usual is not None:
+            view.floor[row] = self.floor / self.floor.mean()
+            for line in self.lines:
+                least = _LOAD_SWING * 2 * self.usual[line.bins()].max()
+                admit(view, row, line, least, self.tolerance(line) / 2)
+
+
+def admit(view: LineView, row: int, line: Line, least: float = 0.0, reach: float = 0.0) -> None:
+    """Let a line be masked even on the ridge, in cells whose density is over `least`."""
+    least = max(least, line.least_density)
+    view.least[row] = min(view.least[row], least) if view.zones[row].any() else least
+    view.zones[row] |= line.bins(reach + 2 * NEAR * _BIN * line.moves)
+    view.standing[row] |= line.bins() & (not line.moves)
+
+
+def lines_in(excess: Floats, shares: Floats) -> list[Line]:
+    """The lines of one row, from the density that they add to each cell (segments, bins)."""
+    weights = shares / (shares.sum() + 1e-9)
+    mean = weights @ excess
+    edges = np.flatnonzero(np.diff(widened(mean != 0, 1), prepend=False, append=False))
+    lines = []
+    for first, stop in edges.reshape(-1, 2).tolist():
+        powers, own = excess[:, first:stop].sum(axis=1), np.maximum(mean[first:stop], 0)
+        if (power := float(weights @ powers)) > 0:
+            frequency = float(own @ OFFSETS[first:stop] / own.sum())
+            spread = float(np.sqrt(own @ (OFFSETS[first:stop] - frequency) ** 2 / own.sum()))
+            kurtosis = float(weights @ (powers / power) ** 2)
+            low, high = frequency - 2 * spread, frequency + 2 * spread
+            lines.append(Line(frequency, low, high, power / SEGMENT, kurtosis))
+    return lines

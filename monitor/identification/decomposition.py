@@ -1,0 +1,160 @@
+"""A window taken apart into its mode and its background."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from monitor.arrays import Complexes, Flags, Floats, Integers
+from monitor.dsp.baseband import LAG
+from monitor.dsp.batch import Batch
+from monitor.dsp.segments import HOP, IN_BAND, LEAD, SEGMENT, Segments, overlap_add
+from monitor.dsp.separation import (
+    PLACES,
+    LineView,
+    Separation,
+    separate,
+    standing_lines,
+    widened,
+)
+from monitor.dsp.window import Spectra, contributions
+from monitor.identification.background import Background, Line, admit, lines_in
+from monitor.identification.equaliser import (
+    equalised,
+    equalising_gains,
+    in_each_segment,
+    plain_gains,
+)
+from monitor.identification.peaks import SOFT_EDGE, has_peak, neighbours_of
+from monitor.identification.phase_diffusion import PhaseTest, phase_test
+from monitor.identification.residuals import dispersion
+from monitor.identification.spectral_model import LOG_DIFFUSION, LOG_POWER, Conditions
+from monitor.identification.stationary import shape_of
+from monitor.identification.whittle import SpectrumFit, fit_spectrum
+
+LEAST_SHARE = 0.5
+"""A segment with less signal than this, against the fullest one, stays out of the spectrum."""
+
+_SETTLED_SEGMENTS = 8
+"""With so many, the newest segment waits until it is complete."""
+
+
+@dataclass(frozen=True)
+class Frame:
+    """Where a run of segments lies in frequency and in time."""
+
+    centre: float
+    """The true frequency of the band's centre."""
+    usable: Flags
+    """The bins that the band filter passes."""
+    first: int
+    """The number of the first segment."""
+    counted: slice
+    """The segments whose middles lie in the window, and that are complete."""
+
+
+@dataclass
+class Separated(Batch):
+    """A window under one view of its lines."""
+
+    segments: Segments
+    view: LineView
+    parts: Separation
+    used: Flags
+    cells: Floats
+    totals: Floats
+    """These two are each segment's `contributions`."""
+
+    @classmethod
+    def of(cls, segments: Segments, view: LineView, frame: Frame) -> "Separated":
+        """The view gains the lines that the window shows away from the ridge."""
+        no_past = np.zeros((len(view.least), len(PLACES)), np.float32)
+        parts, view = separate(segments, view, frame.usable, no_past), view[np.arange(len(no_past))]
+        standing = standing_lines(parts, ~parts.on_ridge & frame.usable) & ~view.standing
+        view.standing |= standing
+        changed = standing.any(axis=1)
+        # A line that moves may pass over the ridge, and is still a line there.
+        for row in np.flatnonzero(parts.masked.any(axis=(1, 2))).tolist():
+            for line in lines_in(parts.power[row] * parts.masked[row], parts.shares[row]):
+                peak = line.kurtosis * line.least_density
+                if line.moves and peak > np.median(parts.power[row].max(axis=1, where=parts.on_ridge[row], initial=0)):
+                    admit(view, row, line, peak)
+                    changed[row] = True
+        if changed.any():
+            parts[changed] = separate(segments[changed], view[changed], frame.usable, no_past[changed])
+        used = parts.shares >= LEAST_SHARE * parts.shares.max(axis=1, keepdims=True)
+        used[:, : frame.counted.start] = False
+        used[used.sum(axis=1) > _SETTLED_SEGMENTS, frame.counted.stop :] = False
+        sums = contributions(parts, view.floor, frame.usable, used)
+        return cls(segments, view, parts, used, *sums)
+
+    def lines(self, row: int) -> list[Line]:
+        """Those in one row's masked cells, with all of the power there."""
+        parts = self.parts
+        return lines_in(parts.power[row] * parts.masked[row], parts.shares[row] * self.used[row])
+
+    @property
+    def spectra(self) -> Spectra:
+        return Spectra.of(self.cells.sum(axis=1, dtype=float), self.totals.sum(axis=1, dtype=float))
+
+
+@dataclass
+class Decomposition(Batch):
+    """The fitted spectrum of a separated window, and the mode that is left without the rest."""
+
+    window: Separated
+    fit: SpectrumFit
+    gains: Floats
+    transforms: Complexes
+    amplitudes: Floats
+    """From the middle of the first segment on, with NaN in and near gaps."""
+
+    @classmethod
+    def of(cls, window: Separated, frame: Frame, last: SpectrumFit | None) -> "Decomposition":
+        """The peak's shape needs the kurtosis, which needs the equaliser, which needs the peak.
+
+        The dependence is weak: a cold start goes round twice, and a warm one has been round before.
+        """
+        segments, parts, spectra = window.segments, window.parts, window.spectra
+        plain = in_each_segment(plain_gains(np.zeros(len(parts.path))), parts) * ~parts.masked
+        shape = last.given.shape if last else shape_of(_kurtosis(_amplitudes(segments.transforms * plain, segments)))
+        given = Conditions(
+            unit=spectra.density[:, IN_BAND].sum(axis=1) / SEGMENT + 1e-60,
+            carrier=frame.centre + spectra.ridge,
+            lag_window=segments.lag_window(window.used),
+            shape=shape,
+            dispersion=dispersion(spectra),
+        )
+        found = cls._fitted(window, fit_spectrum(spectra, given, last), frame)
+        better = shape_of(_kurtosis(found.amplitudes))
+        if (rows := np.abs(np.log(better.relaxation / shape.relaxation)) > 0.1).any():
+            given = replace(given, shape=better)[rows]
+            again = fit_spectrum(spectra[rows], given, found.fit[rows])
+            found[rows] = cls._fitted(window[rows], again, frame)
+        return found
+
+    @classmethod
+    def _fitted(cls, window: Separated, fit: SpectrumFit, frame: Frame) -> "Decomposition":
+        gains = equalising_gains(fit)
+        transforms = equalised(window.segments, window.parts, fit, gains, frame.first)
+        return cls(window, fit, gains, transforms, _amplitudes(transforms, window.segments))
+
+    def lines(self, row: int, cells: Flags | None = None) -> list[Line]:
+        """Those in some cells of one row; by default, in its masked ones."""
+        parts, fit = self.window.parts[[row]], self.fit[[row]]
+        cells = parts.masked[0] if cells is None else cells
+        if not cells.any():
+            return []
+        broad = in_each_segment(fit.model.broad * fit.given.unit[:, None], parts)[0]
+        excess = parts.power[0] * cells - broad * parts.masked[0]
+        return lines_in(excess * cells, parts.shares[0] * self.window.used[row])
+
+
+def _amplitudes(transforms: Complexes, segments: Segments) -> Floats:
+    return np.where(segments.whole[:, HOP:-HOP], np.abs(overlap_add(transforms)), np.nan)
+
+
+def _kurtosis(amplitudes: Floats) -> Floats:
+    intensity = amplitudes[:, ::LAG].astype(float) ** 2
+    count = np.maximum(np.isfinite(intensity).sum(axis=1), 1)
+    total = np.nansum(intensity, axis=1) + 1e-100
+    return np.asarray(count * np.nansum(intensity**2, axis=1) / total**2)

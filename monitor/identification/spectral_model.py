@@ -1,0 +1,151 @@
+"""The spectrum to expect of a band, at the frequency f from the ridge:
+
+    S(f) = G(f) · (mode + floor + two neighbouring resonances) + the skirts of the masked lines
+
+G is a smooth gain that is 1 at the ridge. It stands for what no formula foresees: the echo of a
+probe tube, and the humps of real noise. Where it is needed, the far skirts say little of the mode,
+and the fit rests on what lies near the peak.
+
+Frequencies are in cycles and rates in units per envelope sample. Resonances are built from their
+correlation functions, so they come out smeared by the taper just as the measured ones are.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft
+
+from monitor.arrays import Complexes, Flags, Floats
+from monitor.dsp.baseband import LAG
+from monitor.dsp.batch import Batch
+from monitor.dsp.segments import BINS, OFFSETS, SEGMENT
+from monitor.dsp.window import Spectra
+from monitor.identification.stationary import Shape
+
+LOG_DIFFUSION, LOG_POWER, CENTRE, WANDER, SLOPE, FLOOR, LINE_DECAY = range(7)
+"""The parameters: ln D, ln E[A²], the mode's offset, the variance of its angular frequency, the
+slope of the forcing's spectrum, the level of the floor, and the decay rate of the masked lines."""
+
+NEIGHBOURS = (slice(7, 10), slice(10, 13))
+"""Then, for a resonance below and one above: ln of its power and of its decay rate; its offset."""
+
+ECHOES = LAG * np.arange(1, 9) / 3
+"""The delays that make up ln G. An echo of 20 ms is 1.6 lags of an 80 Hz band."""
+
+RIPPLE = slice(13, 13 + 2 * len(ECHOES))
+"""Last, a cosine and a sine for each of those delays."""
+
+PARAMETERS = RIPPLE.stop
+
+_TURNS = 2 * np.pi * np.outer(ECHOES, OFFSETS)
+_RIPPLES = np.concatenate([np.cos(_TURNS) - 1, np.sin(_TURNS)])
+_LAGS = np.arange(SEGMENT, dtype=float)
+
+
+@dataclass
+class Conditions(Batch):
+    """What a fit takes as given."""
+
+    unit: Floats
+    """The unit of power: about that of the band."""
+    carrier: Floats
+    """The true frequency of the ridge."""
+    lag_window: Floats
+    shape: Shape
+    dispersion: Floats
+    """How many times more the bins scatter than those of steady noise do."""
+
+
+@dataclass
+class Expected(Batch):
+    """Densities at `OFFSETS`, shaped (fits, bins). G is in all of them but `mode`."""
+
+    mode: Floats
+    floor: Floats
+    neighbours: Floats
+    """Shaped (fits, 2, bins)."""
+    broad: Floats
+    """All but the skirts of the masked lines."""
+    total: Floats
+    gain: Floats
+
+
+def colouring(offset: Floats, slope: Floats, carrier: Floats) -> tuple[Floats, Floats]:
+    """The lean of the skirts of a resonance, and its logarithmic derivative by `slope`.
+
+    A real oscillator at f0 has a mirror pole at −f0, which gives (2f0/(f0 + f))². Forcing that is
+    not white gives (f/f0)^(slope·carrier), where `carrier` is the true frequency of offset zero.
+    """
+    ratio = np.maximum(
+        (carrier[:, None] + OFFSETS) / np.maximum(carrier + offset, 1e-3)[:, None], 0.05
+    )
+    log_ratio = np.log(ratio) * carrier[:, None]
+    return np.exp(slope[:, None] * log_ratio) * (2 / (1 + ratio)) ** 2, log_ratio
+
+
+def model_error(values: Floats, carrier: Floats) -> Floats:
+    """The relative error of D that no amount of data removes.
+
+    Two poles only approximate the peak. And forcing that has a slope has a bend as well, which
+    cannot be told from the floor: it is taken to change the exponent by a fifth for each e-fold.
+    """
+    return np.asarray(0.003 * np.hypot(1, values[:, SLOPE] / carrier))
+
+
+def expected(
+    values: Floats, present: Flags, spectra: Spectra, given: Conditions
+) -> tuple[Expected, Floats]:
+    """The model for each row of `values`, and its derivatives, shaped (fits, parameters, bins).
+
+    `present` says which neighbours a row has.
+    """
+    derivatives = np.zeros((len(values), PARAMETERS, len(BINS)))
+    lean, log_ratio = colouring(values[:, CENTRE], values[:, SLOPE], given.carrier)
+    own = _spectra(_mode_correlations(values, given.shape), values[:, CENTRE], given.lag_window)
+    own *= lean[:, None]
+    mode = np.maximum(own[:, 0], 1e-13 * own[:, 0].max(axis=1, keepdims=True))
+    derivatives[:, LOG_DIFFUSION] = own[:, 1]
+    derivatives[:, LOG_POWER] = mode - own[:, 1]
+    derivatives[:, CENTRE : WANDER + 1] = own[:, 2:]
+    derivatives[:, SLOPE] = mode * log_ratio
+    derivatives[:, FLOOR] = shape = np.where(spectra.counts > 0, spectra.floor, 1)
+
+    neighbours = np.zeros((len(values), 2, len(BINS)))
+    for side, columns in enumerate(NEIGHBOURS):
+        if len(rows := np.flatnonzero(present[:, side])):
+            log_power, log_rate, offset = values[rows, columns].T
+            decay = np.exp(log_rate)[:, None] * _LAGS
+            correlation = np.exp(log_power[:, None] - decay)
+            terms = [correlation, -decay * correlation, 2j * np.pi * _LAGS * correlation]
+            lean, log_ratio = colouring(offset, values[rows, SLOPE], given.carrier[rows])
+            other = _spectra(np.stack(terms, 1), offset, given.lag_window[rows]) * lean[:, None]
+            derivatives[rows, columns], neighbours[rows, side] = other, np.maximum(other[:, 0], 0)
+            derivatives[rows, SLOPE] += neighbours[rows, side] * log_ratio
+
+    gain = np.exp(np.clip(values[:, RIPPLE] @ _RIPPLES, -10, 10))
+    floor, neighbours = gain * values[:, FLOOR, None] * shape, gain[:, None] * neighbours
+    broad = gain * mode + floor + neighbours.sum(axis=1)
+    derivatives[:, : RIPPLE.start] *= gain[:, None]
+    derivatives[:, RIPPLE] = broad[:, None] * _RIPPLES
+    derivatives[:, LINE_DECAY] = 2 * spectra.skirts / given.unit[:, None]
+    total = broad + values[:, LINE_DECAY, None] * derivatives[:, LINE_DECAY]
+    return Expected(mode, floor, neighbours, broad, total, gain), derivatives
+
+
+def _mode_correlations(values: Floats, shape: Shape) -> Complexes:
+    """The mode's correlation, then its derivatives by ln D, the centre and the wander."""
+    time = np.exp(values[:, LOG_DIFFUSION] - values[:, LOG_POWER])[:, None] * _LAGS
+    level = values[:, LOG_POWER, None] - values[:, WANDER, None] * _LAGS**2 / 2
+    slow_decay, fast_decay = shape.slow_rate[:, None] * time, shape.fast_rate[:, None] * time
+    slow = (1 - shape.fast_share[:, None]) * np.exp(np.maximum(level - slow_decay, -200))
+    fast = shape.fast_share[:, None] * np.exp(np.maximum(level - fast_decay, -200))
+    both = slow + fast
+    by_rate = -slow * slow_decay - fast * fast_decay
+    return np.stack([both, by_rate, 2j * np.pi * _LAGS * both, -(_LAGS**2) / 2 * both], axis=1)
+
+
+def _spectra(correlations: Complexes, offset: Floats, lag_window: Floats) -> Floats:
+    """Expected periodograms. The sinc takes out the aliases, which the band filter has removed."""
+    shift = np.exp(2j * np.pi * offset[:, None] * _LAGS) * lag_window * np.where(_LAGS, 2, 1)
+    folded = fft.fft(correlations * shift[:, None], overwrite_x=True).real[..., BINS]
+    return np.asarray(folded * np.sinc(OFFSETS - offset[:, None])[:, None] ** 2)
