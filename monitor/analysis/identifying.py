@@ -1,7 +1,7 @@
 """One estimate for each channel and band of a whole recording."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from monitor.analysis.engine import cluster_bands, engine_estimates
 from monitor.analysis.finder.survey import Survey, survey
@@ -9,14 +9,10 @@ from monitor.analysis.inputs import filled, seconds_of
 from monitor.analysis.planning import plan_for, too_short
 from monitor.analysis.request import Request
 from monitor.dsp.band import Band
-from monitor.pipeline.estimate import EngineEstimate, Estimate, Regime, Status, Update
+from monitor.pipeline.estimate import EngineEstimate, Estimate, Status, Update
 from monitor.pipeline.pipeline import Pipeline
 from monitor.recordings import Recording
 
-_SPOILT_BAND = (
-    "Left out the band {} Hz: a tone of unsteady frequency at {:.0f} Hz fills it, and passes for "
-    "a limit cycle. To see for yourself, give that --band."
-)
 _SPLIT_CLUSTER = (
     "Several bands lie in what may be one cluster of coupled modes, whose least damped one a "
     "single channel can miss: give --engine."
@@ -71,16 +67,7 @@ def identify_recording(
         bands = shared
     elif len(shared) < len(bands):
         notes += (_SPLIT_CLUSTER,)
-    found = _identify(recording, request, bands, notes)
-    # The pipeline cannot follow a machine that keeps changing its speed, and measures that instead.
-    spoilt = {
-        each.mode: hz
-        for each in (*found.update.estimates, *found.update.engine)
-        if each.regime is Regime.UNSTABLE and (hz := each.frequency_hz) and findings.is_hunting(hz)
-    }
-    notes += tuple(_SPOILT_BAND.format(found.bands[mode], hz) for mode, hz in spoilt.items())
-    kept = tuple(each for each in found.update.estimates if each.mode not in spoilt)
-    return replace(found, update=replace(found.update, estimates=kept), notes=notes)
+    return _identify(recording, request, bands, notes)
 
 
 def _identify(
@@ -95,6 +82,7 @@ def _identify(
     for block in filled(recording) if bands else ():
         pipeline.absorb(block)
     update = pipeline.finish()
-    if bands and all(estimate.status is Status.WARMING_UP for estimate in update.estimates):
+    is_short = (e.status is Status.WARMING_UP and not e.warnings for e in update.estimates)
+    if bands and all(is_short):
         raise too_short(recording, max(bands, key=lambda band: band.width_hz))
     return Identification(pipeline, update, notes)

@@ -1,14 +1,24 @@
 """A baseline from recordings of healthy running."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
-from monitor.analysis.identifying import identify_recording
-from monitor.analysis.inputs import seconds_of
+import numpy as np
+
+from monitor.analysis.inputs import filled, seconds_of
+from monitor.analysis.planning import plan_for
 from monitor.analysis.request import Request
+from monitor.arrays import Floats
 from monitor.dsp.band import Band
-from monitor.pipeline.baseline import BandBaseline, Baseline, HealthyMode
-from monitor.recordings import Recording
-from monitor.sensors.watch import SensorBaseline
+from monitor.dsp.spectrum.spectrogram import Spectrogram
+from monitor.errors import InputError
+from monitor.pipeline.baseline import BandBaseline, Baseline
+from monitor.pipeline.estimate import Estimate
+from monitor.pipeline.learning import learn_band
+from monitor.pipeline.pipeline import Pipeline
+from monitor.recordings import Gap, Recording
+from monitor.sensors.watch import SensorBaseline, learn_sensor
 
 
 def learn_from(
@@ -17,22 +27,82 @@ def learn_from(
     bands: Mapping[Band, tuple[str, ...]] | None = None,
 ) -> Baseline:
     """`bands` says which channels each band is on; by default, the request's are on all."""
-    first = recordings[0]
-    found, learnt = identify_recording(first, request), []
-    for each in found.estimates:
-        detail, hz = found.pipeline.detail(each.channel, each.mode), each.frequency_hz
-        if detail and hz and each.rms:
-            spectrum = tuple(detail.spectrum.tolist())
-            learnt.append(
-                BandBaseline(
-                    each.channel,
-                    found.bands[each.mode],
-                    each.rms,
-                    tuple(detail.frequencies_hz.tolist()),
-                    spectrum,
-                    (min(spectrum),) * len(spectrum),
-                    mode=HealthyMode(hz, hz, hz, each.rms, each.nu),
+    whole = _joined(recordings)
+    request = replace(request, baseline=None)
+    bands = bands or request.watched(whole.channels)
+    plan = plan_for(whole, bands, request, math.ceil(1.01 * seconds_of(whole)))
+    pipeline, sensors = Pipeline(plan), _SensorMeans(whole)
+    for block in filled(whole):
+        pipeline.absorb(block)
+        sensors.add(block)
+    learnt: dict[tuple[str, str], BandBaseline] = {}
+    faults = pipeline.view_whole()
+    for processor in pipeline.processors:
+        for row, channel in enumerate(processor.mode.channels):
+            if not (band := learn_band(processor, row)):
+                cause = (
+                    f"the fault {faults[channel][0]}"
+                    if faults.get(channel)
+                    else "too little signal"
                 )
+                raise InputError(
+                    f"the channel {channel!r} has {cause}, so it cannot be part of a baseline: "
+                    "mend the sensor and record again, or leave the channel out"
+                )
+            learnt[channel, processor.mode.name] = band
+    first = Baseline(
+        whole.sample_rate_hz, seconds_of(whole), tuple(learnt.values()), sensors.learn()
+    )
+
+    # The usual ν is the one that the monitor itself reads with this baseline.
+    again = Pipeline(replace(plan, baseline=first))
+    again.restore(pipeline.save())
+    estimates = again.finish().estimates
+    return replace(first, bands=tuple(_with_nu(learnt[e.channel, e.mode], e) for e in estimates))
+
+
+def _with_nu(band: BandBaseline, estimate: Estimate) -> BandBaseline:
+    return replace(band, mode=band.mode and replace(band.mode, nu=estimate.nu))
+
+
+def _joined(recordings: Sequence[Recording]) -> Recording:
+    """One after the other, with a break between each two."""
+    first = recordings[0]
+    for other in recordings[1:]:
+        if other.channels != first.channels or not math.isclose(
+            other.sample_rate_hz, first.sample_rate_hz, rel_tol=1e-4
+        ):
+            raise InputError(
+                "the recordings of one baseline need the same channels and sample rate"
             )
-    sensors = tuple(SensorBaseline(channel, 1.0, ()) for channel in first.channels)
-    return Baseline(first.sample_rate_hz, seconds_of(first), tuple(learnt), sensors)
+
+    def blocks() -> Iterator[Floats | Gap]:
+        for place, each in enumerate(recordings):
+            yield from [Gap(None)] * (place > 0)
+            yield from each.blocks()
+
+    return replace(first, rows=sum(each.rows for each in recordings), blocks=blocks)
+
+
+class _SensorMeans:
+    """The mean of each channel's whole spectrum."""
+
+    def __init__(self, recording: Recording) -> None:
+        self._channels = recording.channels
+        self._spectrogram = Spectrogram(recording.sample_rate_hz, len(self._channels))
+        self._sums = np.zeros((len(self._channels), self._spectrogram.rows // 2 + 1))
+        self._counts = np.zeros((len(self._channels), 1))
+
+    def add(self, block: Floats) -> None:
+        rows = self._spectrogram.rows
+        for first in range(0, len(block), rows):
+            part = block[first : first + rows]
+            if self._spectrogram.push(np.where(np.abs(part) < 1e15, part, np.nan)):
+                power = self._spectrogram.mean(1)
+                self._sums += np.nan_to_num(power)
+                self._counts += np.isfinite(power[:, :1])
+
+    def learn(self) -> tuple[SensorBaseline, ...]:
+        bin_hz = self._spectrogram.bin_hz
+        densities = self._sums / np.maximum(self._counts, 1) / bin_hz
+        return tuple(map(learn_sensor, self._channels, densities, [bin_hz] * len(densities)))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from monitor.arrays import Complexes, Floats, Integers
+from monitor.arrays import Complexes, Floats
 from monitor.dsp.baseband import LAG, low_pass
 
 _TAPS = 33

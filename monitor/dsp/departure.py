@@ -118,7 +118,9 @@ class Departures:
         below, above = np.minimum.accumulate(zones, 1), np.minimum.accumulate(zones[:, ::-1], 1)
         humps = (zones > _HUMP * np.maximum(below, above[:, ::-1])) & self._inner_zones
         humps &= zones == np.where(self._near_zones, zones, 0).max(axis=1, keepdims=True)
-        return np.maximum(spectra @ self._parts - floor * self._parts.sum(axis=0), 0) * _TO_POWER, humps.any(1)
+        return np.maximum(
+            spectra @ self._parts - floor * self._parts.sum(axis=0), 0
+        ) * _TO_POWER, humps.any(1)
 
 
 def _zones(bins: Floats) -> Floats:

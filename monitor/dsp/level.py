@@ -169,10 +169,20 @@ class LevelWatch:
         count = max(series.shape[1] - 1, 0) // _BLOCK
         self._unsummed = series[:, count * _BLOCK :]
         if count:
-            earlier, (later, whole) = series[:, : count * _BLOCK, 0], series[:, 1:][:, : count * _BLOCK].transpose(2, 0, 1)
+            earlier, (later, whole) = (
+                series[:, : count * _BLOCK, 0],
+                series[:, 1:][:, : count * _BLOCK].transpose(2, 0, 1),
+            )
             sizes = np.abs(earlier), np.abs(later)
             product, jumps = later * earlier.conj(), np.maximum(sizes[1] - sizes[0], 0) ** 2
-            parts = np.ones_like(jumps), sizes[0] ** 2, sizes[1] ** 2, product, abs(whole) ** 2, jumps
+            parts = (
+                np.ones_like(jumps),
+                sizes[0] ** 2,
+                sizes[1] ** 2,
+                product,
+                abs(whole) ** 2,
+                jumps,
+            )
             terms = np.stack(parts, axis=2)
             terms[np.isnan(product)] = 0
             terms = terms.reshape(len(terms), count, _BLOCK, -1)

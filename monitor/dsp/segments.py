@@ -11,8 +11,8 @@ import numpy as np
 from scipy import fft
 
 from monitor.arrays import Complexes, Flags, Floats
-from monitor.dsp.batch import Batch
 from monitor.dsp.baseband import LAG, REACH
+from monitor.dsp.batch import Batch
 
 SEGMENT = 128 * LAG
 """A bin is 1/128 of the band, so that a line covers only a part of a healthy mode's peak."""
@@ -54,12 +54,11 @@ class Segments(Batch):
     """The gain that was put on each sample, from the start of the first segment."""
     whole: Flags
     """Which of those samples are clear of every gap and knock."""
-    knocked: Flags
 
     @classmethod
     def of(cls, envelope: Complexes) -> "Segments":
         """From `LEAD` samples and then whole hops, with NaN in gaps."""
-        knocks = _knocks(envelope)
+        knocks = knocks_in(envelope)
         missing = np.isnan(envelope.real) | knocks
         fades, whole = np.ones(envelope.shape, np.float32), ~missing
         if len(rows := np.flatnonzero(missing.any(axis=1))):
@@ -69,7 +68,7 @@ class Segments(Batch):
             envelope = np.where(missing, 0, envelope) * fades
         tapered = _cut(envelope[:, LEAD:]) * (_TAPER / np.float32(np.sqrt(_ENERGY)))
         transforms = fft.fft(tapered, overwrite_x=True).take(BINS, axis=-1)
-        return cls(transforms, fades[:, LEAD:], whole[:, LEAD:], knocks.any(axis=1))
+        return cls(transforms, fades[:, LEAD:], whole[:, LEAD:])
 
     @property
     def shares(self) -> Floats:
@@ -113,7 +112,7 @@ def _distance(marked: Flags) -> Floats:
     return np.minimum(time - last, following - time).astype(np.float32)
 
 
-def _knocks(envelope: Complexes) -> Flags:
+def knocks_in(envelope: Complexes) -> Flags:
     """Samples that the one before foretells far worse than usual, and the ringing after them."""
     hops = np.nan_to_num(envelope).reshape(len(envelope), -1, HOP)
     # Each turn counts alike, so that a knock does not draw their mean toward its own.

@@ -11,8 +11,8 @@ from functools import lru_cache
 import numpy as np
 
 from monitor.arrays import Flags, Floats, Integers
-from monitor.dsp.batch import Batch
 from monitor.dsp.baseband import LAG
+from monitor.dsp.batch import Batch
 from monitor.dsp.ridge import best_path
 from monitor.dsp.segments import BINS, IN_BAND, SEGMENT, Segments
 

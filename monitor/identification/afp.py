@@ -17,7 +17,7 @@ from monitor.dsp.ring import ALL, Rows
 from monitor.dsp.segments import BINS, HOP, SEGMENT, Segments, overlap_add
 from monitor.dsp.separation import PLACES, LineView, separate
 from monitor.dsp.window import RollingSpectra, contributions
-from monitor.identification.background import Background, Line, lines_in
+from monitor.identification.background import Background, Line
 from monitor.identification.blocks import RollingBlocks
 from monitor.identification.decomposition import LEAST_SHARE, Decomposition, Frame, Separated
 from monitor.identification.equaliser import equalised
@@ -80,7 +80,9 @@ class Identifier:
         self.spectra.write(frame.first, contributions(parts, self._view.floor, frame.usable, used))
         if self.solutions and len(rows := np.flatnonzero(self.solved)):
             solutions, position = self.solutions, (frame.first - 1) * HOP
-            transforms = equalised(segments, parts, solutions.spectrum, solutions.gains, frame.first)
+            transforms = equalised(
+                segments, parts, solutions.spectrum, solutions.gains, frame.first
+            )
             envelope = overlap_add(np.concatenate([self._newest, transforms], axis=1))
             amplitudes = np.where(segments.whole[:, :-HOP], np.abs(envelope), np.nan)
             self._newest = transforms[:, -1:]
@@ -99,8 +101,12 @@ class Identifier:
         """Derive some rows anew. They must be all solved, or all unsolved."""
         self._drop_before(window.start)
         segments, view = Segments.of(envelope), LineView.plain(len(rows))
-        mean = np.sum(np.abs(segments.transforms) ** 2, axis=1) / (segments.shares.sum(1)[:, None] + 1e-9)
-        standing = [each.without_outgrown(density) for each, density in zip(known, mean, strict=True)]
+        mean = np.sum(np.abs(segments.transforms) ** 2, axis=1) / (
+            segments.shares.sum(1)[:, None] + 1e-9
+        )
+        standing = [
+            each.without_outgrown(density) for each, density in zip(known, mean, strict=True)
+        ]
         for index, background in enumerate(standing):
             background.prepare(view, index)
         separated = Separated.of(segments, view, frame)
@@ -136,7 +142,10 @@ class Identifier:
     def strayed(self, line: Step, pairs: Step) -> Flags:
         """Which rows have moved too far from their solutions for these steps to hold."""
         assert self.solutions
-        self._first = self._first or [line[np.arange(len(self.solved))], pairs[np.arange(len(self.solved))]]
+        self._first = self._first or [
+            line[np.arange(len(self.solved))],
+            pairs[np.arange(len(self.solved))],
+        ]
         for first, step in zip(self._first, (line, pairs), strict=True):
             first.values[self._is_new] = step.values[self._is_new]
         self._is_new[:] = False
@@ -146,7 +155,9 @@ class Identifier:
         spectra, solutions = self.spectra.read(), self.solutions
         more = spectra.line_power - 2 * solutions.line_power
         is_long |= more > _NEW_LINE * solutions.spectrum.power
-        return np.asarray(self.solved & (is_long | (2 * spectra.segments < solutions.spectrum.segments)))
+        return np.asarray(
+            self.solved & (is_long | (2 * spectra.segments < solutions.spectrum.segments))
+        )
 
     def _drop_before(self, start: int) -> None:
         self.spectra.drop_before(-(-start // HOP))
@@ -167,7 +178,12 @@ class Identifier:
         self.spectra.write(frame.first, (separated.cells, separated.totals), rows)
 
     def _solve(
-        self, rows: Integers, found: Decomposition, frame: Frame, window: range, before: Solution | None
+        self,
+        rows: Integers,
+        found: Decomposition,
+        frame: Frame,
+        window: range,
+        before: Solution | None,
     ) -> None:
         amplitudes = found.amplitudes[:, window.start - frame.first * HOP :][:, : len(window)]
         lines = [self.lines[row].masked for row in rows]

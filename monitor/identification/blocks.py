@@ -7,7 +7,7 @@ import numpy as np
 from monitor.arrays import Floats, Integers
 from monitor.dsp.baseband import LAG
 from monitor.dsp.histograms import RollingHistograms
-from monitor.dsp.ring import ALL, Ring, Rows
+from monitor.dsp.ring import Ring, Rows
 
 _SHORTEST_LAGS = 32
 _MOST_BLOCKS = 256

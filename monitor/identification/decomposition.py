@@ -4,30 +4,27 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from monitor.arrays import Complexes, Flags, Floats, Integers
+from monitor.arrays import Complexes, Flags, Floats
 from monitor.dsp.baseband import LAG
 from monitor.dsp.batch import Batch
-from monitor.dsp.segments import HOP, IN_BAND, LEAD, SEGMENT, Segments, overlap_add
+from monitor.dsp.segments import HOP, IN_BAND, SEGMENT, Segments, overlap_add
 from monitor.dsp.separation import (
     PLACES,
     LineView,
     Separation,
     separate,
     standing_lines,
-    widened,
 )
 from monitor.dsp.window import Spectra, contributions
-from monitor.identification.background import Background, Line, admit, lines_in
+from monitor.identification.background import Line, admit, lines_in
 from monitor.identification.equaliser import (
     equalised,
     equalising_gains,
     in_each_segment,
     plain_gains,
 )
-from monitor.identification.peaks import SOFT_EDGE, has_peak, neighbours_of
-from monitor.identification.phase_diffusion import PhaseTest, phase_test
 from monitor.identification.residuals import dispersion
-from monitor.identification.spectral_model import LOG_DIFFUSION, LOG_POWER, Conditions
+from monitor.identification.spectral_model import Conditions
 from monitor.identification.stationary import shape_of
 from monitor.identification.whittle import SpectrumFit, fit_spectrum
 
@@ -76,11 +73,15 @@ class Separated(Batch):
         for row in np.flatnonzero(parts.masked.any(axis=(1, 2))).tolist():
             for line in lines_in(parts.power[row] * parts.masked[row], parts.shares[row]):
                 peak = line.kurtosis * line.least_density
-                if line.moves and peak > np.median(parts.power[row].max(axis=1, where=parts.on_ridge[row], initial=0)):
+                if line.moves and peak > np.median(
+                    parts.power[row].max(axis=1, where=parts.on_ridge[row], initial=0)
+                ):
                     admit(view, row, line, peak)
                     changed[row] = True
         if changed.any():
-            parts[changed] = separate(segments[changed], view[changed], frame.usable, no_past[changed])
+            parts[changed] = separate(
+                segments[changed], view[changed], frame.usable, no_past[changed]
+            )
         used = parts.shares >= LEAST_SHARE * parts.shares.max(axis=1, keepdims=True)
         used[:, : frame.counted.start] = False
         used[used.sum(axis=1) > _SETTLED_SEGMENTS, frame.counted.stop :] = False
@@ -116,7 +117,11 @@ class Decomposition(Batch):
         """
         segments, parts, spectra = window.segments, window.parts, window.spectra
         plain = in_each_segment(plain_gains(np.zeros(len(parts.path))), parts) * ~parts.masked
-        shape = last.given.shape if last else shape_of(_kurtosis(_amplitudes(segments.transforms * plain, segments)))
+        shape = (
+            last.given.shape
+            if last
+            else shape_of(_kurtosis(_amplitudes(segments.transforms * plain, segments)))
+        )
         given = Conditions(
             unit=spectra.density[:, IN_BAND].sum(axis=1) / SEGMENT + 1e-60,
             carrier=frame.centre + spectra.ridge,

@@ -80,7 +80,9 @@ class Fits:
     wrong_saturation: Flags
 
 
-def equation_of(solution: Solution, line: Step, pairs: Step, swing: Floats, model: Model) -> Equation:
+def equation_of(
+    solution: Solution, line: Step, pairs: Step, swing: Floats, model: Model
+) -> Equation:
     """From one window alone. `swing` is the relative covariance of the forcing with A²."""
     free = scoring.project(pairs.free, pairs.covariance, SATURATIONS[model].bounded[:-1])
     response = swing_response(solution.moments, solution.envelope.power, model.terms)

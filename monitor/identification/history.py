@@ -90,7 +90,10 @@ class KappaHistory:
             return equation
         kappa, variance = equation.ratios[:, 1], equation.covariance[:, 1, 1]
         diffusion = equation.diffusion
-        self._latest = kappa * diffusion, (variance + kappa**2 * equation.log_variance) * diffusion**2
+        self._latest = (
+            kappa * diffusion,
+            (variance + kappa**2 * equation.log_variance) * diffusion**2,
+        )
         prior, precision = self._kappa / diffusion, self._aged(_AGE_WINDOWS) * diffusion**2
         # Far below zero, all that a history shows is that the model did not hold.
         precision = precision / np.maximum(precision * np.minimum(prior, 0) ** 2, 1)
@@ -101,7 +104,8 @@ class KappaHistory:
         return replace(
             equation,
             ratios=equation.ratios + along * (gain * (prior - kappa))[:, None],
-            covariance=equation.covariance - gain[:, None, None] * along[:, None] * along[:, :, None],
+            covariance=equation.covariance
+            - gain[:, None, None] * along[:, None] * along[:, :, None],
         )
 
     def measure(self, trusted: Flags) -> None:

@@ -11,9 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from monitor.arrays import Flags, Floats
+from monitor.dsp.batch import Batch
 from monitor.dsp.histograms import CELLS
 from monitor.identification import propagator, scoring
-from monitor.dsp.batch import Batch
 from monitor.identification.saturation import Saturation, Scale
 from monitor.identification.scoring import Step
 

@@ -100,6 +100,8 @@ def other_peaks(fit: SpectrumFit, ridge: Floats, lines: list[tuple[Line, ...]]) 
         found.second_peak[row] = any(at in broad for at in inside)
         found.beating[row] = any(narrow.get(at, 0) > _LEAST_BEAT_POWER for at in inside)
         found.mirrored[row] = any(
-            abs(at + other) < _MIRROR_TOLERANCE * abs(at - other) for at in inside for other in places
+            abs(at + other) < _MIRROR_TOLERANCE * abs(at - other)
+            for at in inside
+            for other in places
         )
     return found

@@ -46,6 +46,16 @@ class PhaseTest:
     diffusion: float = 1.0
     """The phase's diffusion over that of a limit cycle."""
 
+    @property
+    def is_tone(self) -> bool:
+        """At odds of 20 to 1."""
+        return self.evidence > 3
+
+    @property
+    def is_cycle(self) -> bool:
+        """Whether the phase diffuses just as the forcing demands, within the chance of 8 terms."""
+        return self.presence > 0 and 0.5 < self.diffusion < 2.5
+
 
 def phase_test(
     envelope: Complexes, ridge: Floats, diffusion: float, decay: float, floor: float
@@ -73,7 +83,9 @@ def phase_test(
     quadrature = (amplitude * phase + (turned * np.exp(-1j * phase)).imag)[is_line]
     trends = np.linalg.qr(np.vander(time / lags, _FIRST_TERM))[0]
     terms = np.arange(_FIRST_TERM, round(_PIECE_MEMORIES / np.pi) + 1)
-    squares = LAG * fft.dct(quadrature - quadrature @ trends @ trends.T, norm="ortho")[:, terms] ** 2
+    squares = (
+        LAG * fft.dct(quadrature - quadrature @ trends @ trends.T, norm="ortho")[:, terms] ** 2
+    )
 
     omega = np.pi * terms / (lags * LAG)
     diffusing = 2 * diffusion / omega**2

@@ -20,14 +20,11 @@ from monitor.identification.spectral_model import LOG_DIFFUSION, LOG_POWER
 
 _LEAST_LINE = 0.15
 
-_SURE = 3.0
-"""A log-likelihood ratio: odds of 20 to 1."""
-
 LOUD = 250.0
 """A line with this many times the power of the resonance beside it is that resonance's limit
 cycle. Machinery lines were measured at up to 100 times, and real limit cycles from 1,000."""
 
-_NARROW, _BROAD = 0.03 / LAG, (0.08 / LAG, 0.6 / LAG)
+NARROW, BROAD = 0.03 / LAG, (0.08 / LAG, 0.6 / LAG)
 """Decay rates. A mode at onset is faster than the first. A resonance between the other two is
 wider than a line's mask, and narrower than a hump of the noise."""
 
@@ -47,8 +44,8 @@ def reconsider(
     standing &= ~window.view.standing
     is_narrow = (fit.given.shape.kappa > 0) & (fit.given.shape.relaxation > 2.6)
     share, rate, offset = neighbours_of(fit)
-    is_broad = (rate > _BROAD[0]) & (rate < _BROAD[1]) & (np.abs(offset) < SOFT_EDGE)
-    is_beside = (is_broad & (share > 1 / LOUD)).any(axis=1) & (fit.decay < _NARROW)
+    is_broad = (rate > BROAD[0]) & (rate < BROAD[1]) & (np.abs(offset) < SOFT_EDGE)
+    is_beside = (is_broad & (share > 1 / LOUD)).any(axis=1) & (fit.decay < NARROW)
 
     tests, view = [PhaseTest()] * len(known), window.view[np.arange(len(known))]
     doubted, is_smooth = np.zeros((2, len(known)), bool)
@@ -62,10 +59,10 @@ def reconsider(
         line = max(found.lines(row, cells), key=lambda each: each.power, default=None)
         if line is None:
             continue
-        is_cycle = test.presence > 0.5 and 0.5 < test.diffusion < 2.5 and not is_beside[row]
-        is_vouched = background.is_healthy or (background.is_on_order(line) and not is_cycle)
+        is_cycle = test.is_cycle and not is_beside[row]
+        is_vouched = (background.is_healthy or background.is_on_order(line)) and not is_cycle
         is_loud = fit.given.shape.relaxation[row] > 2 * LOUD and not is_vouched
-        is_smooth[row] = test.evidence > _SURE and not is_loud
+        is_smooth[row] = test.is_tone and not is_loud
         doubted[row] = is_vouched or is_smooth[row] or (is_beside[row] and background.floor is None)
         admit(view, row, line)
     if not len(rows := np.flatnonzero(doubted)):
@@ -76,7 +73,7 @@ def reconsider(
     contrast = np.zeros(second.fit.values.shape[1])
     contrast[[LOG_DIFFUSION, LOG_POWER]] = 1, -1
     slowest = second.fit.decay * np.exp(-np.sqrt(second.fit.covariance @ contrast @ contrast))
-    stands = is_left & (is_smooth[rows] | (slowest > _BROAD[0])) & (second.fit.decay < 2 * _BROAD[1])
+    stands = is_left & (is_smooth[rows] | (slowest > BROAD[0])) & (second.fit.decay < 2 * BROAD[1])
     for index, row in enumerate(rows.tolist()):
         lines = [known[row].named(line) for line in second.lines(index)]
         is_line = sum(line.power for line in lines) > _LEAST_LINE * second.fit.power[index]
@@ -86,5 +83,3 @@ def reconsider(
     for row in rows[stands].tolist():
         tests[row] = replace(tests[row], presence=0.0)
     return tests
-
-

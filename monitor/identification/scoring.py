@@ -45,8 +45,13 @@ class Step(Batch):
 
     def substituted(self, index: int, slopes: Floats, kept: tuple[int, ...]) -> "Step":
         """The step of a function that starts at one parameter's value, and of the `kept` ones."""
-        others = np.broadcast_to(np.eye(slopes.shape[1])[list(kept)], (len(slopes), len(kept), slopes.shape[1]))
-        matrix, start = np.concatenate([slopes[:, None], others], axis=1), self.start[:, [index, *kept]]
+        others = np.broadcast_to(
+            np.eye(slopes.shape[1])[list(kept)], (len(slopes), len(kept), slopes.shape[1])
+        )
+        matrix, start = (
+            np.concatenate([slopes[:, None], others], axis=1),
+            self.start[:, [index, *kept]],
+        )
         free, values = (start + times(matrix, end - self.start) for end in (self.free, self.values))
         return Step(start, free, values, matrix @ self.covariance @ matrix.mT)
 

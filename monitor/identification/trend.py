@@ -19,13 +19,13 @@ import numpy as np
 
 from monitor.arrays import Flags, Floats, Integers
 from monitor.dsp.baseband import LAG
-from monitor.identification.history import FITS_A_WINDOW
-from monitor.identification.solution import Solution
-from monitor.identification.span import Span
 from monitor.identification.blocks import Blocks
 from monitor.identification.envelope import relaxation_of
 from monitor.identification.fits import Fits
+from monitor.identification.history import FITS_A_WINDOW
 from monitor.identification.scoring import Z95
+from monitor.identification.solution import Solution
+from monitor.identification.span import Span
 
 _LEAST_FILLED = 0.75
 """An emptier window is too uncertain to draw a slope from."""

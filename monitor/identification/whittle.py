@@ -227,7 +227,10 @@ def _linearise(
     scatter = variances(spectra.counts / given.dispersion[:, None], model.total)
     residuals, weights = huber(spectra.density / (given.unit[:, None] * model.total), scatter)
     gradients = slopes / (BINS_PER_FREEDOM * scatter)[:, None]
-    information, score = (gradients * weights[:, None]) @ slopes.mT, scoring.times(gradients, residuals)
+    information, score = (
+        (gradients * weights[:, None]) @ slopes.mT,
+        scoring.times(gradients, residuals),
+    )
     precision, terms = 1 / (ripple[:, None] * _ECHO_PRIOR), np.arange(PARAMETERS)[RIPPLE]
     information[:, terms, terms] += precision
     score[:, RIPPLE] -= precision * values[:, RIPPLE]
@@ -239,7 +242,9 @@ def _linearise(
     longest[:, LINE_DECAY] = _PEAK / 10 + values[:, LINE_DECAY]
     longest[:, SLOPE] = 3
     covariance = scoring.covariance(information, longest)
-    moves = scoring.project(values + scoring.times(covariance, score), covariance, _BOUNDED) - values
+    moves = (
+        scoring.project(values + scoring.times(covariance, score), covariance, _BOUNDED) - values
+    )
     moves /= np.maximum(np.abs(moves / longest).max(axis=1, keepdims=True), 1)
     moves = _confine(values + moves) - values
     every = np.arange(len(values))

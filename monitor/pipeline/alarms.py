@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
 
 from monitor.pipeline.estimate import Alarm, Doubt, Estimate, Regime, Status
 from monitor.pipeline.latch import Finding, Latch, Timing
 from monitor.pipeline.plan import Thresholds
+from monitor.pipeline.rules.verdict import Verdict
 
 TIMINGS = {
     Alarm.ERODING: Timing(delay=3.0, rearm=math.inf),
@@ -14,35 +14,13 @@ TIMINGS = {
     Alarm.OVER_LIMIT: Timing(delay=0.0, rearm=30.0),
     Alarm.HIGH: Timing(delay=0.0, rearm=30.0),
 }
-
-_CLEAR_MARGINS = 1.25
-"""The all-clear of `eroding` is an interval that lies this many margins below zero."""
-
-_FIRST_SHARE = 0.4
-_MATURE_WINDOWS = 2.5
-"""Without a history of κ, chance takes the upper end of ν from −12 to −5 1/s in about one window
-of 300. So the value that is judged goes only this share of the way up the interval, which is about
-to ν itself, and the rest of the way as so many windows of history come in."""
+"""These are in seconds, whatever the band, because it is people who wait for them."""
 
 _CLEAR_SHARE_OF_LIMIT = 0.8
+"""An amplitude alarm ends this far under its level, so that a value which hovers does not flap."""
 
 _COLLAPSE = 0.25
 """An instability is over once its rms has fallen to this share of the highest that it had."""
-
-
-@dataclass(frozen=True)
-class Moment:
-    """What the alarms need to know of an update, beside its estimates."""
-
-    seconds: float
-    """Since the update before; infinite for a whole file, where nothing is waited for."""
-    window_seconds: float
-    running: bool
-    rate_error: float
-
-    @property
-    def is_final(self) -> bool:
-        return math.isinf(self.seconds)
 
 
 class Alarms:
@@ -68,42 +46,35 @@ class Alarms:
     def observe(
         self,
         estimate: Estimate,
+        verdict: Verdict,
         thresholds: Thresholds,
-        moment: Moment,
-        fits: tuple[Estimate, ...] = (),
+        seconds: float,
+        running: bool,
     ) -> list[Alarm]:
-        """Take the next estimate. Returns the alarms that have their onset in it.
-
-        If its interval spans several `fits`, each of those is judged by its own age.
-        """
-        eroding, unstable, over_limit, high = self._latches.values()
-        findings = {
-            Alarm.ERODING: _erosion(estimate, fits, thresholds.margin_per_second, moment),
-            Alarm.UNSTABLE: self._instability(estimate),
-            Alarm.OVER_LIMIT: against_limit(estimate.peak_rms, thresholds.limit_pascals),
-            Alarm.HIGH: against_limit(estimate.peak_rms, thresholds.warning_pascals),
+        """Take an estimate that stands for so many seconds. Returns the alarms that begin in it."""
+        levels = {
+            Alarm.OVER_LIMIT: thresholds.limit_pascals,
+            Alarm.HIGH: thresholds.warning_pascals,
         }
-        if Doubt.STEADY_TONE in estimate.warnings:
-            for alarm in (Alarm.ERODING, Alarm.UNSTABLE):
-                if findings[alarm] is Finding.PAST:
-                    findings[alarm] = Finding.BLIND
-        breaks_out = estimate.regime is Regime.UNSTABLE and Doubt.BREAKOUT in estimate.warnings
+        findings = {Alarm.ERODING: verdict.erosion, Alarm.UNSTABLE: verdict.instability}
+        eroding, unstable = (self._latches[alarm] for alarm in findings)
+        if eroding.is_raised and verdict.erosion is Finding.BLIND and estimate.nu is not None:
+            findings[Alarm.ERODING] = Finding.BETWEEN
+        has_collapsed = (estimate.recent_rms or math.inf) < _COLLAPSE * self._highest_rms
+        if has_collapsed and verdict.instability in (Finding.CLEAR, Finding.BETWEEN):
+            findings[Alarm.UNSTABLE] = Finding.GONE
         if _is_gone(estimate, thresholds.floor_pascals):
-            findings[Alarm.ERODING] = findings[Alarm.UNSTABLE] = Finding.GONE
-            breaks_out = False
-        if not moment.running:
-            findings[Alarm.ERODING] = Finding.GONE
-            eroding.reset()
-            if not breaks_out:
-                findings[Alarm.UNSTABLE] = Finding.GONE
-                unstable.reset()
-        if thresholds.limit_pascals is None:
-            over_limit.reset()
-        if thresholds.warning_pascals is None:
-            high.reset()
-        onsets = [
-            a for a, found in findings.items() if self._latches[a].observe(found, moment.seconds)
-        ]
+            findings = dict.fromkeys(findings, Finding.GONE)
+        breaks_out = (
+            findings[Alarm.UNSTABLE] is Finding.PAST and Doubt.BREAKOUT in estimate.warnings
+        )
+        muted = [] if running else [Alarm.ERODING, *[Alarm.UNSTABLE] * (not breaks_out)]
+        muted += [alarm for alarm, level in levels.items() if level is None]
+        findings |= {alarm: against_limit(estimate.peak_rms, at) for alarm, at in levels.items()}
+        for alarm in muted:
+            findings[alarm] = Finding.BLIND
+            self._latches[alarm].reset()
+        onsets = [a for a, found in findings.items() if self._latches[a].observe(found, seconds)]
         # A break-out has met a stricter test than any delay.
         if breaks_out and unstable.trip():
             onsets.append(Alarm.UNSTABLE)
@@ -120,15 +91,6 @@ class Alarms:
         for latch in self._latches.values():
             latch.rearm()
 
-    def _instability(self, estimate: Estimate) -> Finding:
-        if estimate.regime is Regime.UNSTABLE:
-            return Finding.PAST
-        if estimate.regime is Regime.UNKNOWN:
-            return Finding.BLIND
-        if (estimate.recent_rms or math.inf) < _COLLAPSE * self._highest_rms:
-            return Finding.GONE
-        return Finding.CLEAR if estimate.regime is Regime.STABLE else Finding.BETWEEN
-
 
 def against_limit(rms: float | None, limit: float | None) -> Finding:
     """What an rms shows of an amplitude alarm."""
@@ -139,36 +101,9 @@ def against_limit(rms: float | None, limit: float | None) -> Finding:
     return Finding.CLEAR if rms < _CLEAR_SHARE_OF_LIMIT * limit else Finding.BETWEEN
 
 
-def judged_growth_rate(estimate: Estimate, window_seconds: float) -> float | None:
-    """The value that is held against the margin: the upper end of ν, once enough is known.
-
-    The interval of a young window is wide for want of data alone. So the value slides from its
-    lower end as the window fills, slowly at first, and reaches the upper end as κ's history grows.
-    """
-    low, high, history = estimate.nu_low, estimate.nu_high, estimate.history_seconds
-    if low is None or high is None:
-        return None
-    filled = (estimate.data_seconds or 0) / window_seconds
-    mature = 1.0 if history is None else history / (_MATURE_WINDOWS * window_seconds)
-    return low + (high - low) * min(filled**2, _FIRST_SHARE + (1 - _FIRST_SHARE) * mature, 1.0)
-
-
-def _erosion(
-    estimate: Estimate, fits: tuple[Estimate, ...], margin: float, moment: Moment
-) -> Finding:
-    if (high := estimate.nu_high) is None:
-        too_damped = estimate.regime is Regime.STABLE and estimate.status_rule == "too_fast"
-        return Finding.CLEAR if too_damped else Finding.BLIND
-    for fit in fits or (estimate,):
-        # A whole file's window is as full as it will ever be.
-        judged = fit.nu_high if moment.is_final else judged_growth_rate(fit, moment.window_seconds)
-        if judged is not None and judged > -margin:
-            return Finding.PAST
-    return Finding.CLEAR if high < -_CLEAR_MARGINS * margin else Finding.BETWEEN
-
-
 def _is_gone(estimate: Estimate, floor: float | None) -> bool:
     """Whether a working sensor hears no mode, or one under its floor."""
     if estimate.regime is Regime.UNKNOWN:
-        return estimate.status is Status.NO_PEAK and Doubt.MODE_LOST not in estimate.warnings
+        is_sure = {Doubt.MODE_LOST, Doubt.UNKNOWN_LINE}.isdisjoint(estimate.warnings)
+        return estimate.status is Status.NO_PEAK and is_sure
     return (estimate.recent_rms or math.inf) < (floor or 0)

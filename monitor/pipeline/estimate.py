@@ -70,7 +70,7 @@ class Alarm(StrEnum):
     HIGH = "high"
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Estimate:
     """One mode on one channel. `_low` and `_high` bound 95 % intervals; amplitudes are in Pa."""
 
@@ -117,12 +117,23 @@ class Estimate:
     regime_rule: str | None = None
     """The name of the rule that set the regime."""
     tones_hz: tuple[float, ...] = ()
-    """The frequencies of the tones that were taken out of the band."""
+    """The frequencies of the narrow lines that were masked."""
     history_seconds: float | None = None
     """How much signal from before the window has gone into κ."""
     sensor_faults: tuple[SensorFault, ...] = field(default=(), kw_only=True)
     amplitude_over_baseline: float | None = field(default=None, kw_only=True)
     """The band's rms over the window, over its rms in the baseline."""
+
+    def __repr__(self) -> str:
+        words = [f"{self.mode} on {self.channel}: {self.regime}"]
+        if self.nu is None:
+            words.append(f"no ν ({self.status})")
+        elif self.nu_low is None or self.nu_high is None:
+            words.append(f"ν = {self.nu:.3g} 1/s")
+        else:
+            words.append(f"ν = {self.nu:.3g} 1/s ({self.nu_low:.3g} to {self.nu_high:.3g})")
+        words += [*(f"alarm {alarm}" for alarm in self.alarms), *self.sensor_faults, *self.warnings]
+        return f"<{type(self).__name__} {', '.join(words)}>"
 
     def as_record(self) -> dict[str, object]:
         """The fields as plain values, ready for JSON or CSV, with the keyword-only ones last."""
@@ -139,7 +150,7 @@ class ShapeComponent:
     phase_degrees: float
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class EngineEstimate(Estimate):
     """The least damped mode in one band, from all of its sensors. Its channel is `ENGINE`."""
 

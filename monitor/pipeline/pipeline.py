@@ -1,27 +1,41 @@
 """The one way from samples to estimates, for the daemon, the commands and the tests alike."""
 
 import math
+import traceback
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
 from monitor.arrays import Floats
 from monitor.dsp.band import Band
 from monitor.dsp.spectrum.spectrogram import Spectrogram
-from monitor.dsp.thinning import THINNING, Thinner
-from monitor.pipeline.alarms import Moment
+from monitor.dsp.thinning import Thinner
+from monitor.pipeline import keeping
+from monitor.pipeline.band_processor import BandProcessor
 from monitor.pipeline.broadband import Spectrum
+from monitor.pipeline.channels.analysis import Circumstances
 from monitor.pipeline.channels.detail import detail_of
-from monitor.pipeline.estimate import ENVELOPE_BOUNDS, Detail, Memory, SavedWindow, Update
-from monitor.pipeline.mode_watch import ModeWatch
+from monitor.pipeline.estimate import (
+    ENVELOPE_BOUNDS,
+    Detail,
+    Estimate,
+    Memory,
+    Regime,
+    SavedWindow,
+    Update,
+)
 from monitor.pipeline.plan import Plan, shortest_seconds
 from monitor.pipeline.spectrum.watch import SpectrumWatch
 from monitor.pipeline.ticks import Ticks
-from monitor.sensors.faults import Faults
+from monitor.sensors.faults import Faults, SensorFault
 from monitor.sensors.watch import Sensor, SensorWatch
 
 _LONGEST_GAP_SECONDS = 30.0
 """A gap costs as much as a signal, so no more of it than this goes through the filters."""
+
+_STILL_ALIVE = 0.5
+"""A mode is alive while its band has this share of the rms that the mode had in the window."""
 
 
 class Pipeline:
@@ -40,7 +54,10 @@ class Pipeline:
         self._spectrogram = Spectrogram(plan.sample_rate_hz, len(plan.channels))
         self._sensors = SensorWatch(_sensors_of(plan), plan.sample_rate_hz, self._ticks.longest)
         self._faults = Faults.none(len(plan.channels))
-        self._start_modes()
+        self.processors = [BandProcessor(mode, plan) for mode in plan.modes]
+        basebands = [each.baseband for each in self.processors]
+        self._thinner = Thinner.serving(basebands, len(plan.channels))
+        self._failures: list[str] = []
         self._spectrum = (
             SpectrumWatch(plan, self._spectrogram, self._ticks.longest) if plan.broadband else None
         )
@@ -53,12 +70,12 @@ class Pipeline:
         """
         updates = []
         for tick, unread in self._ticks.gather(samples):
-            self._process(tick, may_restart=True)
+            self._process(tick)
             is_wanted = not latest_only or unread < self.plan.update_rows
             if (self._ticks.is_update_due and is_wanted) or (
                 self._spectrum and self._spectrum.onsets
             ):
-                updates.append(self._update(final=False))
+                updates.append(self._update())
         return updates
 
     def skip(self, rows: int | None) -> list[Update]:
@@ -78,35 +95,48 @@ class Pipeline:
         if not unseen:
             return self.push(gap, latest_only=True)
         for tick, _ in self._ticks.gather(gap):
-            self._process(tick, may_restart=True)
+            self._process(tick)
         self._ticks.take()
         self._ticks.rows += unseen
-        update = self._update(final=False)
+        update = self._update()
         if seen_seconds < plan.window_seconds < 2 * rows / plan.sample_rate_hz:
-            self._empty_windows()
+            for processor in self.processors:
+                memories = keeping.memories(processor)
+                processor.empty()
+                for memory in memories:
+                    keeping.recall(processor, memory)
+            self._rearm()
         return [update]
 
     def flush(self) -> list[Update]:
         """The stream has stopped: an update now, if any rows have come since the last."""
         if len(tick := self._ticks.take()):
-            self._process(tick, may_restart=True)
-        return [self._update(final=False)] if self._ticks.rows > self._updated_rows else []
+            self._process(tick)
+        return [self._update()] if self._ticks.rows > self._updated_rows else []
 
     def absorb(self, samples: Floats) -> None:
-        """Take samples of a record that `finish` will judge as a whole: no fits, no restarts."""
+        """Take samples without an update, as those of a record that `finish` will judge."""
         for tick, _ in self._ticks.gather(samples):
-            self._process(tick, may_restart=False)
+            self._process(tick)
+
+    def view_whole(self) -> dict[str, tuple[SensorFault, ...]]:
+        """Let every view take in all of its window. Returns the sensors' faults at the end."""
+        if len(tick := self._ticks.take()):
+            self._process(tick)
+        for processor in self.processors:
+            processor.analysis.view_whole()
+        return self._sensor_faults
 
     def finish(self) -> Update:
-        """The estimates from everything in the window, an unfinished tick included."""
-        if len(tick := self._ticks.take()):
-            self._process(tick, may_restart=False)
-        return self._update(final=True)
+        """The estimates of a whole record. It is all that there will be, so no alarm waits."""
+        self.view_whole()
+        return self._update(math.inf)
 
     def detail(self, channel: str, mode: str) -> Detail | None:
-        for watch in self._modes:
-            if watch.mode.name == mode and channel in watch.mode.channels:
-                return detail_of(watch.bank.fitter, watch.mode.channels.index(channel))
+        for each in self.processors:
+            if each.mode.name == mode and channel in each.mode.channels:
+                row = each.mode.channels.index(channel)
+                return detail_of(each.analysis.fitter, each.baseband, row)
         return None
 
     def spectrum(self, channel: str) -> Spectrum | None:
@@ -122,97 +152,103 @@ class Pipeline:
 
     def memories(self) -> list[Memory]:
         """What must be kept beside the windows."""
-        memories = [memory for watch in self._modes for memory in watch.memories()]
+        memories = [memory for each in self.processors for memory in keeping.memories(each)]
         return memories + (self._spectrum.memories() if self._spectrum else [])
 
     def recall(self, memories: Iterable[Memory]) -> None:
         """Give a new pipeline the memories that match it, after any `restore`."""
-        watches = {watch.mode.name: watch for watch in self._modes}
+        processors = {each.mode.name: each for each in self.processors}
         for memory in memories:
-            if memory.mode in watches:
-                watches[memory.mode].recall(memory)
+            if memory.mode in processors:
+                keeping.recall(processors[memory.mode], memory)
             elif memory.mode is None and self._spectrum:
                 self._spectrum.recall(memory)
 
     def save(self) -> list[SavedWindow]:
-        return [window for watch in self._modes for window in watch.save()]
+        rate_hz = self.plan.sample_rate_hz
+        return [window for each in self.processors for window in keeping.save(each, rate_hz)]
 
     def restore(self, windows: Iterable[SavedWindow]) -> int:
         """Fill a new pipeline with the saved windows that match it. Returns how many did."""
-        windows = list(windows)
-        return sum(watch.restore(windows) for watch in self._modes)
+        windows = [each for each in windows if each.sample_rate_hz == self.plan.sample_rate_hz]
+        return sum(
+            keeping.restore(each, [window for window in windows if window.mode == each.mode.name])
+            for each in self.processors
+        )
 
     @property
     def _bands(self) -> dict[str, Band]:
-        return {watch.mode.name: watch.band for watch in self._modes}
+        return {each.mode.name: each.band for each in self.processors}
 
-    def _start_modes(self) -> None:
-        plan = self.plan
-        self._modes = [ModeWatch(mode, plan, self._ticks.longest + THINNING) for mode in plan.modes]
-        self._thinner = Thinner.serving(
-            [watch.bank.baseband for watch in self._modes], len(plan.channels)
-        )
+    @property
+    def _sensor_faults(self) -> dict[str, tuple[SensorFault, ...]]:
+        named = zip(self.plan.channels, self._faults.names(), strict=True)
+        return {name: faults for name, faults in named if name not in self.plan.out_of_service}
+
+    @property
+    def _plan_now(self) -> Plan:
+        """With the shaft's present speed among the fundamentals."""
+        if not (self.shaft_hz and 0 < self.shaft_hz < math.inf):
+            return self.plan
+        return replace(self.plan, fundamentals_hz=(*self.plan.fundamentals_hz, self.shaft_hz))
 
     def _rearm(self) -> None:
-        for watch in self._modes:
-            watch.judgement.rearm()
+        for processor in self.processors:
+            processor.judgement.rearm()
         if self._spectrum:
             self._spectrum.rearm()
 
-    def _empty_windows(self) -> None:
-        before = self._modes
-        self._start_modes()
-        for old, new in zip(before, self._modes, strict=True):
-            new.bank.envelope_counts += old.bank.envelope_counts
-            new.bank.envelope_sums += old.bank.envelope_sums
-            for memory in old.memories():
-                new.recall(memory)
-        self._rearm()
-
-    def _process(self, tick: Floats, *, may_restart: bool) -> None:
+    def _process(self, tick: Floats) -> None:
         in_service = ~np.isin(self.plan.channels, self.plan.out_of_service)
-        if not in_service.all():
-            tick[:, ~in_service] = np.nan
+        tick[:, ~in_service] = np.nan
         self._sensors.screen(tick)
         levels = self._spectrogram.push(tick)
-        faults = self._sensors.review(self._spectrogram, in_service, running=self.running)
-        self._faults = faults
+        try:
+            self._faults = self._sensors.review(self._spectrogram, in_service, running=self.running)
+        except Exception:
+            self._failures = [traceback.format_exc()]
         thin = self._thinner.push(tick) if self._thinner else tick
-        for watch in self._modes:
-            watch.push(
-                thin if watch.bank.baseband.thinning > 1 else tick, faults, may_restart=may_restart
-            )
-            watch.steer(self._modes)
+        for each in self.processors:
+            each.push(thin if each.baseband.thinning > 1 else tick, self._faults, self.processors)
         if self._spectrum:
-            self._spectrum.push(tick, levels, faults, self.plan, self._bands)
+            self._spectrum.push(tick, levels, self._faults, self._plan_now, self._bands)
 
-    def _update(self, *, final: bool) -> Update:
-        plan, rows = self.plan, self._ticks.rows
+    def _update(self, seconds: float | None = None) -> Update:
+        plan, rows, processors = self._plan_now, self._ticks.rows, self.processors
         # An update that was skipped is no evidence, so one never stands for more than its own time.
-        seconds = min(rows - self._updated_rows, plan.update_rows) / plan.sample_rate_hz
+        seconds = seconds or min(rows - self._updated_rows, plan.update_rows) / plan.sample_rate_hz
         self._updated_rows = rows
-        moment = Moment(
-            math.inf if final else seconds, plan.window_seconds, self.running, self.rate_error
-        )
-        outcomes = [watch.judge(plan, moment) for watch in self._modes]
+        now = Circumstances(plan, self.running, self.rate_error)
+        outcomes = [each.judge(now, seconds) for each in processors]
+        estimates = tuple(each for outcome in outcomes for each in outcome.estimates)
         broadband, onsets = self._spectrum.report() if self._spectrum else ((), ())
-        banks = [watch.bank for watch in self._modes]
         no_counts = np.zeros((0, len(ENVELOPE_BOUNDS) + 1), np.int64)
         return Update(
             time_s=rows / plan.sample_rate_hz,
-            estimates=tuple(each for outcome in outcomes for each in outcome.estimates),
-            envelope_counts=np.concatenate([no_counts, *(bank.envelope_counts for bank in banks)]),
-            envelope_sums=np.concatenate([[], *(bank.envelope_sums for bank in banks)]),
+            estimates=estimates,
+            envelope_counts=np.concatenate([no_counts, *(p.envelope_counts for p in processors)]),
+            envelope_sums=np.concatenate([[], *(p.envelope_sums for p in processors)]),
             engine=tuple(outcome.engine for outcome in outcomes if outcome.engine),
             onsets=(*(onset for outcome in outcomes for onset in outcome.onsets), *onsets),
             broadband=broadband,
             bands=self._bands,
-            sensor_faults={
-                channel: names
-                for channel, names in zip(plan.channels, self._faults.names(), strict=True)
-                if channel not in plan.out_of_service
-            },
+            sensor_faults=self._sensor_faults,
+            stop_contradicted=not self.running and any(map(self._is_alive, estimates)),
+            failures=self._take_failures(),
         )
+
+    def _is_alive(self, estimate: Estimate) -> bool:
+        floor = self.plan.thresholds_of(estimate.mode).floor_pascals or 0
+        least = max(floor, _STILL_ALIVE * (estimate.rms or 0))
+        return estimate.regime is not Regime.UNKNOWN and (estimate.recent_rms or 0) > least
+
+    def _take_failures(self) -> tuple[str, ...]:
+        lists = [self._failures, *(each.failures for each in self.processors)]
+        lists += [getattr(self._spectrum, "failures", [])]
+        failures = tuple(failure for each in lists for failure in each)
+        for each in lists:
+            each.clear()
+        return failures
 
 
 def _sensors_of(plan: Plan) -> list[Sensor]:

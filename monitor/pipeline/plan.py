@@ -142,6 +142,9 @@ class Plan:
         baseline = self.baseline
         return [baseline.of(channel, mode.band) for channel in mode.channels] if baseline else []
 
+    def thresholds_of(self, name: str) -> Thresholds:
+        return next(mode.thresholds for mode in self.modes if mode.name == name)
+
     def for_windows(self) -> "Plan":
         """The plan without the settings on which no window depends."""
         modes = tuple(replace(mode, thresholds=Thresholds()) for mode in self.modes)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from monitor.arrays import Complexes, Floats
+from monitor.arrays import Complexes
 from monitor.dsp.baseband import LAG
 from monitor.identification.budget import Budget
 from monitor.identification.modal.algebra import Transitions
@@ -22,7 +22,7 @@ _SAME_COORDINATE = 0.97
 """Weights this much alike are not changed, so that the fit stays warm. ν moves by the square."""
 
 _MEMORY_SHARE, _STILL_FILLING = 0.15, 1.05
-"""Sensors that are too few stay so, and chance does not. So a look has only this share in the
+"""Sensors that are too few stay so, and chance does not. So one test has only this share in the
 evidence of hidden modes, unless its samples have grown by this factor since the last."""
 
 _BELIEVED_MEMORIES = (HIDING_MEMORY / 2, 1.75 * HIDING_MEMORY)
@@ -81,11 +81,13 @@ class Cluster:
             budget.revise("unobserved", *(seen + belief * (hidden - seen)) / LAG, rows=rows)
 
 
-def cluster_of(envelopes: Complexes, before: Cluster | None, tones: Floats) -> Cluster | None:
+def cluster_of(
+    envelopes: Complexes, before: Cluster | None, *, has_notches: bool = False
+) -> Cluster | None:
     """None if too few samples are clear of gaps.
 
-    `before` is the last look at the same sensors, whose weights are kept if they still do. `tones`
-    are as for `unmix`.
+    `before` is the last test of the same sensors, whose weights are kept if they still do.
+    Notches give a mode memory of its own, so that no hidden modes can be told from it.
     """
     envelopes = envelopes.astype(complex)
     if np.isnan(envelopes.real).any():
@@ -94,9 +96,9 @@ def cluster_of(envelopes: Complexes, before: Cluster | None, tones: Floats) -> C
     if paired.sum() < _SAMPLES_A_SENSOR * len(envelopes):
         return None
     steps = Transitions.of(envelopes[:, :-1][:, paired], envelopes[:, 1:][:, paired])
-    modes, products = unmix(steps, tones), steps.products
+    modes, products = unmix(steps), steps.products
     weights, samples = modes.weights[0], int(paired.sum())
-    memory = memory_of(modes, envelopes, tones)
+    memory = 0.0 if has_notches else memory_of(modes, envelopes)
     if before and likeness(before.weights, weights, products) >= _SAME_COORDINATE:
         weights = before.weights
     if before and samples < _STILL_FILLING * before.samples:
@@ -104,6 +106,6 @@ def cluster_of(envelopes: Complexes, before: Cluster | None, tones: Floats) -> C
     decay, saturation = float(modes.decays[0]), saturation_of(weights, modes, steps)
     # A limit cycle has memory of its own, and hides behind no other mode.
     hides = memory > HIDING_MEMORY and saturation.in_all < decay
-    hidden = hidden_pole(modes, envelopes, tones) if hides else None
+    hidden = hidden_pole(modes, envelopes) if hides else None
     bias, unforced = modes.selection_bias(samples), modes.is_unforced
     return Cluster(weights, products, samples, decay, bias, saturation, memory, hidden, unforced)

@@ -12,7 +12,7 @@ import numpy as np
 
 from monitor.arrays import Complexes, Floats
 from monitor.identification.modal.algebra import Transitions, covariance, inverse
-from monitor.identification.modal.unmixing import Modes, lies_near
+from monitor.identification.modal.unmixing import Modes
 
 _NOISE_LAGS = 2
 """The band filter spreads sensor noise over less than this, so instruments this old are clean."""
@@ -26,7 +26,7 @@ _OVERLAP = 1.5
 """The mean of the test's statistic when nothing is hidden: its residuals overlap."""
 
 HIDING_MEMORY = 4.0
-"""In about standard deviations of one look."""
+"""In about standard deviations of one test."""
 
 _MOST_MODES = 8
 """Only the least damped coordinates matter."""
@@ -34,12 +34,6 @@ _MOST_MODES = 8
 _DELAYS = (0, 2, 4, 6)
 _HORIZON = 4
 """Past the band filter's own memory."""
-
-_NOTCH = 0.02
-"""The notch that took a tone out rings within this share of the band from it."""
-
-_NOTCHED_MODE, _NOTCH_MEMORY = 0.15, 1.5 * HIDING_MEMORY
-"""A notch within this share of the band from a mode gives it up to about so much memory."""
 
 _SCATTER = 1.6
 """Of the delayed pole, in units of √(decay/samples), which is that of a mode heard alone."""
@@ -53,19 +47,18 @@ class HiddenPole:
     deviation: float
 
 
-def hidden_pole(modes: Modes, envelopes: Complexes, tones: Floats) -> HiddenPole | None:
-    """None if too few samples are clear of gaps, which are NaN. `tones` are in cycles a lag."""
+def hidden_pole(modes: Modes, envelopes: Complexes) -> HiddenPole | None:
+    """None if too few samples are clear of gaps, which are NaN."""
     ages = (*_DELAYS, *(delay - _HORIZON for delay in _DELAYS))
     now, after = np.split(np.concatenate(_aged(_coordinates(modes, envelopes), ages)), 2)
     if not 0 < 4 * len(now) <= now.shape[1]:
         return None
     poles = np.linalg.eigvals(Transitions.of(now, after).matrix)
-    is_notch = lies_near(poles, _HORIZON * tones, _HORIZON * _NOTCH)
-    decay = max(-np.log(np.abs(poles).max(where=~is_notch, initial=1e-9)) / _HORIZON, 0)
+    decay = max(-np.log(np.abs(poles).max(initial=1e-9)) / _HORIZON, 0)
     return HiddenPole(decay, _SCATTER * np.sqrt(decay / now.shape[1]))
 
 
-def memory_of(modes: Modes, envelopes: Complexes, tones: Floats) -> float:
+def memory_of(modes: Modes, envelopes: Complexes) -> float:
     """Sargan's test of y(t + 2) = A²y(t) + e: is e unrelated to an older instrument too?
 
     It is zero on average if so, and `HIDING_MEMORY` or more shows hidden modes.
@@ -85,8 +78,7 @@ def memory_of(modes: Modes, envelopes: Complexes, tones: Floats) -> float:
     statistic = (
         np.trace(explained).real / count**2 * min(samples, _LONGEST_TEST) / (together + 1e-9)
     )
-    is_notched = lies_near(modes.poles[:1], tones, _NOTCHED_MODE).any()
-    return float(count * (statistic / _OVERLAP - 1) - _NOTCH_MEMORY * is_notched)
+    return float(count * (statistic / _OVERLAP - 1))
 
 
 def _coordinates(modes: Modes, envelopes: Complexes) -> Complexes:

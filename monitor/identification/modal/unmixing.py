@@ -13,8 +13,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from monitor.arrays import Complexes, Flags, Floats
-from monitor.identification.modal.algebra import Transitions, adjoint, inverse, whitening
+from monitor.arrays import Complexes, Floats
+from monitor.identification.modal.algebra import Transitions, adjoint, whitening
 
 IN_BAND_SLOWING = 1.3
 """The band cuts off a line's skirts, so that rates over one lag read this many times too low."""
@@ -25,15 +25,9 @@ _FAINTEST_DIRECTION = 1e-7
 _LEAST_MODULUS = 0.4
 """A pole nearer to zero than this is sensor noise, or a mode too damped for the band."""
 
-_NEAR_TONE = 0.05
-"""A tone's remains lie within this share of the band from it."""
-
 _UNFORCED = 0.5
 """A mix is unforced if its innovations have under this share of the power that they would have if
 the sensors' were independent. A mode's have about 1 on a ring, and more on an annulus."""
-
-_LOADING = 0.05
-"""As a share of each sensor's innovations. It keeps a beam from cancelling the modes themselves."""
 
 _RIVALRY = 4.0
 """Twice the variance of the difference of two decays, in units of that of one."""
@@ -69,20 +63,8 @@ class Modes:
         return float(np.average(gaps, weights=np.exp(-(gaps**2) / (_RIVALRY * variance))))
 
 
-def unmix(steps: Transitions, tones: Floats) -> Modes:
-    """`tones` are the frequencies, in cycles a lag, of those that the sensors are known to hear.
-
-    What is left of them is cancelled, unless an unforced line at another frequency leads.
-    """
-    modes = _modes(steps, whitening(steps.products, _FAINTEST_DIRECTION))
-    is_other_line = modes.is_unforced and not lies_near(modes.poles, tones, _NEAR_TONE)[0]
-    if is_other_line or not len(tones) or len(mixes := _forced_mixes(steps)) == len(steps.now):
-        return modes
-    return _modes(steps, whitening(mixes @ steps.products @ adjoint(mixes)) @ mixes)
-
-
-def _modes(steps: Transitions, to_white: Complexes) -> Modes:
-    """Among the mixes that `to_white` spans."""
+def unmix(steps: Transitions) -> Modes:
+    to_white = whitening(steps.products, _FAINTEST_DIRECTION)
     poles, vectors = np.linalg.eig(to_white @ steps.lagged @ adjoint(to_white))
     order = np.argsort(-np.abs(poles))
     weights = np.linalg.pinv(vectors)[order] @ to_white
@@ -90,24 +72,6 @@ def _modes(steps: Transitions, to_white: Complexes) -> Modes:
     first, forcing = weights[0], steps.forcing
     own, if_independent = first @ forcing @ first.conj(), abs(first) ** 2 @ forcing.diagonal()
     return Modes(poles[order], weights, bool(own.real < _UNFORCED * if_independent.real))
-
-
-def _forced_mixes(steps: Transitions) -> Complexes:
-    """Mixes that pass the forced directions, two at least, and as little else as they can.
-
-    They are Capon's minimum-variance beams, with diagonal loading. Shaped (directions, sensors).
-    """
-    powers = steps.forcing.diagonal().real
-    scale = np.sqrt(powers) + 1e-100
-    shares, directions = np.linalg.eigh(steps.forcing / np.outer(scale, scale))
-    forced = scale[:, None] * directions[:, shares >= min(_UNFORCED, shares[-2])]
-    return adjoint(forced) @ inverse(steps.products + np.diag(_LOADING * powers))
-
-
-def lies_near(poles: Complexes, frequencies: Floats, distance: float) -> Flags:
-    """Whether each pole is so near to any of the frequencies, in cycles a step."""
-    apart = np.abs(np.angle(poles[:, None] * np.exp(-2j * np.pi * frequencies))) / (2 * np.pi)
-    return np.asarray((apart < distance).any(axis=1))
 
 
 def shapes(weights: Complexes, products: Complexes) -> Complexes:

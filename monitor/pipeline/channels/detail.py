@@ -2,42 +2,41 @@
 
 import numpy as np
 
-from monitor.dsp.histograms import CELLS
-from monitor.dsp.window import OFFSETS
-from monitor.identification.anchor import count_plainly
-from monitor.pipeline.channels.fitting import Fitter
+from monitor.dsp.baseband import Baseband
+from monitor.dsp.histograms import CELLS, RollingHistograms
+from monitor.dsp.segments import OFFSETS
+from monitor.identification.solution import count_pairs
+from monitor.pipeline.channels.fitting import LEAST_SAMPLES, Fitter
 from monitor.pipeline.estimate import Detail
 
 
-def detail_of(fitter: Fitter, row: int) -> Detail | None:
-    window, identifier, rate_hz = fitter.window, fitter.identifier, fitter.baseband.rate_hz
-    if not window.segments[row]:
+def detail_of(fitter: Fitter, baseband: Baseband, row: int) -> Detail | None:
+    identifier, envelopes, rate_hz = fitter.identifier, fitter.envelopes, baseband.rate_hz
+    rows, to_one_sided = np.array([row]), 1 / (2 * rate_hz)
+    spectra = identifier.spectra.read(rows)
+    if envelopes.span().samples[row] < LEAST_SAMPLES or not (seen := spectra.counts[0] > 0).any():
         return None
-    histograms, anchors = identifier.histograms, identifier.anchors
-    to_one_sided = 1 / (2 * rate_hz)
     fitted_spectrum = fitted_density = transitions = None
-    if anchors is not None and identifier.anchored[row]:
-        usable = anchors.spectrum.bins[row]
-        fitted_spectrum = (
-            anchors.spectrum.total[row, usable] * anchors.spectrum.unit[row] * to_one_sided
-        )
-        transitions = anchors.histogram.transitions[row].astype(float)
-        exponent = anchors.histogram.log_density[row]
+    if (solutions := identifier.solutions) and identifier.solved[row]:
+        histograms, spectrum = identifier.histograms, solutions.spectrum
+        fitted_spectrum = spectrum.model.total[row, seen] * spectrum.given.unit[row] * to_one_sided
+        transitions = solutions.histogram.transitions[row].astype(float)
+        exponent = solutions.histogram.log_density[row]
         fitted_density = np.exp(exponent - exponent.max())
         fitted_density /= fitted_density.sum() * np.ptp(histograms.edges[row]) / CELLS
     else:
-        usable = identifier.spectra().usable[row]
-        count_plainly(histograms, np.array([row]))
-    edges, counts = histograms.edges[row].copy(), histograms.counts[row]
+        amplitudes = np.abs(envelopes.read(rows, envelopes.start, envelopes.end)).astype(float)
+        histograms, row = RollingHistograms(1, envelopes.length, 0), 0
+        count_pairs(histograms, np.array([row]), amplitudes)
+    edges, counts = histograms.edges[row].copy(), histograms.counts()[row]
     return Detail(
-        frequencies_hz=(fitter.baseband.centre + window.mean_tuning[row] + OFFSETS[usable])
-        * rate_hz,
-        spectrum=window.spectrum[row, usable] * to_one_sided,
+        frequencies_hz=(baseband.centre + spectra.ridge[0] + OFFSETS[seen]) * rate_hz,
+        spectrum=spectra.density[0, seen] * to_one_sided,
         fitted_spectrum=fitted_spectrum,
         edges=edges,
         density=counts / max(counts.sum(), 1) * CELLS / np.ptp(edges),
         fitted_density=fitted_density,
-        lag_seconds=histograms.lags[row, 0] / rate_hz,
-        joint_counts=histograms.joint[row, 0].copy(),
+        lag_seconds=histograms.lags[row] / rate_hz,
+        joint_counts=histograms.joint[row].copy(),
         fitted_transitions=transitions,
     )

@@ -1,181 +1,121 @@
-"""From rolling envelopes to judged estimates. A row is a channel, or a modal coordinate."""
-
-import math
-from collections.abc import Callable
-from typing import Any
+"""From the raw envelopes to a fit of each row. Whenever a row's view changes, it is rebuilt."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from monitor.arrays import Complexes, Flags, Integers
+from monitor.arrays import Complexes, Flags, Floats, Integers
 from monitor.dsp.baseband import LAG, Baseband
-from monitor.dsp.window import HOP, IN_BAND, SEGMENT, Window
-from monitor.identification.afp import AfpIdentifier
+from monitor.dsp.histograms import CELLS
+from monitor.dsp.segments import HOP, LEAD, OFFSETS, Segments
+from monitor.identification.afp import Identifier
+from monitor.identification.background import Background
+from monitor.identification.decomposition import Frame
+from monitor.identification.fits import Fits, describe, equation_of
+from monitor.identification.history import KappaHistory
+from monitor.identification.model import Model
 from monitor.identification.peaks import has_peak
-from monitor.pipeline.channels.disturbances import Disturbances
-from monitor.pipeline.channels.methods import PaperMethod
-from monitor.pipeline.channels.records import (
-    fit_evidence,
-    fitted_columns,
-    record,
-    rows_of,
-    trigger_of,
-)
-from monitor.pipeline.estimate import Estimate, Regime, Status
-from monitor.pipeline.plan import Method, Mode, Plan, shortest_seconds
-from monitor.pipeline.rules.evidence import Evidence
-from monitor.pipeline.rules.verdict import judge
-from monitor.sensors.faults import Faults
+from monitor.identification.trend import Trend
+from monitor.pipeline.channels.envelopes import Envelopes
+from monitor.pipeline.plan import WARM_UP_CYCLES
 
-Columns = dict[str, NDArray[Any]]
-"""Some fields of a dataclass, each with a value for every row."""
+LEAST_SAMPLES = 3 * WARM_UP_CYCLES * LAG // 4 - 8 * LAG
+"""What a row needs for a fit. The filters' start uses up the rest of the warm-up."""
+
+_LIFETIMES = (0.4, 0.65)
+"""A row is rebuilt once such a share of its signal is new. The rows are spread over this range, so
+that they do not all come due in the same update."""
+
+_EARLY = 0.15
+"""Rebuilds are far cheaper in a batch. So those due within this share of the window come along."""
+
+_BATCH_SAMPLES = 2**18
+"""About so many samples are rebuilt at a time, to bound the memory."""
 
 
 class Fitter:
-    """The window, the identification and the rules of one mode. `mode.channels` names the rows."""
+    """The identification of one band, and what it keeps of the windows before this one."""
 
-    def __init__(self, mode: Mode, plan: Plan, baseband: Baseband, longest_push: int) -> None:
-        """`longest_push` is in envelope samples."""
-        rate_hz = baseband.rate_hz
-        self.mode = mode
-        self.baseband = baseband
-        self.half_band = mode.band.width_hz / 2 / rate_hz
-        length = max(math.ceil(plan.window_seconds * rate_hz), 3 * SEGMENT)
-        self.window = Window(len(mode.channels), length, self.half_band, longest_push)
-        self.identifier = AfpIdentifier(self.window, baseband, mode.model)
-        self._warm_up = round(shortest_seconds(mode.band) * rate_hz)
-        self.disturbances = Disturbances(self.window, self.half_band, self._warm_up, mode.model)
-        self._was_unstable = np.zeros(len(mode.channels), bool)
-        self.amend: Callable[[int, dict[str, float]], dict[str, float]] | None = None
-        """Corrects a row's fitted numbers, per second, before the rules see them."""
-        self._paper = None
-        if plan.method is not Method.AFP:
-            self._paper = PaperMethod(plan.method, mode, self.window, baseband)
+    def __init__(self, envelopes: Envelopes, baseband: Baseband, model: Model) -> None:
+        rows = envelopes.rows
+        self.envelopes, self.model = envelopes, model
+        self.identifier = Identifier(rows, envelopes.length, model)
+        self.history = KappaHistory(rows, envelopes.length, model)
+        self.trend = Trend()
+        self.grown = np.zeros(rows, bool)
+        """Whether the peak on a row's ridge was seen to grow, and so is no line of the machinery."""
+        self.usable = (baseband.passband[0] <= OFFSETS) & (baseband.passband[1] >= OFFSETS)
+        self._baseband = baseband
+        self._rolled = 0
+        self._due_at = np.zeros(rows)
+        self._lifetimes = np.linspace(*_LIFETIMES, rows)
 
-    def append(self, envelope: Complexes) -> None:
-        """Take the next envelope samples, shaped (rows, at most `longest_push`)."""
-        self.window.append(envelope)
-        self.identifier.histograms.roll()
-        if self._paper:
-            self._paper.roll()
-        self.disturbances.level.push(envelope)
+    def roll(self) -> Floats | None:
+        """Follow the envelopes. Returns the newest complete segment's periodograms, if it is new."""
+        envelopes, first, stop = self.envelopes, self._rolled, self.envelopes.end // HOP
+        if stop <= first:
+            return None
+        self._rolled = stop
+        rows = np.arange(envelopes.rows)
+        segments = Segments.of(envelopes.read(rows, (first - 1) * HOP - LEAD, stop * HOP))
+        frame = Frame(self._baseband.centre, self.usable, first, slice(0, stop - first))
+        self.identifier.roll(segments, frame, envelopes.start)
+        newest = np.abs(segments.transforms[:, -1]) ** 2
+        return np.where(segments.shares[:, -1:] > 0.9, newest, np.nan) if stop % 2 else None
 
-    def review(self, faults: Faults, *, may_restart: bool) -> None:
-        """Note the faults of what was just appended, and restart where it changed abruptly."""
-        restarted = self.disturbances.review(faults, may_restart=may_restart)
-        self._unanchor(restarted)
-        if restarted.any():
-            self.identifier.unlearn(np.flatnonzero(restarted))
+    def invalidate(self, rows: Integers, *, is_same_mode: bool) -> None:
+        """Note that the view of some rows has changed."""
+        self._due_at[rows] = 0
+        if not is_same_mode:
+            self.identifier.solved[rows] = self.grown[rows] = False
+            self.history.reset(rows)
+            self.trend.reset(rows)
 
-    def rewrite(self, rows: Integers, envelope: Complexes) -> None:
-        """Put another view of the same mode in the place of `window.read(rows)`."""
-        self.window.rewrite(rows, envelope)
-        self._unanchor(np.isin(np.arange(self.window.channels), rows))
+    def refresh(self, chosen: Flags, known: list[Background]) -> None:
+        """Rebuild those of the chosen rows that are due, or that have gained or lost their peak."""
+        span, solved = self.envelopes.span(), self.identifier.solved
+        is_ready = span.samples >= LEAST_SAMPLES
+        solved &= is_ready
+        due = (span.end >= self._due_at) | (~solved & has_peak(self.identifier.spectra.read()))
+        if (due & chosen & is_ready).any():
+            due |= span.end + _EARLY * span.samples >= self._due_at
+            self._rebuild(due & chosen & is_ready, known)
 
-    def forget(self, rows: Integers) -> None:
-        """Note that these rows now hold another mode: drop all but their windows."""
-        self.disturbances.forget(rows)
-        self.unlearn(rows)
+    def fit(self, known: list[Background]) -> Fits | None:
+        """Of all rows, but only those that are solved mean anything. None if none is."""
+        identifier, span = self.identifier, self.envelopes.span()
+        self.history.advance(span, self._baseband.centre + identifier.spectra.read().ridge)
+        if not (identifier.solutions and identifier.solved.any()):
+            return None
+        line, pairs = identifier.steps()
+        if (strayed := identifier.strayed(line, pairs)).any():
+            self._rebuild(strayed, known)
+            rows = np.flatnonzero(strayed)
+            line[rows], pairs[rows] = identifier.steps(rows)
+            identifier.strayed(line, pairs)
+        solutions, blocks = identifier.solutions, identifier.blocks.read()
+        equation = equation_of(solutions, line, pairs, blocks.swing(), self.model)
+        fits = describe(solutions, line, self.history.inform(equation), self.model)
+        self.trend.follow(fits, blocks, solutions, span)
+        return fits
 
-    def unlearn(self, rows: Integers) -> None:
-        """Drop what the fits of these rows have shown so far."""
-        self._was_unstable[rows] = False
-        self.identifier.unlearn(rows)
+    def measure(self, trusted: Flags) -> None:
+        """Add the latest fits of the `trusted` rows to what is known of their past."""
+        self.history.measure(trusted)
+        self.trend.measure(trusted, self.envelopes.span())
 
-    def memory(self, row: int) -> dict[str, list[float]]:
-        """What one row knows beyond its window."""
-        numbers = {"was_unstable": [1.0]} if self._was_unstable[row] else {}
-        history = self.identifier.history.save(row)
-        return numbers | ({"kappa_history": history} if history else {})
+    def window(self, rows: Integers) -> tuple[Complexes, Frame]:
+        """The envelopes that all segments of the window are cut from, and where those lie."""
+        start, end = self.envelopes.start, self.envelopes.end
+        first, last = start // HOP, (end - 1) // HOP + 1
+        counted = slice(-(-start // HOP) - first, end // HOP - first)
+        envelope = self.envelopes.read(rows, (first - 1) * HOP - LEAD, (last + 1) * HOP)
+        return envelope, Frame(self._baseband.centre, self.usable, first, counted)
 
-    def recall(self, row: int, numbers: dict[str, list[float]]) -> None:
-        self._was_unstable[row] = "was_unstable" in numbers
-        self.identifier.history.load(row, numbers.get("kappa_history", []))
-
-    def estimates(self, measured: Columns, facts: Columns, *, final: bool) -> list[Estimate]:
-        """One for each row, given further fields of `Estimate` and of `Evidence`.
-
-        `final` judges the window as a whole, and pays no heed to a silence at its end.
-        """
-        window, rate_hz = self.window, self.baseband.rate_hz
-        spectra = self.identifier.spectra()
-        silent = self.disturbances.silent(throughout=final)
-        # The filters' start and the segments' overlap use up two hops of the warm-up.
-        ready = ~silent & (spectra.segments >= max(self._warm_up // HOP - 2, 2))
-        peaked = ready & has_peak(spectra)
-        fits = self.identifier.fit(spectra, peaked, anew=final)
-
-        # The window's mean is the more precise frequency, until the mode has walked away from it.
-        now, half_bin = window.tuning, 0.5 / SEGMENT
-        offset = np.clip(window.mean_tuning, now - half_bin, now + half_bin)
-        fitted: dict[int, tuple[dict[str, Any], dict[str, Any]]] = {}
-        if fits:
-            offset[peaked] += fits.centre
-            frequency_hz = (spectra.carrier[peaked] + fits.centre) * rate_hz
-            parts = (
-                rows_of(fitted_columns(fits, rate_hz, frequency_hz)),
-                rows_of(fit_evidence(fits)),
-            )
-            fitted = dict(
-                zip(np.flatnonzero(peaked).tolist(), zip(*parts, strict=True), strict=True)
-            )
-
-        heard = np.where(~silent & (spectra.segments > 0), 1, np.nan)
-        measured = measured | {
-            "frequency_hz": heard * (self.baseband.centre + offset) * rate_hz,
-            "rms": heard * np.sqrt(spectra.density[:, IN_BAND].sum(axis=1) / SEGMENT / 2),
-            "data_seconds": heard * (spectra.segments + 1) * HOP / rate_hz,
-            "history_seconds": heard * self.identifier.history.samples / rate_hz,
-        }
-        facts = self.disturbances.evidence(final=final) | {
-            "silent": silent,
-            "ready": ready,
-            "peaked": peaked,
-            "off_centre": np.abs(offset) / self.half_band,
-            "recent_amplitude": np.sqrt(self.disturbances.level.recent_power),
-            "was_unstable": self._was_unstable,
-            **facts,
-        }
-        estimates, trusted = [], np.zeros(window.channels, bool)
-        for row, (numbers, known) in enumerate(zip(rows_of(measured), rows_of(facts), strict=True)):
-            fit, shown = fitted.get(row, ({}, {}))
-            evidence = Evidence(**known, **shown)
-            estimates.append(self._judged(row, numbers, fit, evidence, final=final))
-            trusted[row] = estimates[-1].status is Status.OK and not _misleads(evidence)
-        self.identifier.learn(trusted)
-        return estimates
-
-    def _judged(
-        self,
-        row: int,
-        measured: dict[str, float],
-        fit: dict[str, float],
-        evidence: Evidence,
-        *,
-        final: bool,
-    ) -> Estimate:
-        if fit and self.amend:
-            fit, per_lag = self.amend(row, fit), LAG / self.baseband.rate_hz
-            evidence.nu, evidence.nu_low, evidence.nu_high = (
-                fit[name] * per_lag for name in ("nu", "nu_low", "nu_high")
-            )
-        evidence.trigger_amplitude = trigger_of(fit)
-        verdict = judge(evidence)
-        if self._paper and (final or verdict.status is not Status.OK):
-            self._paper.forget(np.arange(self.window.channels) == row)
-        if self._paper and verdict.status is Status.OK:
-            fit = self._paper.refit(row, fit, evidence, verdict.regime)
-            verdict = judge(evidence)
-        if not evidence.silent:
-            self._was_unstable[row] = verdict.regime is Regime.UNSTABLE
-        return record(self.mode.channels[row], self.mode.name, measured, fit, evidence, verdict)
-
-    def _unanchor(self, rows: Flags) -> None:
-        self.identifier.anchored &= ~rows
-        if self._paper:
-            self._paper.forget(rows)
-
-
-def _misleads(evidence: Evidence) -> bool:
-    """Whether the window may hold something that would leave a wrong κ behind it."""
-    return evidence.tone_suspected or evidence.repeating or evidence.clipped
+    def _rebuild(self, chosen: Flags, known: list[Background]) -> None:
+        span, solved = self.envelopes.span(), self.identifier.solved
+        window = range(span.start, span.end)
+        size = max(_BATCH_SAMPLES // (len(window) + CELLS**2), 1)
+        for group in [np.flatnonzero(chosen & each) for each in (solved, ~solved)]:
+            for rows in (group[first : first + size] for first in range(0, len(group), size)):
+                own = [known[row] for row in rows]
+                self.identifier.rebuild(rows, *self.window(rows), own, self.grown[rows], window)
+        self._due_at[chosen] = (span.end + self._lifetimes * span.samples)[chosen]

@@ -11,11 +11,9 @@ import math
 
 import numpy as np
 
-from monitor.arrays import Flags, Floats
+from monitor.arrays import Floats
 from monitor.dsp.band import Band
 from monitor.dsp.baseband import Baseband
-from monitor.dsp.skirts import find_skirts
-from monitor.dsp.window import Window
 from monitor.pipeline.plan import Mode
 
 _START, _STOP = 1 / 12, 1 / 60
@@ -23,17 +21,17 @@ _START, _STOP = 1 / 12, 1 / 60
 
 _CLOSING_TIME = 600.0
 _FASTEST_CLOSING = 0.25 / 60**2
-"""0.25 Hz/s in a band of 60 Hz. The window's tracker then lags by under 1 Hz."""
+"""0.25 Hz/s in a band of 60 Hz. The ridge then lags by under 1 Hz."""
 
 _FASTEST_RETURN = 8 * _FASTEST_CLOSING
 """With no mode in the band, there is nothing to blur."""
 
-_TRACKER_TIME = 200.0
-"""The window's tracker shows the mode where it was this long ago."""
+_TRACKER_TIME = 110.0
+"""The ridge shows the mode where it was this long ago."""
 
 _SPEED_TIME, _COASTING_TIME, _EASING_TIME = 180.0, 400.0, 60.0
 _FASTEST_MODE = 5 / 60**2
-_SCATTER = 0.05
+_SCATTER = 0.12
 """A reading further off than this and the fastest mode allow has jumped to something else."""
 
 _CLEARANCE = 0.25
@@ -43,16 +41,15 @@ _CLEARANCE = 0.25
 class Follower:
     """Steers the band filter of a mode that has a range."""
 
-    def __init__(self, mode: Mode, baseband: Baseband, window: Window) -> None:
-        self._mode, self._baseband, self._window = mode, baseband, window
+    def __init__(self, mode: Mode, baseband: Baseband) -> None:
+        self._mode, self._baseband = mode, baseband
         self._width = mode.band.width_hz / baseband.rate_hz
         """The width of the band, in cycles a sample."""
         lowest, highest = (band.centre_hz / mode.band.width_hz for band in mode.outermost_bands)
         self._ends = lowest, highest
-        self._readings = np.full((2, window.channels), np.nan)
-        """The mode's frequency on each channel, by the window's tuning and by its skirts."""
+        self._readings: Floats = np.full(len(mode.channels), np.nan)
+        """The mode's frequency on each channel."""
         self._lagged_centre = self._centre
-        self._position = window.end
         self._speed = self._band_speed = self._peakless = 0.0
         self._is_moving = False
 
@@ -76,16 +73,18 @@ class Follower:
         self._lagged_centre = float(np.clip(band.centre_hz / self._mode.band.width_hz, *self._ends))
         self._baseband.centre = self._lagged_centre * self._width
 
-    def steer(self, heard: Flags, others_hz: list[float]) -> None:
-        """Set the speed for the next tick, given the channels that hear the mode."""
-        time, self._position = (self._window.end - self._position) * self._width, self._window.end
-        if not time:
+    def steer(self, samples: int, ridges: Floats, window: int, others_hz: list[float]) -> None:
+        """Set the speed for the next tick, after one of so many envelope samples.
+
+        `ridges` are NaN on the channels that do not show the mode.
+        """
+        if not (time := samples * self._width):
             return
-        offset = self._listen(heard, time)
+        offset = self._measure(ridges / self._width, time)
         if offset is None:
-            self._peakless = 0 if heard.any() else self._peakless + time
+            self._peakless += time
             # After a flame-off the mode will be back where it was configured.
-            is_off = self._peakless > self._window.length * self._width
+            is_off = self._peakless > window * self._width
             home = self._mode.band.centre_hz / self._mode.band.width_hz
             homeward = _limited((home - self._centre) / _TRACKER_TIME, _FASTEST_RETURN)
             speed = homeward if is_off else self._is_moving * self._speed
@@ -108,23 +107,17 @@ class Follower:
     def _centre(self) -> float:
         return self._baseband.centre / self._width
 
-    def _listen(self, heard: Flags, time: float) -> float | None:
+    def _measure(self, offsets: Floats, time: float) -> float | None:
         """Update the mode's speed. Returns how far it is from the centre, if it can be told."""
         self._lagged_centre += _share(time, _TRACKER_TIME) * (self._centre - self._lagged_centre)
-        tuning, is_astray = self._window.tuning / self._width, np.zeros(len(heard), bool)
-        by_skirts = np.full(len(heard), np.nan)
-        if self._is_moving or (np.abs(tuning[heard]) > _START).any():
-            by_skirts, is_astray = find_skirts(self._window, self._width / 2)
-        readings = np.array([self._lagged_centre + tuning, self._centre + by_skirts / self._width])
-        readings[:, ~heard] = readings[0, is_astray] = np.nan
+        readings = self._lagged_centre + offsets
         steps, self._readings = readings - self._readings, readings
         steps[np.abs(steps) > _SCATTER + _FASTEST_MODE * time] = np.nan
-        offsets = readings - np.array([[self._lagged_centre], [self._centre]])
-        step = _consensus(steps)
-        # Unheard, the mode is taken to go on for a while as it did.
+        step = _median(steps)
+        # While it is not seen, the mode is taken to go on for a while as it did.
         speed, memory = (0, _COASTING_TIME) if step is None else (step / time, _SPEED_TIME)
         self._speed += _share(time, memory) * (speed - self._speed)
-        return _consensus(offsets)
+        return _median(offsets)
 
     def _room(self, others_hz: list[float]) -> tuple[float, float]:
         """The lowest and highest centre. Another mode stops the band, but never pushes it."""
@@ -137,10 +130,9 @@ class Follower:
         return lowest, highest
 
 
-def _consensus(values: Floats) -> float | None:
-    """The median over the channels: of each one's precise value, or else of its rough one."""
-    best = np.where(np.isnan(values[0]), values[1], values[0])
-    return float(np.median(best[np.isfinite(best)])) if np.isfinite(best).any() else None
+def _median(values: Floats) -> float | None:
+    known = values[np.isfinite(values)]
+    return float(np.median(known)) if len(known) else None
 
 
 def _share(time: float, memory: float) -> float:

@@ -9,50 +9,47 @@ import math
 
 import numpy as np
 
-from monitor.arrays import Flags
+from monitor.arrays import Complexes
 from monitor.dsp.baseband import Baseband
-from monitor.dsp.window import Window
+from monitor.dsp.segments import HOP
+from monitor.identification.modal.lines import without_lines
 from monitor.identification.model import Parameters
-from monitor.identification.paper.envelope import Envelope, band_pass
+from monitor.identification.paper.afp_moments import fit_afp_moments
+from monitor.identification.paper.envelope import band_pass
 from monitor.identification.paper.extrapolation import fit_extrapolation
 from monitor.identification.paper.moments import measure_moments
 from monitor.identification.paper.outcome import UnsuitedError
-from monitor.identification.paper.rolling import RollingMoments
 from monitor.identification.paper.spectral import fit_lorentzian, fit_pdf_spectrum
+from monitor.pipeline.channels.fitting import Fitter
 from monitor.pipeline.estimate import Regime
 from monitor.pipeline.plan import Method, Mode
 from monitor.pipeline.rules.evidence import Evidence
 
 
 class PaperMethod:
-    """One of the paper's methods, on every channel of one mode's window."""
+    """One of the paper's methods, on any row of one mode's window."""
 
-    def __init__(self, method: Method, mode: Mode, window: Window, baseband: Baseband) -> None:
-        self._method, self._band = method, mode.band
-        self._window, self._rate_hz = window, baseband.rate_hz
-        self._rolling = None
-        if method is Method.AFP_MOMENTS:
-            self._rolling = RollingMoments(window, baseband.rate_hz, mode.band, mode.model)
-
-    def roll(self) -> None:
-        """Catch up with the window, after each of its appends."""
-        if self._rolling:
-            self._rolling.histograms.roll()
-
-    def forget(self, rows: Flags) -> None:
-        """Note that the windows of these channels have restarted."""
-        if self._rolling:
-            self._rolling.forget(rows)
+    def __init__(self, method: Method, mode: Mode, baseband: Baseband) -> None:
+        self._method, self._band, self._model = method, mode.band, mode.model
+        self._rate_hz = baseband.rate_hz
+        self._last: dict[int, Parameters] = {}
+        """Each row's last fit by `afp-moments`, from which the next one starts."""
 
     def refit(
-        self, row: int, default: dict[str, float], evidence: Evidence, regime: Regime
+        self,
+        fitter: Fitter,
+        row: int,
+        default: dict[str, float],
+        evidence: Evidence,
+        regime: Regime,
     ) -> dict[str, float]:
         """From the default method's numbers to this method's, which join the evidence too."""
         evidence.method_nu = math.nan
         if self._method is Method.LORENTZIAN and regime is not Regime.STABLE:
             return default
         try:
-            fit = self._fit(row)
+            last = self._last.pop(row, None)
+            fit = self._fit(fitter, row, None if evidence.restarted else last)
         except UnsuitedError:
             return default
         evidence.method_nu = fit.nu / self._band.width_hz
@@ -72,15 +69,24 @@ class PaperMethod:
             numbers |= {name: value, low: min(value, default[low]), high: max(value, default[high])}
         return numbers
 
-    def _fit(self, row: int) -> Parameters:
-        if self._rolling:
-            return self._rolling.fit(row)
+    def _fit(self, fitter: Fitter, row: int, last: Parameters | None) -> Parameters:
+        envelope = band_pass(_about_mode(fitter, row), self._rate_hz, self._band)
+        if self._method is Method.AFP_MOMENTS:
+            self._last[row] = fit_afp_moments(measure_moments(envelope), self._model, last)
+            return self._last[row]
         if self._method is Method.EXTRAPOLATION:
-            return fit_extrapolation(measure_moments(self._envelope(row)))
+            return fit_extrapolation(measure_moments(envelope))
         if self._method is Method.PDF_SPECTRUM:
-            return fit_pdf_spectrum(self._envelope(row))
-        return fit_lorentzian(self._envelope(row))
+            return fit_pdf_spectrum(envelope)
+        return fit_lorentzian(envelope)
 
-    def _envelope(self, row: int) -> Envelope:
-        tuned = self._window.tuned(self._window.start, np.array([row]))[0]
-        return band_pass(tuned, self._rate_hz, self._band)
+
+def _about_mode(fitter: Fitter, row: int) -> Complexes:
+    """A row's window without its lines, turned so that the mode lies at zero."""
+    rows, start, end = np.array([row]), fitter.envelopes.start, fitter.envelopes.end
+    envelope, frame = fitter.window(rows)
+    cleaned = without_lines(envelope, list(fitter.identifier.lines[row].masked))[0]
+    turns = fitter.identifier.spectra.read(rows).ridge * np.arange(end - start)
+    return np.asarray(
+        cleaned[start - frame.first * HOP :][: end - start] * np.exp(-2j * np.pi * turns)
+    )

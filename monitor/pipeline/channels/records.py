@@ -1,4 +1,4 @@
-"""From the arrays of one update to the evidence and the record of each channel."""
+"""From the arrays of one update to the evidence and the record of each row."""
 
 import math
 from collections.abc import Mapping
@@ -9,12 +9,18 @@ from numpy.typing import NDArray
 
 from monitor.arrays import Floats
 from monitor.dsp.baseband import LAG
+from monitor.identification.afp import Lines
 from monitor.identification.fits import Fits
 from monitor.identification.model import Parameters
+from monitor.identification.peaks import SOFT_EDGE
+from monitor.identification.solution import Solution
 from monitor.pipeline.estimate import Estimate, Status
 from monitor.pipeline.rules.evidence import Evidence
 from monitor.pipeline.rules.terms import is_bistable
 from monitor.pipeline.rules.verdict import Verdict
+
+Columns = dict[str, NDArray[Any]]
+"""Some fields of a dataclass, each with a value for every row."""
 
 _FITTED = [
     name + end
@@ -23,21 +29,23 @@ _FITTED = [
 ]
 
 
-def fitted_columns(fits: Fits, rate_hz: float, frequency_hz: Floats) -> dict[str, Floats]:
+def fitted_columns(fits: Fits, rate_hz: float, frequency_hz: Floats) -> Columns:
     """The fitted fields of `Estimate`, per second, with Γ = 4ω0²D."""
     table = np.stack([fits.best, fits.low, fits.high], axis=2).reshape(len(frequency_hz), -1).T
     gamma = table[:3] * 4 * (2 * np.pi * frequency_hz) ** 2
     return dict(zip(_FITTED, np.concatenate([gamma, table]) * rate_hz, strict=False))
 
 
-def fit_evidence(fits: Fits) -> dict[str, NDArray[Any]]:
-    """The fields of `Evidence` that a fit gives."""
-    envelope, neighbours = fits.envelope, fits.other_peaks
+def fit_evidence(fits: Fits, solution: Solution) -> Columns:
+    """The fields of `Evidence` that a fit gives, but for ν."""
+    envelope, neighbours = solution.envelope, solution.other_peaks
     return {
         "steady": envelope.is_limit_cycle,
         "swinging": envelope.is_beating,
         "noise_driven": envelope.is_noise_driven,
         "drifting": envelope.is_drifting,
+        "power_ratio": envelope.power_ratio,
+        "forced_change": np.sqrt(2 * fits.decoherence * envelope.lags),
         "kurtosis": envelope.kurtosis,
         "second_peak": neighbours.second_peak,
         "mirrored_peaks": neighbours.mirrored,
@@ -46,15 +54,25 @@ def fit_evidence(fits: Fits) -> dict[str, NDArray[Any]]:
         "skirtless": fits.skirtless,
         "decoherence": fits.decoherence,
         "signal_to_noise": fits.signal_to_noise,
-        "converged": fits.settled,
-        "nu": fits.best[:, 1] * LAG,
-        "nu_low": fits.low[:, 1] * LAG,
-        "nu_high": fits.high[:, 1] * LAG,
+        "masked_share": solution.masked_share,
+        "line_forcing": fits.line_forcing,
+        "converged": solution.histogram.settled,
         "relaxation": fits.relaxation,
         "kappa_high": fits.high[:, 2] * LAG,
         "misfit": fits.misfit,
-        "flickering": fits.flickering,
+        "flickering": solution.unsteady.flickering,
         "wrong_saturation": fits.wrong_saturation,
+    }
+
+
+def line_evidence(lines: Lines, mode_power: float) -> dict[str, Any]:
+    """The fields of `Evidence` on the narrow lines of one row."""
+    inside = [line for line in lines.masked if abs(line.frequency) < SOFT_EDGE]
+    return {
+        "known_lines": sum(line.power for line in inside if line.is_known) / mode_power,
+        "unknown_lines": sum(line.power for line in inside if not line.is_known) / mode_power,
+        "line_presence": lines.on_ridge.presence,
+        "tone_evidence": lines.on_ridge.evidence,
     }
 
 
@@ -73,23 +91,21 @@ def trigger_of(fit: dict[str, float]) -> float:
 
 
 def record(
-    channel: str,
-    mode: str,
-    measured: dict[str, float],
+    names: tuple[str, str],
+    measured: dict[str, Any],
     fit: dict[str, float],
     evidence: Evidence,
     verdict: Verdict,
 ) -> Estimate:
     """The fitted numbers are left out where ν is withheld, and so is any that is not finite."""
     numbers = measured | {"misfit": evidence.misfit} | (fit if verdict.status is Status.OK else {})
-    known: dict[str, Any] = {name: value for name, value in numbers.items() if math.isfinite(value)}
+    known = {k: v for k, v in numbers.items() if isinstance(v, tuple) or math.isfinite(v)}
     if "mu" in known and is_bistable(evidence):
         known |= {"bistable": True, "trigger_amplitude": evidence.trigger_amplitude}
     elif "mu" in known and math.isnan(evidence.trigger_amplitude):
         known["bistable"] = False
     return Estimate(
-        channel,
-        mode,
+        *names,
         verdict.status,
         verdict.regime,
         verdict.warnings,

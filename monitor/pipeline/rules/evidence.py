@@ -3,42 +3,91 @@
 import math
 from dataclasses import dataclass
 
+from monitor.pipeline.estimate import Doubt, Regime
+from monitor.pipeline.latch import Finding
+
+
+@dataclass(frozen=True)
+class EngineVerdict:
+    """What a coupled channel may know of the verdict on its engine."""
+
+    has_nu: bool
+    regime: Regime
+    erosion: Finding
+    warnings: tuple[Doubt, ...]
+    is_unmixed: bool
+    """Whether the channel went into the engine's fit."""
+
+    @property
+    def speaks_for_channel(self) -> bool:
+        return self.is_unmixed and self.has_nu
+
 
 @dataclass(slots=True)
 class Evidence:
     """Plain facts, with no judgement in them. Without a fit, its numbers are NaN."""
 
+    # Of the plant.
+    margin: float = math.nan
+    out_of_service: bool = False
+    rate_mismatch: bool = False
+    engine: EngineVerdict | None = None
+    """Only a channel that takes part in a coupled mode has one."""
+    few_sensors: bool = False
+
     # Of the window.
+    failed: bool = False
+    """The analysis raised an exception."""
     silent: bool = False
     """The channel is dead just now, or so full of gaps that the window lives on its past."""
     ready: bool = False
     peaked: bool = False
+    lost: bool = False
+    """The mode has left the band."""
+    lags: float = 0.0
+    filled: float = 0.0
+    """These two say how much signal the window holds: in lags, and as a share of its length."""
     off_centre: float = 0.0
     """How far the peak lies from the band's centre, where 1 is the edge."""
     recent_amplitude: float = math.nan
 
     # Of what has disturbed it.
+    faulty: bool = False
+    suspect: bool = False
+    """A fault of the sensor may be about to be named."""
+    repeating: bool = False
+    """The samples repeat earlier ones exactly."""
     clipped: bool = False
     heavily_clipped: bool = False
     spiky: bool = False
     restarted: bool = False
     broken_out: bool = False
+    still_loud: bool = False
+    """There was a break-out, however long ago, and the band has not fallen quiet since."""
     changed: bool = False
-    """The level of a whole file changed abruptly; a stream would have restarted."""
+    """The level changed abruptly within the view, as it can in a whole file."""
     lost_damping: bool = False
     """A whole file ends far less damped than it began."""
     was_unstable: bool = False
 
-    # Of tones.
-    tone_removed: bool = False
-    tone_suspected: bool = False
-    """The band holds a line, or the remains of one, that may be a tone."""
-    tone_unproven: bool = False
-    """A line has been taken out that may yet prove to be a limit cycle."""
-    tone_possible: bool = False
-    """A line is too young to be sure that it is no tone, though the odds are for a mode."""
-    repeating: bool = False
-    """The samples repeat earlier ones exactly."""
+    # Of narrow lines. Powers are in units of the mode's.
+    known_lines: float = 0.0
+    unknown_lines: float = 0.0
+    unknown_stray: bool = False
+    """The unmixing has had to avoid a line that is not known."""
+    masked_share: float = 0.0
+    line_forcing: float = 0.0
+    """These two are as in `Solution` and `Fits`."""
+    line_presence: float = 0.0
+    tone_evidence: float = 0.0
+    """These two are of the phase of a line that was taken for the mode's own peak."""
+
+    # Of the baseline.
+    has_baseline: bool = False
+    outgrown: bool = False
+    floor_over_baseline: float = 1.0
+    beyond_baseline: float = 0.0
+    """How far the mode lies outside the frequencies that were learnt, in band widths."""
 
     # Of the envelope's distribution, which needs no fit.
     steady: bool = False
@@ -48,6 +97,10 @@ class Evidence:
     noise_driven: bool = False
     drifting: bool = False
     kurtosis: float = math.nan
+    power_ratio: float = math.nan
+    """The power of the window's newer half, over that of its older half."""
+    forced_change: float = math.nan
+    """By what share the forcing alone would move the power within the window."""
 
     # Of the spectrum.
     second_peak: bool = False

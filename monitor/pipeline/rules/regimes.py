@@ -2,8 +2,17 @@
 
 from monitor.pipeline.estimate import Regime
 from monitor.pipeline.rules.rule import Rule
-from monitor.pipeline.rules.terms import faint_tone, is_bistable, limit_cycle, subcritical
-from monitor.pipeline.rules.withholding import measured, reads_stable, sound
+from monitor.pipeline.rules.terms import (
+    dies_away,
+    faint_tone,
+    is_bistable,
+    is_rejected,
+    limit_cycle,
+    loud_line,
+    subcritical,
+    unknown_line,
+)
+from monitor.pipeline.rules.withholding import measured, reads_stable, safer_than_engine, sound
 
 REGIMES = (
     Rule(
@@ -13,10 +22,16 @@ REGIMES = (
         lambda e: e.broken_out and not e.silent,
     ),
     Rule(
+        "not_measured",
+        Regime.UNKNOWN,
+        "Nothing is known of a mode that is not measured.",
+        lambda e: e.faulty or (e.lost and not e.was_unstable),
+    ),
+    Rule(
         "tone_in_doubt",
         Regime.UNKNOWN,
-        "A tone, or a repeated buffer, can pass for a limit cycle or hide one.",
-        lambda e: e.repeating or e.tone_suspected or (e.tone_unproven and reads_stable(e)),
+        "A repeated buffer can pass for a limit cycle, or hide one.",
+        lambda e: e.repeating,
     ),
     Rule(
         "clipped_while_unstable",
@@ -29,6 +44,18 @@ REGIMES = (
         Regime.UNKNOWN,
         "Clipped noise can pass for a limit cycle.",
         lambda e: e.heavily_clipped,
+    ),
+    Rule(
+        "dies_away",
+        Regime.UNKNOWN,
+        "An oscillation that only dies away is no limit cycle, and no driven mode either.",
+        dies_away,
+    ),
+    Rule(
+        "loud_line",
+        Regime.UNSTABLE,
+        "A line in the band is too loud for machinery, or it came with a break-out.",
+        loud_line,
     ),
     Rule(
         "faint_tone",
@@ -59,6 +86,32 @@ REGIMES = (
         Regime.UNKNOWN,
         "The quiet start of a recording cannot vouch for its end.",
         lambda e: e.lost_damping and reads_stable(e),
+    ),
+    Rule(
+        "unknown_line",
+        Regime.UNKNOWN,
+        "A narrow line stands beside the mode. It may be a tone, or a limit cycle.",
+        lambda e: unknown_line(e) and reads_stable(e),
+    ),
+    Rule(
+        "engine_near_onset",
+        Regime.MARGINAL,
+        "The engine's mode, in which this sensor takes part, is not surely stable.",
+        lambda e: (
+            safer_than_engine(e) and e.engine is not None and e.engine.regime is not Regime.UNKNOWN
+        ),
+    ),
+    Rule(
+        "engine_unknown",
+        Regime.UNKNOWN,
+        "The regime of the engine's mode is unknown, and this sensor alone would read too stable.",
+        safer_than_engine,
+    ),
+    Rule(
+        "fit_rejected",
+        Regime.UNKNOWN,
+        "The data reject the fit, so it cannot call the mode safe.",
+        lambda e: is_rejected(e) and reads_stable(e),
     ),
     Rule(
         "decaying",

@@ -1,5 +1,10 @@
 """The terms in which the rules are written."""
 
+import math
+
+from monitor.identification.background import OUTGROWN
+from monitor.identification.reconsideration import LOUD
+from monitor.pipeline.estimate import Doubt
 from monitor.pipeline.rules.evidence import Evidence
 
 _LEAST_NOISE_DRIVEN_DECOHERENCE = 5e-4
@@ -42,9 +47,65 @@ _LOUDEST_FAINT_TONE = 1e5
 
 
 def faint_tone(e: Evidence) -> bool:
-    pure = e.skirtless and e.decoherence < _MOST_TONE_DECOHERENCE and not e.second_peak
+    pure = e.skirtless and e.decoherence < _MOST_TONE_DECOHERENCE
     return pure and e.signal_to_noise < _LOUDEST_FAINT_TONE and limit_cycle(e)
 
 
+_SURELY_NO_TONE, _YOUNG_LAGS = -4.0, 480
+"""An alarm waits for such a log-likelihood ratio against a tone, but for no more signal than this."""
+
+
 def may_be_tone(e: Evidence) -> bool:
-    return faint_tone(e) or e.tone_suspected or e.tone_possible or e.repeating
+    is_open = e.line_presence > 0.5 and e.tone_evidence > _SURELY_NO_TONE and e.lags < _YOUNG_LAGS
+    return faint_tone(e) or e.repeating or (is_open and not is_loud(e))
+
+
+def is_loud(e: Evidence) -> bool:
+    """Whether the peak is far louder than its own fluctuations, which make up its kurtosis."""
+    return (e.kurtosis - 1) * LOUD < 2
+
+
+LEAST_LINE = 0.15
+"""Of the mode's power. A weaker line is not worth a word."""
+
+
+def unknown_line(e: Evidence) -> bool:
+    if e.engine and e.engine.speaks_for_channel:
+        return Doubt.UNKNOWN_LINE in e.engine.warnings
+    return (
+        (e.unknown_lines > LEAST_LINE and not limit_cycle(e)) or e.unknown_stray or hides_cycle(e)
+    )
+
+
+_HIDING_SHARE, _HIDING_FORCING = 0.25, 1 / 3
+"""A limit cycle whose peak is masked leaves a resonance, and skirts as high as that one's."""
+
+
+def hides_cycle(e: Evidence) -> bool:
+    return (
+        e.masked_share > _HIDING_SHARE and e.line_forcing > _HIDING_FORCING and not e.has_baseline
+    )
+
+
+_REJECTING_MISFIT = 10.0
+"""On real backgrounds, two fits in five with a larger misfit were wrong by more than 5 1/s."""
+
+
+def is_rejected(e: Evidence) -> bool:
+    return e.misfit > _REJECTING_MISFIT and not (e.engine and e.engine.speaks_for_channel)
+
+
+def loud_line(e: Evidence) -> bool:
+    """Whether a masked line is too loud for machinery, or came with a break-out."""
+    grew = e.still_loud and e.known_lines + e.unknown_lines > OUTGROWN
+    return e.peaked and (grew or e.unknown_lines > LOUD)
+
+
+_FREE_DECAY = 4.0
+"""A fall of the power by this many deviations of what the forcing gives, and by this factor."""
+
+
+def dies_away(e: Evidence) -> bool:
+    """Whether the oscillation only decays, as after a blow, and nothing keeps it up."""
+    fall = -math.log(e.power_ratio) if e.power_ratio > 0 else 0.0
+    return fall > max(_FREE_DECAY * e.forced_change, math.log(_FREE_DECAY))

@@ -4,8 +4,18 @@ from collections.abc import Callable
 
 from monitor.pipeline.estimate import Doubt
 from monitor.pipeline.rules.evidence import Evidence
+from monitor.pipeline.rules.findings import is_too_wide, resolution
 from monitor.pipeline.rules.rule import first
-from monitor.pipeline.rules.terms import beating, is_bistable, may_be_tone, side_bands
+from monitor.pipeline.rules.terms import (
+    LEAST_LINE,
+    beating,
+    is_bistable,
+    limit_cycle,
+    may_be_tone,
+    side_bands,
+    under_noise,
+    unknown_line,
+)
 from monitor.pipeline.rules.withholding import WITHHOLDING, measured, method_fails, reads_stable
 
 _POOR_MISFIT = 3.0
@@ -13,6 +23,31 @@ _POOR_MISFIT = 3.0
 
 _BAND_EDGE = 0.75
 """Beyond this share of the way from the centre, the filter cuts into one skirt."""
+
+_FULL = 0.8
+"""A window with less signal is still filling, and its interval is wide for that reason."""
+
+_FLOOR_FACTOR, _FARTHEST_MOVE = 20.0, 1 / 6
+"""The load moves the floor by 6 dB, and the mode by 4 % or an eighth of a usual band. These lie
+beyond that."""
+
+
+def _is_stationary(e: Evidence) -> bool:
+    return not (e.restarted or e.drifting)
+
+
+def _too_noisy(e: Evidence) -> bool:
+    if e.filled < _FULL or limit_cycle(e):
+        return False
+    if measured(e):
+        return is_too_wide(e) and e.nu_high - e.nu_low > 2 * resolution(e)
+    return under_noise(e)
+
+
+def _differs_from_baseline(e: Evidence) -> bool:
+    has_moved = e.beyond_baseline > _FARTHEST_MOVE or e.floor_over_baseline > _FLOOR_FACTOR
+    return e.has_baseline and (e.outgrown or has_moved or unknown_line(e))
+
 
 WARNINGS: dict[Doubt, Callable[[Evidence], bool]] = {
     Doubt.POOR_FIT: lambda e: e.misfit > _POOR_MISFIT,
@@ -28,7 +63,31 @@ WARNINGS: dict[Doubt, Callable[[Evidence], bool]] = {
     Doubt.RESTARTED: lambda e: e.restarted,
     Doubt.BISTABLE: lambda e: is_bistable(e) and first(WITHHOLDING, e) is None,
     Doubt.METHOD_UNSUITED: method_fails,
-    Doubt.TONE_REMOVED: lambda e: e.tone_removed,
+    Doubt.COUPLED: lambda e: e.engine is not None and not (e.silent or e.faulty),
+    Doubt.FEW_SENSORS: lambda e: e.few_sensors,
+    Doubt.TONE_REMOVED: lambda e: e.known_lines > LEAST_LINE,
+    Doubt.MODE_LOST: lambda e: e.lost,
     Doubt.FLICKERING: lambda e: e.flickering and measured(e),
-    Doubt.MODEL_REJECTED: lambda e: e.wrong_saturation and measured(e),
+    Doubt.MODEL_REJECTED: lambda e: e.wrong_saturation and measured(e) and _is_stationary(e),
+    Doubt.RATE_MISMATCH: lambda e: e.rate_mismatch,
+    Doubt.UNKNOWN_LINE: unknown_line,
+    Doubt.BASELINE_MISMATCH: _differs_from_baseline,
+    Doubt.TOO_NOISY: _too_noisy,
+    Doubt.FIT_FAILED: lambda e: e.failed,
 }
+
+_SIGNS_OF_COUPLING = (
+    Doubt.SECOND_PEAK,
+    Doubt.FLICKERING,
+    Doubt.MODEL_REJECTED,
+    Doubt.BASELINE_MISMATCH,
+    Doubt.TOO_NOISY,
+)
+"""A sum of modes raises these in one sensor. Their advice holds only if the engine has them too."""
+
+
+def warnings_of(e: Evidence) -> tuple[Doubt, ...]:
+    found = [doubt for doubt, holds in WARNINGS.items() if holds(e)]
+    if e.engine:
+        return tuple(d for d in found if d not in _SIGNS_OF_COUPLING or d in e.engine.warnings)
+    return tuple(found)

@@ -2,13 +2,15 @@
 
 import math
 
-from monitor.pipeline.estimate import Status
+from monitor.pipeline.estimate import Regime, Status
 from monitor.pipeline.rules.evidence import Evidence
 from monitor.pipeline.rules.rule import Rule, first
 from monitor.pipeline.rules.terms import (
     beating,
+    dies_away,
     is_bistable,
     limit_cycle,
+    loud_line,
     side_bands,
     subcritical,
     too_coherent,
@@ -17,10 +19,34 @@ from monitor.pipeline.rules.terms import (
 
 NO_FIT = (
     Rule(
+        "fit_failed",
+        Status.UNRESOLVED,
+        "The fit failed inside the program, and has started anew.",
+        lambda e: e.failed,
+    ),
+    Rule(
+        "out_of_service",
+        Status.NO_SIGNAL,
+        "The sensor is out of service.",
+        lambda e: e.out_of_service,
+    ),
+    Rule(
         "no_signal",
         Status.NO_SIGNAL,
         "The channel is flat, or too full of gaps to be measured.",
         lambda e: e.silent,
+    ),
+    Rule(
+        "sensor_fault",
+        Status.NO_SIGNAL,
+        "The sensor has a fault, so its signal says nothing of the engine.",
+        lambda e: e.faulty,
+    ),
+    Rule(
+        "mode_lost",
+        Status.NO_PEAK,
+        "The mode has left its band, and what the window still holds of it is out of date.",
+        lambda e: e.lost and not (e.was_unstable or e.broken_out),
     ),
     Rule(
         "warming_up",
@@ -39,6 +65,11 @@ NO_FIT = (
 _FASTEST_RELAXATION = 1.6
 """Per lag. A faster envelope has forgotten itself within the shortest lag that the band shows."""
 
+
+def too_fast(e: Evidence) -> bool:
+    return not (e.relaxation < _FASTEST_RELAXATION and max(-e.nu_low, e.nu_high) < math.pi)
+
+
 UNSOUND_FIT = (
     Rule(
         "repeating",
@@ -47,16 +78,16 @@ UNSOUND_FIT = (
         lambda e: e.repeating,
     ),
     Rule(
-        "may_be_tone",
+        "free_decay",
         Status.UNRESOLVED,
-        "A line in the band may be a tone, and hides the mode.",
-        lambda e: e.tone_suspected,
+        "The oscillation only dies away. Nothing drives it, so there is no ν to measure.",
+        dies_away,
     ),
     Rule(
-        "may_be_limit_cycle",
+        "beside_loud_line",
         Status.UNRESOLVED,
-        "A line was taken out as a tone, but may yet prove to be a limit cycle.",
-        lambda e: e.tone_unproven and e.nu_high < 0,
+        "The fit describes a damped resonance, but a far louder line stands beside it.",
+        loud_line,
     ),
     Rule(
         "under_noise",
@@ -80,7 +111,7 @@ UNSOUND_FIT = (
         "too_fast",
         Status.UNRESOLVED,
         "The envelope may change faster than this band can show.",
-        lambda e: not (e.relaxation < _FASTEST_RELAXATION and max(-e.nu_low, e.nu_high) < math.pi),
+        too_fast,
     ),
     Rule(
         "not_converged",
@@ -109,9 +140,15 @@ def sound(e: Evidence) -> bool:
 
 
 def reads_stable(e: Evidence) -> bool:
-    if limit_cycle(e):
+    if limit_cycle(e) or first(NO_FIT, e):
         return False
     return e.nu_high < 0 if sound(e) else e.noise_driven and not under_noise(e)
+
+
+def safer_than_engine(e: Evidence) -> bool:
+    """Whether a coupled sensor reads well damped by itself, though its engine does not."""
+    is_damped = reads_stable(e) or (e.nu < 0 and sound(e))
+    return e.engine is not None and e.engine.regime is not Regime.STABLE and is_damped
 
 
 def _reads_unstable(e: Evidence) -> bool:
@@ -163,6 +200,12 @@ MISLEADING_VALUE = (
         Status.UNRESOLVED,
         "The recording ends far less damped than it began, so its mean ν is too safe.",
         lambda e: e.lost_damping and reads_stable(e),
+    ),
+    Rule(
+        "engine_unresolved",
+        Status.UNRESOLVED,
+        "The engine's mode has no ν, and this sensor alone would read too stable.",
+        lambda e: safer_than_engine(e) and e.engine is not None and not e.engine.has_nu,
     ),
 )
 

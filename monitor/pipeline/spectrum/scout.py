@@ -11,7 +11,8 @@ import numpy as np
 
 from monitor.arrays import Floats
 from monitor.dsp.band import Band
-from monitor.pipeline.channels.bank import Bank
+from monitor.pipeline.band_processor import BandProcessor
+from monitor.pipeline.channels.analysis import Circumstances
 from monitor.pipeline.estimate import Regime
 from monitor.pipeline.plan import Method, Mode, Plan, shortest_seconds
 from monitor.sensors.faults import Faults
@@ -40,8 +41,9 @@ class Scout:
             method=Method.AFP,
             angles_degrees=(),
             baseline=None,
+            out_of_service=(),
         )
-        self._bank = Bank(mode, plan, longest_push)
+        self._band, self._now = BandProcessor(mode, plan), Circumstances(plan)
         self._column = slice(channel, channel + 1)
         self._warm_up_rows = warm_up * plan.sample_rate_hz
         self._least_seconds = (_FIRST_WARM_UPS - 1) * warm_up
@@ -51,12 +53,12 @@ class Scout:
     def push(self, samples: Floats, faults: Faults) -> None:
         """Take a tick of all channels."""
         column = np.ascontiguousarray(samples[:, self._column])
-        self._bank.push(column, faults[self._column], may_restart=True)
+        self._band.push(column, faults[self._column], [])
         self._rows += len(samples)
         if (warm_ups := self._rows / self._warm_up_rows) < self._next_look:
             return
         self._next_look = warm_ups + 0.5
-        (estimate,), band = self._bank.estimates(final=False), self._bank.mode.band
+        (estimate,), band = self._band.judge(self._now, 0).estimates, self._band.band
         is_near = abs((estimate.frequency_hz or math.inf) - band.centre_hz) < _NEAR * band.width_hz
         # In a window that has just restarted, a tone can still pass for a limit cycle.
         is_sure = (estimate.data_seconds or 0) >= self._least_seconds

@@ -1,1 +1,0 @@
-"""Shaft orders and mains hum: finding them in a band's envelope, and taking them out."""

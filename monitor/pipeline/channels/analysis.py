@@ -1,0 +1,204 @@
+"""One band from its envelopes to its verdicts, in the order of the stages.
+
+    envelopes → changes → views → window and histograms → AFP fit → evidence → rules
+
+Two things flow back, each one update late: the verdicts say which fits may inform κ and which peak
+was seen to grow, and the ridge steers the band.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from monitor.arrays import Complexes, Flags, Floats
+from monitor.dsp.baseband import LAG, Baseband
+from monitor.dsp.departure import Departures
+from monitor.identification.background import OUTGROWN, Background
+from monitor.identification.fits import Fits
+from monitor.identification.peaks import SOFT_EDGE
+from monitor.pipeline.channels.backgrounds import background_of
+from monitor.pipeline.channels.disturbances import Disturbances
+from monitor.pipeline.channels.envelopes import LONGEST_PUSH, Envelopes
+from monitor.pipeline.channels.fitting import Fitter
+from monitor.pipeline.channels.methods import PaperMethod
+from monitor.pipeline.channels.observations import Observation, observe
+from monitor.pipeline.channels.records import Columns, record
+from monitor.pipeline.engine.unmixer import Unmixer
+from monitor.pipeline.estimate import ENGINE, Estimate, Regime, Status
+from monitor.pipeline.latch import Finding
+from monitor.pipeline.plan import WARM_UP_CYCLES, Method, Mode, Plan
+from monitor.pipeline.rules.terms import may_be_tone
+from monitor.pipeline.rules.verdict import Verdict, judge
+from monitor.sensors.faults import Faults
+
+_WARM_UP = WARM_UP_CYCLES * LAG
+
+_LEAST_RECENT = 0.25
+"""A channel with less signal than this share of the last warm-up lives on its past."""
+
+
+@dataclass(frozen=True)
+class Circumstances:
+    """What the plant says at one update."""
+
+    plan: Plan
+    running: bool = True
+    rate_error: float = 0.0
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A row's record, without its amplitudes and alarms, and the verdict behind it."""
+
+    estimate: Estimate
+    verdict: Verdict
+
+
+class Analysis:
+    """Of one mode on all of its channels, and on their engine."""
+
+    def __init__(self, mode: Mode, plan: Plan, baseband: Baseband) -> None:
+        channels, half_band = len(mode.channels), mode.band.width_hz / 2 / baseband.rate_hz
+        length = max(math.ceil(plan.window_seconds * baseband.rate_hz), _WARM_UP)
+        self.envelopes = Envelopes(channels, length)
+        self.fitter = Fitter(self.envelopes, baseband, mode.model)
+        self.unmixer = Unmixer(self.fitter, half_band, plan.modes.index(mode))
+        self.departures = Departures(channels, half_band, baseband.passband)
+        self.was_unstable = np.zeros(self.envelopes.rows, bool)
+        self.has_mode = np.zeros(channels, bool)
+        """Whether each channel showed the mode at the last update."""
+        self._mode, self._baseband = mode, baseband
+        self._baselines = plan.baselines_of(mode)
+        self._disturbances = Disturbances(channels, half_band, mode.model)
+        self._paper = (
+            None if plan.method is Method.AFP else PaperMethod(plan.method, mode, baseband)
+        )
+        self._known: tuple[object, list[Background]] = None, []
+        self._harmless = np.zeros(channels)
+        self._was_stable = self.was_unstable.copy()
+        self._is_whole = False
+
+    def push(self, envelope: Complexes, faults: Faults) -> None:
+        envelopes, disturbances = self.envelopes, self._disturbances
+        for first in range(0, max(envelope.shape[1], 1), LONGEST_PUSH):
+            piece = envelope[:, first : first + LONGEST_PUSH]
+            envelopes.append(piece)
+            disturbances.push(piece, faults, self._harmless, envelopes.end)
+            starts = np.maximum(disturbances.changed_at, disturbances.faulty_at)
+            if len(rows := np.flatnonzero(starts > envelopes.starts)):
+                envelopes.starts[rows], self._was_stable[rows] = starts[rows], False
+                self.fitter.invalidate(rows, is_same_mode=False)
+            if (periodograms := self.fitter.roll()) is not None:
+                self.departures.review(periodograms[: envelopes.channels], self.has_mode)
+
+    def view_whole(self) -> None:
+        """Let each view take in all that its sensor was well for, as the record of a file does."""
+        self.envelopes.starts[:], self._is_whole = self._disturbances.faulty_at, True
+        self.fitter.invalidate(np.arange(self.envelopes.rows), is_same_mode=False)
+        self.unmixer.invalidate()
+
+    def readings(self, now: Circumstances) -> list[Reading | None]:
+        """One for each row. That of the modal coordinate is None unless channels are coupled."""
+        fitter, unmixer, channels = self.fitter, self.unmixer, self.envelopes.channels
+        if not now.running:
+            self.departures.reset()
+        facts, known = self._facts(now), self._backgrounds(now.plan)
+        fitter.grown[:channels] |= facts["still_loud"]
+        fitter.refresh(np.arange(self.envelopes.rows) < channels, known)
+        is_usable = ~(facts["silent"] | facts["faulty"] | facts["heavily_clipped"])
+        known = unmixer.refresh(is_usable, known)
+        fits = fitter.fit(known)
+        facts = unmixer.with_modal_row(facts) | {"was_unstable": self.was_unstable}
+        rows = observe(fitter, fits, self._baseband, facts, self._baselines)
+
+        # The engine is judged first, since no coupled channel is safer than it is.
+        engine = None
+        if unmixer.complete(rows, fits):
+            self._set_growth_rates(rows, fits, range(channels, channels + 1))
+            engine = self._read(channels, rows[-1], now)
+            unmixer.inform(rows, fits, engine.verdict)
+        self._set_growth_rates(rows, fits, range(channels))
+        readings: list[Reading | None] = [
+            self._read(row, rows[row], now) for row in range(channels)
+        ]
+        readings += [engine] * (len(rows) - channels)
+        self._feed_back(rows, readings)
+        return readings
+
+    def _facts(self, now: Circumstances) -> Columns:
+        """The evidence on each channel that needs no fit."""
+        envelopes, disturbances, channels = (
+            self.envelopes,
+            self._disturbances,
+            self.envelopes.channels,
+        )
+        facts = disturbances.evidence(envelopes.starts, envelopes.start, envelopes.end)
+        is_overdue = envelopes.end - envelopes.starts > _WARM_UP
+        if self._is_whole:
+            silent = envelopes.span().samples[:channels] == 0
+        else:
+            is_sparse = envelopes.span(_WARM_UP).samples[:channels] < _LEAST_RECENT * _WARM_UP
+            silent = disturbances.faults.dead | is_overdue & is_sparse
+        return facts | {
+            "silent": silent,
+            "out_of_service": np.isin(self._mode.channels, now.plan.out_of_service),
+            "lost": self.departures.lost,
+            "lost_damping": self._is_whole & disturbances.level.has_lost_damping,
+            "recent_amplitude": np.sqrt(disturbances.level.recent_power),
+        }
+
+    def _backgrounds(self, plan: Plan) -> list[Background]:
+        if self._known[0] != (key := (plan.fundamentals_hz, self._baseband.centre)):
+            baselines = self._baselines or [None] * self.envelopes.channels
+            self._known = (
+                key,
+                [background_of(b, plan.fundamentals_hz, self._baseband) for b in baselines],
+            )
+        return self._known[1]
+
+    def _set_growth_rates(self, rows: list[Observation], fits: Fits | None, chosen: range) -> None:
+        if fits:
+            rates = np.c_[fits.budget.nu, fits.budget.low, fits.budget.high].tolist()
+            for row in (row for row in chosen if rows[row].fitted):
+                rows[row].set_growth_rate(*rates[row], self._baseband.rate_hz)
+
+    def _read(self, row: int, seen: Observation, now: Circumstances) -> Reading:
+        evidence, fitted, per_lag = seen.evidence, seen.fitted, LAG / self._baseband.rate_hz
+        evidence.margin = now.plan.thresholds_of(self._mode.name).margin_per_second * per_lag
+        evidence.rate_mismatch = bool(now.rate_error)
+        verdict = judge(evidence)
+        if self._paper and verdict.status is Status.OK:
+            fitted = self._paper.refit(self.fitter, row, fitted, evidence, verdict.regime)
+            verdict = judge(evidence)
+        names = (*self._mode.channels, ENGINE)[row], self._mode.name
+        return Reading(record(names, seen.measured, fitted, evidence, verdict), verdict)
+
+    def _feed_back(self, rows: list[Observation], readings: list[Reading | None]) -> None:
+        trusted: Flags = np.zeros(len(rows), bool)
+        for row, reading in enumerate(readings):
+            evidence = rows[row].evidence
+            if reading is None or evidence.silent:
+                continue
+            verdict, is_doubted = reading.verdict, may_be_tone(evidence)
+            trusted[row] = verdict.status is Status.OK and not (is_doubted or evidence.clipped)
+            self.was_unstable[row] = verdict.regime is Regime.UNSTABLE
+            if verdict.erosion is Finding.CLEAR:
+                self._was_stable[row], self.fitter.grown[row] = True, False
+            self.fitter.grown[row] |= self._was_stable[row] and verdict.erosion is Finding.PAST
+            if row < len(self.has_mode):
+                self.has_mode[row] = evidence.peaked and not is_doubted
+                self._harmless[row] = self._harmless_power(row)
+        self.fitter.measure(trusted)
+
+    def _harmless_power(self, row: int) -> float:
+        """How loud the band can get from the lines that it is known to hold."""
+        seen = self.fitter.identifier.lines[row].masked
+        seen = tuple(line for line in seen if line.is_known or not self.was_unstable[row])
+        powers: Floats = np.array(
+            [
+                sum(line.power for line in lines if abs(line.frequency) < SOFT_EDGE)
+                for lines in (seen, self._known[1][row].lines)
+            ]
+        )
+        return float(OUTGROWN * powers.max())

@@ -1,0 +1,66 @@
+"""From what the plant knows, in hertz and pascals, to the background of each row of a band."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from monitor.arrays import Floats, Integers
+from monitor.dsp.baseband import REACH, Baseband
+from monitor.dsp.segments import OFFSETS
+from monitor.identification.background import Background, Line
+from monitor.pipeline.baseline import BandBaseline
+
+_MOST_ORDERS = 12
+"""In the passband. With more, any line would lie near one of them, and that would prove nothing."""
+
+
+def background_of(
+    baseline: BandBaseline | None, fundamentals_hz: tuple[float, ...], baseband: Baseband
+) -> Background:
+    """Of one channel, where its band lies now."""
+    centre, rate_hz = baseband.centre, baseband.rate_hz
+    orders: list[float] = []
+    for step in (each / rate_hz for each in fundamentals_hz):
+        multiples = range(math.ceil((centre - REACH) / step), math.ceil((centre + REACH) / step))
+        if multiples.stop - multiples.start <= _MOST_ORDERS:
+            orders += [order * step - centre for order in multiples]
+    if baseline is None:
+        return Background(centre, tuple(orders))
+
+    def on_bins(density: tuple[float, ...]) -> Floats:
+        known = np.interp((centre + OFFSETS) * rate_hz, baseline.frequencies_hz, density)
+        return np.asarray(np.maximum(known, 1e-60) * 2 * rate_hz)
+
+    lines = tuple(
+        Line(*(hz / rate_hz - centre for hz in (x.frequency_hz, x.low_hz, x.high_hz)), 2 * x.rms**2)
+        for x in baseline.lines
+    )
+    floor, usual = on_bins(baseline.floor), on_bins(baseline.spectrum)
+    for line in lines:
+        beside = ~line.bins()
+        usual = np.interp(OFFSETS, OFFSETS[beside], usual[beside]) if beside.any() else usual
+    return Background(centre, tuple(orders), floor, usual, lines)
+
+
+def mixed(backgrounds: list[Background], members: Integers, weights: Floats) -> Background:
+    """Of a modal coordinate, given the moduli of its weights.
+
+    A line gets the power that it has if all sensors add in phase. The floor is taken for flat,
+    since that of each sensor holds the other modes of the cluster.
+    """
+    own = [backgrounds[row] for row in members]
+    if own[0].usual is None:
+        return own[0]
+    lines: list[Line] = []
+    parts = [
+        (x, w * math.sqrt(x.power)) for b, w in zip(own, weights, strict=True) for x in b.lines
+    ]
+    while parts:
+        main = max(parts, key=lambda part: part[1])[0]
+        reach = own[0].tolerance(main)
+        same = [part for part in parts if abs(part[0].frequency - main.frequency) < reach]
+        lines.append(replace(main, power=sum(amplitude for _, amplitude in same) ** 2))
+        parts = [part for part in parts if part not in same]
+    usual = weights**2 @ np.array([each.usual for each in own]) * max(len(own) / 4, 1)
+    return replace(own[0], floor=np.ones_like(usual), usual=usual, lines=tuple(lines))

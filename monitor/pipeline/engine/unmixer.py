@@ -1,0 +1,175 @@
+"""The weights that mix a band's coupled channels into their least damped mode."""
+
+import numpy as np
+
+from monitor.arrays import Complexes, Flags, Integers
+from monitor.dsp.amplitude import InBand
+from monitor.dsp.segments import HOP
+from monitor.identification.background import Background, Line
+from monitor.identification.fits import Fits
+from monitor.identification.modal.cluster import cluster_of
+from monitor.identification.modal.coupling import MOST_SENSORS, coupled_sensors
+from monitor.identification.modal.lines import stray_lines, without_lines
+from monitor.pipeline.channels.backgrounds import mixed
+from monitor.pipeline.channels.fitting import LEAST_SAMPLES, Fitter
+from monitor.pipeline.channels.observations import Observation
+from monitor.pipeline.channels.records import Columns
+from monitor.pipeline.estimate import Status
+from monitor.pipeline.rules.verdict import Verdict
+
+_RENEWAL_SHARES = {"uncoupled": 1 / 2, "coupled": 1 / 5, "saturated": 1 / 10}
+"""The weights are renewed once this share of the window's signal is new."""
+
+_LEAST_SIGNAL = 0.5
+"""A channel with less than this share of the usual signal in its window is left out."""
+
+_FULL = 0.8
+"""Only a window this full can show that channels which were coupled are so no longer."""
+
+_OF_ANY_MEMBER = (
+    "suspect",
+    "repeating",
+    "restarted",
+    "changed",
+    "broken_out",
+    "still_loud",
+    "lost_damping",
+)
+"""The evidence on a channel that holds for the engine too."""
+
+
+class Unmixer:
+    """Sets the view of a fitter's last row. With a single channel there is no such row."""
+
+    def __init__(self, fitter: Fitter, half_band: float, place: int) -> None:
+        """`place` is the band's among all, so that they do not all come due in the same update."""
+        self.coupled = np.zeros(fitter.envelopes.channels, bool)
+        self._fitter, self._envelopes, self._half_band = fitter, fitter.envelopes, half_band
+        self._row = np.arange(fitter.envelopes.channels, fitter.envelopes.rows)
+        self._patience = 1 - 0.07 * (place % 4)
+        self._due = self._coupling_due = self._strays_due = 0
+        self._usable, self._signal = self.coupled.copy(), 0.0
+        self._strays: list[Line] = []
+        """Lines that the weights would seek out in the mode's place, if they were let."""
+
+    def invalidate(self) -> None:
+        """Start as if no weights had been found yet."""
+        self._due = self._coupling_due = self._strays_due = 0
+        self._envelopes.cluster = None
+
+    def refresh(self, usable: Flags, known: list[Background]) -> list[Background]:
+        """Renew the weights where that is due. Returns the backgrounds of all rows."""
+        envelopes, fitter = self._envelopes, self._fitter
+        if not len(self._row):
+            return known
+        samples = envelopes.span().samples[: envelopes.channels]
+        usable = usable & (samples >= LEAST_SAMPLES) & fitter.identifier.solved[:-1].any()
+        signal = float(np.median(samples[usable])) if usable.any() else 0.0
+        usable &= samples >= _LEAST_SIGNAL * signal
+        if has_restarted := signal < _FULL * self._signal:
+            fitter.invalidate(self._row, is_same_mode=False)
+        if not (has_restarted or envelopes.end >= self._due or (usable != self._usable).any()):
+            return self._rebuild(known)
+        self._usable, self._signal = usable, signal
+        if has_restarted or envelopes.end >= self._strays_due:
+            self._strays, self._strays_due = [], envelopes.end + round(signal)
+        self._renew(known)
+        rows = self._rebuild(known)
+        if envelopes.cluster and not fitter.grown[-1]:
+            others = [fitter.identifier.lines[row] for row in envelopes.members]
+            if strays := stray_lines(fitter.identifier, rows[-1], envelopes.cluster, others):
+                self._strays = (self._strays + strays)[-4:]
+                fitter.identifier.solved[-1] = False
+                self._renew(known)
+                rows = self._rebuild(known)
+        self._due = envelopes.end + round(self._patience * self._renewal_share() * signal)
+        return rows
+
+    def with_modal_row(self, facts: Columns) -> Columns:
+        """From evidence on the channels to evidence on all rows."""
+        if not len(self._row):
+            return facts
+        members = self._envelopes.members
+        of_engine = {name: facts[name][members].any() for name in _OF_ANY_MEMBER}
+        of_engine["lost"] = 2 * facts["lost"][members].sum() > len(members)
+        of_engine["recent_amplitude"] = np.fmax.reduce(
+            facts["recent_amplitude"][members], initial=0
+        )
+        return {name: np.append(each, of_engine.get(name, False)) for name, each in facts.items()}
+
+    def complete(self, rows: list[Observation], fits: Fits | None) -> bool:
+        """Add what the unmixing knows to the last row. Returns whether that holds a mode."""
+        cluster, evidence = self._envelopes.cluster, rows[-1].evidence
+        if not (len(self._row) and cluster and fits and evidence.peaked):
+            return False
+        cluster.correct(fits.budget, len(rows) - 1)
+        evidence.few_sensors = cluster.hidden is not None
+        members = [rows[row] for row in self._envelopes.members]
+        evidence.has_baseline = members[0].evidence.has_baseline
+        evidence.unknown_stray = any(not line.is_known for line in self._strays)
+        evidence.outgrown = self._fitter.identifier.lines[-1].outgrown
+        for name in ("known_lines", "floor_over_baseline", "beyond_baseline"):
+            setattr(evidence, name, float(np.median([getattr(m.evidence, name) for m in members])))
+        tones = [each.measured.get("tones_hz", ()) for each in (rows[-1], *members)]
+        rows[-1].measured["tones_hz"] = max(tones, key=len)
+        return True
+
+    def inform(self, rows: list[Observation], fits: Fits | None, verdict: Verdict) -> None:
+        """Let each coupled channel's evidence and budget know of the engine's verdict.
+
+        A sensor that went into the engine's fit holds no mode that is less damped. One mode fits
+        its sum of modes badly, so its own upper end would only add false alarms.
+        """
+        is_member = np.isin(np.arange(len(self.coupled)), self._envelopes.members)
+        for row in np.flatnonzero(self.coupled).tolist():
+            rows[row].evidence.engine = verdict.for_channels(is_unmixed=bool(is_member[row]))
+        if fits and verdict.status is Status.OK:
+            budget, coupled = fits.budget, np.flatnonzero(self.coupled)
+            own = np.where(is_member, budget.nu[:-1], budget.high[:-1])[coupled]
+            high = np.maximum(own, budget.high[-1])
+            budget.revise("engine", budget.nu[coupled], budget.low[coupled], high, coupled)
+
+    def _renew(self, known: list[Background]) -> None:
+        """Find the coupled channels and their modes."""
+        envelopes, rows = self._envelopes, np.flatnonzero(self._usable)
+        before, members, envelopes.cluster = envelopes.cluster, envelopes.members, None
+        if len(rows) > 1:
+            seen = (x for row in rows for x in self._fitter.identifier.lines[row].masked)
+            lines = [*self._strays, *(line for line in seen if line.is_known)]
+            envelope, frame = self._fitter.window(rows)
+            cleaned = without_lines(envelope, lines)[:, envelopes.start - frame.first * HOP :]
+            in_band = InBand(len(rows), self._half_band).push(cleaned)[0]
+            if envelopes.end >= self._coupling_due or not self.coupled[rows].all():
+                self.coupled[rows] &= self._signal < _FULL * envelopes.length
+                self.coupled[rows] |= coupled_sensors(in_band)
+                self._coupling_due = envelopes.end + envelopes.length
+            chosen = np.flatnonzero(self.coupled[rows])
+            if len(chosen) > MOST_SENSORS:
+                chosen = chosen[_steadiest(in_band[chosen])]
+            envelopes.members = rows[chosen]
+            if len(chosen) > 1:
+                kept = before if np.array_equal(members, envelopes.members) else None
+                envelopes.cluster = cluster_of(in_band[chosen], kept, has_notches=bool(lines))
+        if not (before and envelopes.cluster and envelopes.cluster.weights is before.weights):
+            self._fitter.invalidate(self._row, is_same_mode=True)
+
+    def _rebuild(self, known: list[Background]) -> list[Background]:
+        envelopes = self._envelopes
+        weights = np.abs(envelopes.cluster.weights) if envelopes.cluster else None
+        rows = [*known, known[0] if weights is None else mixed(known, envelopes.members, weights)]
+        self._fitter.refresh(np.arange(envelopes.rows) == envelopes.channels, rows)
+        return rows
+
+    def _renewal_share(self) -> float:
+        if not (cluster := self._envelopes.cluster):
+            return _RENEWAL_SHARES["uncoupled"]
+        # Other modes that damp by more than their decay rate do so unevenly, as they trade places.
+        is_saturated = cluster.saturation.by_others > cluster.decay
+        return _RENEWAL_SHARES["saturated" if is_saturated else "coupled"]
+
+
+def _steadiest(envelopes: Complexes) -> Integers:
+    """The rows that decay slowest, as many as can be unmixed, in their order."""
+    known = np.nan_to_num(envelopes)
+    poles = np.abs(np.vecdot(known[:, :-1], known[:, 1:])) / np.vecdot(known, known).real
+    return np.sort(np.argsort(-poles)[:MOST_SENSORS])
