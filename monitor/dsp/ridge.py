@@ -8,7 +8,7 @@ import numpy as np
 
 from monitor.arrays import Floats, Integers
 
-_BIN_COST, _JUMP_COST = 0.1, 1.6
+_BIN_COST, _JUMP_COST = 0.14, 1.6
 """In units of the score, of which a healthy mode gains 1 in a segment, or 0.4 under 6 dB of noise.
 Chance alone moves a score by 0.2."""
 

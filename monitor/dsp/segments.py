@@ -36,9 +36,12 @@ _ENERGY = float(_TAPER @ _TAPER)
 _FADE, _SETTLE = 5 * LAG, 9 * LAG
 """The signal fades over the first distance from a gap. A filtered copy is whole from the second."""
 
-_KNOCK = 40.0
+_KNOCK = 32.0
 """A knock is an innovation of this many times the median power. Noise gets there with a chance of
-2⁻⁴⁰, and in a gust of 6 dB with one of 2⁻¹⁰."""
+2⁻³², and in a gust of 6 dB with one of 2⁻⁸."""
+
+_ORDER, _LOADING = 4, 1e-3
+"""The prediction uses so many samples. The loading keeps it from boosting what the band stops."""
 
 _ECHO = 6.0
 """After a knock the mode rings. That lasts until its power is under this many medians."""
@@ -113,13 +116,8 @@ def _distance(marked: Flags) -> Floats:
 
 
 def knocks_in(envelope: Complexes) -> Flags:
-    """Samples that the one before foretells far worse than usual, and the ringing after them."""
-    hops = np.nan_to_num(envelope).reshape(len(envelope), -1, HOP)
-    # Each turn counts alike, so that a knock does not draw their mean toward its own.
-    turns = np.exp(1j * np.angle(hops[..., 1::16] * hops[..., ::16].conj()).astype(np.float32))
-    poles = np.exp(1j * np.angle(turns.sum(axis=2))).repeat(HOP, axis=1)
-    innovations = np.abs(envelope - poles * np.roll(envelope, 1, axis=1)) ** 2
-    innovations[:, 0] = np.nan
+    """Samples that those before them foretell far worse than usual, and the ringing after them."""
+    innovations = _innovations(envelope)
     knocks = innovations > _KNOCK * _usual(innovations)
     if len(rows := np.flatnonzero(knocks.any(axis=1))):
         power, time = np.abs(envelope[rows]) ** 2, np.arange(envelope.shape[1])
@@ -130,6 +128,23 @@ def knocks_in(envelope: Complexes) -> Flags:
         )
         knocks[rows] = (last_knock >= last_calm) & (time - last_knock < LEAD) & (last_knock >= 0)
     return np.asarray(knocks)
+
+
+def _innovations(envelope: Complexes) -> Floats:
+    """The squared errors of a linear prediction, which no few lines or resonances add to."""
+    size = np.fmax.reduce(np.abs(envelope[:, ::LAG]), axis=1, initial=1e-30, keepdims=True)
+    scaled = envelope / size
+    known, count = np.nan_to_num(scaled).astype(complex), envelope.shape[1]
+    sums = np.stack([np.vecdot(known[:, : count - k], known[:, k:]) for k in range(_ORDER + 1)], 1)
+    sums[:, 0] = sums[:, 0] * (1 + _LOADING) + 1e-30
+    apart = np.arange(_ORDER)[:, None] - np.arange(_ORDER)
+    matrices = np.where(apart < 0, sums[:, np.abs(apart)].conj(), sums[:, np.abs(apart)])
+    weights = np.linalg.solve(matrices, sums[:, 1:, None]).astype(np.complex64)
+    errors = scaled.copy()
+    errors[:, :_ORDER] = np.nan
+    for lag in range(1, _ORDER + 1):
+        errors[:, lag:] -= weights[:, lag - 1] * scaled[:, :-lag]
+    return np.asarray(np.abs(errors) ** 2)
 
 
 def _usual(powers: Floats) -> Floats:

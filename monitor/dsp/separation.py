@@ -31,13 +31,19 @@ _CELL_HEIGHT = 14.0
 _STANDING_HEIGHT, _STANDING_DEVIATIONS = 1.6, 6.0
 """In the mean of many segments it stands over them by the first factor, and beyond chance."""
 
-_ROUGH_DECAY = 0.0015 / LAG
-"""The skirts of a rough line are like those of a mode that decays this slowly. It is the
-amplitude's swing of 15 % within 0.2 s that was measured on real hum, in a band of 80 Hz."""
+ROUGHNESS = np.array([0.003 / LAG, 2e-4 / LAG**3])
+"""A line of power P has the skirts P(a/ω² + b/ω⁴), from the swing of its amplitude and the jitter
+of its frequency. These a and b are those of the roughest real lines, in a band of 80 Hz."""
+
+_CAUTION = 0.7
+"""How far a peak is held against its higher side, rather than against the mean of both."""
+
+_PEAK_HEIGHT = 12.0
+"""About how far a healthy mode's peak stands over its flanks."""
 
 _APART = np.abs(BINS[:, None] - BINS)
-_SKIRTS = (SEGMENT / (2 * np.pi) ** 2 / (_APART**2 + 1)).astype(np.float32)
-"""From a density in one bin to its power over ω² in each other."""
+_SQUARES = (2 * np.pi / SEGMENT) ** 2 * (_APART**2 + 1)
+_SKIRTS = (np.hstack([ROUGHNESS[0] / _SQUARES, ROUGHNESS[1] / _SQUARES**2]) / SEGMENT).astype("f4")
 
 
 @dataclass
@@ -46,17 +52,17 @@ class LineView(Batch):
 
     floor: Floats
     """The shape of the broadband noise."""
-    zones: Flags
-    """Where a line is one of the machinery, even on the ridge."""
     standing: Flags
     """The bins that a steady line always fills."""
     least: Floats
-    """The density that a cell on the ridge must pass to be such a line's."""
+    """Where a moving line may be, the density from which a cell is that line's; else infinite."""
+    agility: Floats
+    """How readily the ridge moves: 1, or less where a mask leaves its place vague."""
 
     @classmethod
     def plain(cls, rows: int) -> "LineView":
-        zones, standing = np.zeros((2, rows, len(BINS)), bool)
-        return cls(np.ones(zones.shape, np.float32), zones, standing, np.zeros(rows))
+        floor = np.ones((rows, len(BINS)), np.float32)
+        return cls(floor, floor < 0, np.inf * floor, floor[:, 0].copy())
 
 
 @dataclass
@@ -74,7 +80,8 @@ class Separation(Batch):
     """The cells that stand far over their flanks."""
     masked: Flags
     skirts: Floats
-    """The masked power over ω². A line's skirts are this, times twice its rate of decay."""
+    """The two terms of the skirts that the masked lines would have if they were the roughest,
+    shaped (rows, segments, 2, bins)."""
 
     @property
     def on_ridge(self) -> Flags:
@@ -83,7 +90,7 @@ class Separation(Batch):
 
 def separate(segments: Segments, view: LineView, usable: Flags, totals: Floats) -> Separation:
     """`usable` marks the bins that the band filter passes."""
-    to_flanks, to_wide, to_peak = _smoothers(usable.tobytes())
+    to_flanks, *to_sides, to_peak = _smoothers(usable.tobytes())
     shares = segments.shares
     power = np.abs(segments.transforms) ** 2 / np.maximum(shares, 1e-3)[..., None]
     unit = power.max(axis=2, keepdims=True) + np.float32(1e-35)
@@ -93,32 +100,37 @@ def separate(segments: Segments, view: LineView, usable: Flags, totals: Floats) 
     flanks = np.exp(flank_logs) * unit * view.floor[:, None]
     narrow = (power > _CELL_HEIGHT * flanks) & usable & (shares > 0.1)[..., None]
 
-    known = widened(narrow & view.zones[:, None], 1) | view.standing[:, None]
-    weights = ~known / (1 + 2 * _ROUGH_DECAY * _skirts(power, flanks, known) / (flanks + 1e-35))
-    heights = np.clip(logs, flank_logs - 1.5, flank_logs + np.float32(np.log(_CELL_HEIGHT)))
-    heights -= (heights * weights) @ to_wide / (weights @ to_wide + np.float32(1e-9))
-    places, totals = best_path((heights * weights) @ to_peak * shares[..., None], totals)
+    is_machine = power > view.least[:, None]
+    known = widened(is_machine, 1) | view.standing[:, None]
+    trust = 1 / (1 + _skirts(power, flanks, known).sum(axis=2) / (_PEAK_HEIGHT / 3 * flanks + 1e-35))
+    weights = trust * ~known + np.float32(1e-6)
+    heights = np.clip(logs, flank_logs - 1.5, flank_logs + np.float32(np.log(_CELL_HEIGHT))) * weights
+    below, above, peak = (heights @ each / (weights @ each) for each in (*to_sides, to_peak))
+    # A slope, or the brink of a valley, stands over one side only.
+    sides = (below + above) / 2 + _CAUTION * np.abs(below - above) / 2
+    scores = (peak - sides) * np.sqrt(trust @ to_peak) * shares[..., None]
+    places, totals = best_path(scores * view.agility[:, None, None], totals)
 
     parts = Separation(power, shares, PLACES[places], totals, narrow, known, flanks)
-    is_machine = view.zones[:, None] & (power > view.least[:, None, None])
-    parts.masked = widened(narrow & (is_machine | ~parts.on_ridge), 1) | view.standing[:, None]
+    parts.masked = known | widened(narrow & ~parts.on_ridge, 1)
     parts.skirts = _skirts(power, flanks, parts.masked)
+    parts.masked |= parts.skirts[:, :, 1] > flanks * np.where(parts.on_ridge, _PEAK_HEIGHT, 1)
     return parts
 
 
-def standing_lines(parts: Separation, cells: Flags) -> Flags:
-    """The bins of the steady lines that the mean of some cells shows, shaped (rows, bins)."""
-    weights = cells * parts.shares[..., None]
-    counts = weights.sum(axis=1)
-    mean = (weights * parts.power).sum(axis=1) / np.maximum(counts, 1e-9)
+def standing_lines(parts: Separation, usable: Flags) -> tuple[Flags, Flags]:
+    """The bins of the steady lines in the mean spectrum: away from the ridge, and on it."""
+    counts = parts.shares.sum(axis=1, keepdims=True) + 1e-9
+    mean = np.vecdot(parts.power, parts.shares[..., None], axis=1) / counts
     sides = [
         sum(np.roll(mean, side * apart, axis=1) for apart in range(LOBE + 1, 2 * LOBE + 3))
         for side in (-1, 1)
     ]
     height = _STANDING_HEIGHT * np.exp(_STANDING_DEVIATIONS / 2 / np.sqrt(np.maximum(counts, 1)))
     is_top = (mean >= np.roll(mean, 1, axis=1)) & (mean >= np.roll(mean, -1, axis=1))
-    is_seen = counts > parts.shares.sum(axis=1, keepdims=True) / 2
-    return widened(is_top & is_seen & (mean > height * np.maximum(*sides) / (LOBE + 2)), LOBE)
+    is_top &= usable & (mean > height * np.maximum(*sides) / (LOBE + 2))
+    on_ridge = np.vecdot(parts.on_ridge, parts.shares[..., None], axis=1) > counts / 4
+    return widened(is_top & ~on_ridge, LOBE), widened(is_top & on_ridge, LOBE)
 
 
 def widened(flags: Flags, bins: int) -> Flags:
@@ -132,19 +144,21 @@ def widened(flags: Flags, bins: int) -> Flags:
 
 
 def _skirts(power: Floats, flanks: Floats, masked: Flags) -> Floats:
-    skirts, has_line = np.zeros_like(power), masked.any(axis=2)
-    skirts[has_line] = (np.maximum(power - flanks, 0) * masked)[has_line] @ _SKIRTS
+    skirts, has_line = np.zeros((*power.shape[:2], 2, len(BINS)), np.float32), masked.any(axis=2)
+    excess = np.maximum(power[has_line] - flanks[has_line], 0) * masked[has_line]
+    skirts[has_line] = (excess @ _SKIRTS).reshape(-1, 2, len(BINS))
     return skirts
 
 
 @lru_cache(maxsize=8)
-def _smoothers(usable: bytes) -> tuple[Floats, Floats, Floats]:
-    """Matrices that average over a bin's flanks, over a quarter of the band, and over a peak."""
+def _smoothers(usable: bytes) -> list[Floats]:
+    """Matrices that average over a bin's flanks; and over each side of a place, and over it."""
+    from_place = BINS[:, None] - PLACES
     kernels = (
-        (_APART > NEAR // 2) & (_APART <= 2 * NEAR),
-        np.exp(-0.5 * (_APART / (2 * NEAR)) ** 2),
-        np.exp(-0.5 * (_APART[:, IN_BAND] / (NEAR / 2)) ** 2),
+        (_APART > NEAR // 2) & (_APART <= 5 * NEAR // 2),
+        *(np.exp(-0.5 * (from_place / NEAR + 2 * side) ** 2 / 0.8**2) for side in (1, -1)),
+        np.exp(-0.5 * (from_place / (0.4 * NEAR)) ** 2),
     )
-    passed = (kernel * np.frombuffer(usable, bool)[:, None] for kernel in kernels)
-    flanks, wide, peak = ((each / (each.sum(axis=0) + 1e-9)).astype(np.float32) for each in passed)
-    return flanks, wide, peak
+    passed = (kernel * (np.frombuffer(usable, bool)[:, None] + 1e-6) for kernel in kernels)
+    # Tiny weights are dropped: below the range of normal numbers, a processor slows down.
+    return [np.round(each / each.sum(axis=0), 7).astype(np.float32) for each in passed]

@@ -16,7 +16,7 @@ from monitor.dsp.ring import ALL, Ring, Rows
 from monitor.dsp.segments import BINS, IN_BAND, SEGMENT
 from monitor.dsp.separation import Separation
 
-_COUNT, _POWER, _SKIRTS, _FLOOR = range(4)
+_COUNT, _POWER, _FLOOR, _SKIRTS, _PARTS = 0, 1, 2, slice(3, 5), 5
 
 
 @dataclass
@@ -52,9 +52,10 @@ def contributions(
     """What each `used` segment adds to the sums of each bin, and to the totals of its row."""
     shares = (parts.shares * used).astype(np.float32)
     counts = (usable & ~parts.masked) * shares[..., None]
-    cells = np.stack(
-        [counts, counts * parts.power, counts * parts.skirts, counts * floor[:, None]], axis=2
-    )
+    cells = np.empty((*shares.shape, _PARTS, len(BINS)), np.float32)
+    cells[:, :, _COUNT], cells[:, :, _POWER] = counts, counts * parts.power
+    cells[:, :, _FLOOR] = counts * floor[:, None]
+    cells[:, :, _SKIRTS] = counts[:, :, None] * parts.skirts
     line_power = np.vecdot(parts.power, (parts.masked & IN_BAND).astype(np.float32)) / SEGMENT
     totals = np.stack([np.ones_like(shares), parts.path / SEGMENT, line_power], axis=2)
     return shifted(cells, parts.path), totals * shares[..., None]
@@ -75,10 +76,10 @@ class RollingSpectra:
 
     def __init__(self, rows: int, segments: int) -> None:
         self._rings = (
-            Ring(rows, segments, 0, np.float32, (4, len(BINS))),
+            Ring(rows, segments, 0, np.float32, (_PARTS, len(BINS))),
             Ring(rows, segments, 0, float, (3,)),
         )
-        self._sums = np.zeros((rows, 4, len(BINS))), np.zeros((rows, 3))
+        self._sums = np.zeros((rows, _PARTS, len(BINS))), np.zeros((rows, 3))
         self._capacity, self._first = segments, 0
 
     def read(self, rows: Rows = ALL) -> Spectra:

@@ -5,13 +5,14 @@ is knowledge: the line was there while the engine was healthy, or it lies on an 
 or the mains. Frequencies are in cycles an envelope sample, from the band's centre.
 """
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from monitor.arrays import Flags, Floats
 from monitor.dsp.segments import OFFSETS, SEGMENT
-from monitor.dsp.separation import LOBE, NEAR, LineView, widened
+from monitor.dsp.separation import LOBE, LineView, widened
 
 _BIN = 1 / SEGMENT
 
@@ -28,8 +29,9 @@ _STEADY_TOLERANCE, _MOVING_TOLERANCE = 0.004, 0.03
 """How far a line may lie from its known frequency, as a share of it. A grid keeps within 0.2 %. A
 machine under control was measured to hunt by 2.7 Hz rms, or 1 % of a mode at 250 Hz."""
 
-_FADING = 10.0
-"""A line's cells are told from the mode's own down to this far under its usual density."""
+_FADING, _OVER_MODE = 100.0, 8.0
+"""A moving line is followed down to this far under its usual density, but only where it stands so
+far over a healthy mode's peak. That mode has one such cell in 3,000."""
 
 
 @dataclass(frozen=True)
@@ -49,9 +51,9 @@ class Line:
         return self.high - self.low > 4 * _STEADY_SPREAD
 
     @property
-    def least_density(self) -> float:
-        """Hann's taper spreads a line over one and a half bins, and a moving one over more."""
-        return self.power * SEGMENT / 1.5 / _FADING
+    def density(self) -> float:
+        """At its peak. Hann's taper spreads a line over one and a half bins."""
+        return self.power * SEGMENT / 1.5
 
     def bins(self, reach: float = 0.0) -> Flags:
         """Those that its frequency has visited, and some way further."""
@@ -79,7 +81,12 @@ class Background:
         return share * abs(self.centre + line.frequency) + _BIN
 
     def is_on_order(self, line: Line) -> bool:
-        return any(abs(line.frequency - order) < self.tolerance(line) for order in self.orders)
+        reach = _STEADY_TOLERANCE * abs(self.centre + line.frequency) + _BIN
+        reach += 0.75 * (line.high - line.low) * line.moves
+        return any(abs(line.frequency - order) < reach for order in self.orders)
+
+    def vouches_for(self, line: Line) -> bool:
+        return self.is_healthy or self.is_on_order(line)
 
     def named(self, line: Line) -> Line:
         """The line, marked as known if it is one of the machinery."""
@@ -89,7 +96,7 @@ class Background:
             for old in self.lines
             for reach in [max(self.tolerance(old), self.tolerance(line))]
         )
-        return replace(line, is_known=was_there or self.is_healthy or self.is_on_order(line))
+        return replace(line, is_known=was_there or self.vouches_for(line))
 
     def without_outgrown(self, density: Floats) -> "Background":
         """With only the lines that a window's mean spectrum does not show to have grown."""
@@ -104,16 +111,16 @@ class Background:
         if self.floor is not None and self.usual is not None:
             view.floor[row] = self.floor / self.floor.mean()
             for line in self.lines:
-                least = _LOAD_SWING * 2 * self.usual[line.bins()].max()
-                admit(view, row, line, least, self.tolerance(line) / 2)
+                admit(view, row, line, self.usual * math.sqrt(_LOAD_SWING), self.tolerance(line) / 2)
 
 
-def admit(view: LineView, row: int, line: Line, least: float = 0.0, reach: float = 0.0) -> None:
-    """Let a line be masked even on the ridge, in cells whose density is over `least`."""
-    least = max(least, line.least_density)
-    view.least[row] = min(view.least[row], least) if view.zones[row].any() else least
-    view.zones[row] |= line.bins(reach + 2 * NEAR * _BIN * line.moves)
-    view.standing[row] |= line.bins() & (not line.moves)
+def admit(view: LineView, row: int, line: Line, usual: Floats | float, reach: float) -> None:
+    """Let a line be masked even on the ridge. `usual` is the density of the band without it."""
+    if line.moves:
+        least = np.maximum(_OVER_MODE * usual, line.density / _FADING)
+        view.least[row] = np.minimum(view.least[row], np.where(line.bins(reach), least, np.inf))
+    else:
+        view.standing[row] |= line.bins()
 
 
 def lines_in(excess: Floats, shares: Floats) -> list[Line]:

@@ -7,8 +7,10 @@ import numpy as np
 from monitor.arrays import Complexes, Flags, Floats
 from monitor.dsp.baseband import LAG
 from monitor.dsp.batch import Batch
-from monitor.dsp.segments import HOP, IN_BAND, SEGMENT, Segments, overlap_add
+from monitor.dsp.segments import BINS, HOP, IN_BAND, SEGMENT, Segments, overlap_add
 from monitor.dsp.separation import (
+    LOBE,
+    NEAR,
     PLACES,
     LineView,
     Separation,
@@ -30,6 +32,12 @@ from monitor.identification.whittle import SpectrumFit, fit_spectrum
 
 LEAST_SHARE = 0.5
 """A segment with less signal than this, against the fullest one, stays out of the spectrum."""
+
+_CLEAR_LINE = 4.0
+"""A line is followed onto the ridge if it stands so far over the peak there, on average."""
+
+_STIFF = 0.25
+"""The agility of a ridge that a line stands on. Only a clear change of the load moves it."""
 
 _SETTLED_SEGMENTS = 8
 """With so many, the newest segment waits until it is complete."""
@@ -66,19 +74,20 @@ class Separated(Batch):
         """The view gains the lines that the window shows away from the ridge."""
         no_past = np.zeros((len(view.least), len(PLACES)), np.float32)
         parts, view = separate(segments, view, frame.usable, no_past), view[np.arange(len(no_past))]
-        standing = standing_lines(parts, ~parts.on_ridge & frame.usable) & ~view.standing
+        standing = standing_lines(parts, frame.usable)[0] & ~view.standing
         view.standing |= standing
         changed = standing.any(axis=1)
         # A line that moves may pass over the ridge, and is still a line there.
-        for row in np.flatnonzero(parts.masked.any(axis=(1, 2))).tolist():
+        for row in np.flatnonzero((parts.masked & parts.narrow).any(axis=(1, 2))).tolist():
+            tops = parts.power[row].max(axis=1, where=parts.on_ridge[row], initial=0)
+            peak = float(np.quantile(tops[parts.shares[row] > 0.1], 0.25))
             for line in lines_in(parts.power[row] * parts.masked[row], parts.shares[row]):
-                peak = line.kurtosis * line.least_density
-                if line.moves and peak > np.median(
-                    parts.power[row].max(axis=1, where=parts.on_ridge[row], initial=0)
-                ):
-                    admit(view, row, line, peak)
+                if line.moves and line.density > _CLEAR_LINE * peak:
+                    admit(view, row, line, peak, 2 * NEAR / SEGMENT)
                     changed[row] = True
-        if changed.any():
+        is_vague = (parts.masked & parts.on_ridge).mean(axis=(1, 2)) * len(BINS) > LOBE
+        view.agility[is_vague] = _STIFF
+        if (changed := changed | is_vague).any():
             parts[changed] = separate(
                 segments[changed], view[changed], frame.usable, no_past[changed]
             )

@@ -21,7 +21,7 @@ from monitor.dsp.separation import Separation
 from monitor.dsp.window import shifted
 from monitor.identification.spectral_model import (
     CENTRE,
-    LINE_DECAY,
+    ROUGH,
     LOG_DIFFUSION,
     SLOPE,
     colouring,
@@ -61,7 +61,7 @@ def equalised(
     transforms = segments.transforms
     if len(rows := np.flatnonzero(parts.masked.any(axis=(1, 2)))):
         broad = in_each_segment(fit.model.broad * fit.given.unit[:, None], parts)[rows] + 1e-35
-        skirts = 2 * fit.values[rows, LINE_DECAY, None, None] * parts.skirts[rows]
+        skirts = line_skirts(fit, parts)[rows]
         noise = _noise().take(first + np.arange(transforms.shape[1]), axis=0, mode="wrap")
         transforms = transforms.copy()
         transforms[rows] = np.where(
@@ -70,6 +70,12 @@ def equalised(
             transforms[rows] / np.sqrt(1 + skirts / broad),
         )
     return np.asarray(transforms * in_each_segment(gains, parts))
+
+
+def line_skirts(fit: SpectrumFit, parts: Separation) -> Floats:
+    """The fitted skirts of the masked lines, in each cell."""
+    roughness = fit.values[:, None, ROUGH, None].astype(np.float32)
+    return np.asarray((roughness * parts.skirts).sum(axis=2))
 
 
 def in_each_segment(values: Floats, parts: Separation) -> Floats:

@@ -13,6 +13,7 @@ from monitor.arrays import Flags, Floats
 from monitor.dsp.baseband import LAG
 from monitor.dsp.batch import Batch
 from monitor.dsp.segments import SEGMENT
+from monitor.dsp.separation import ROUGHNESS
 from monitor.identification import scoring
 from monitor.identification.budget import Budget
 from monitor.identification.model import Model
@@ -20,7 +21,7 @@ from monitor.identification.moments import rejects, swing_response
 from monitor.identification.saturation import SATURATIONS
 from monitor.identification.scoring import Step
 from monitor.identification.solution import Solution
-from monitor.identification.spectral_model import CENTRE, FLOOR, LINE_DECAY, LOG_DIFFUSION, WANDER
+from monitor.identification.spectral_model import CENTRE, FLOOR, LOG_DIFFUSION, SWING, WANDER
 from monitor.identification.whittle import FAIR_MISFIT
 
 _HIDDEN_SKIRTS = 2 * np.pi * 2.5 / SEGMENT
@@ -136,7 +137,7 @@ def describe(solution: Solution, line: Step, equation: Equation, model: Model) -
         skirtless=floor * _HIDDEN_SKIRTS**2 > 4 * faintest,
         decoherence=decay * LAG,
         signal_to_noise=spectrum.power * LAG / floor,
-        line_forcing=spectrum.values[:, LINE_DECAY] * solution.line_power / (2 * diffusion),
+        line_forcing=spectrum.values[:, SWING] * ROUGHNESS[0] * solution.line_power / diffusion / 4,
         wrong_saturation=rejected & ~solution.unsteady.found,
     )
 
@@ -166,7 +167,7 @@ def _blend(solution: Solution, line: Step, pairs: Step) -> tuple[Floats, Floats,
     unexplained = np.maximum(gap**2 - _CHANCE_GAP * chance, 0)
     doubt = wander + unexplained + (pairs_widening - 1) * from_pairs
     weight = doubt / (doubt + from_pairs)
-    variance = shared + weight * pairs_widening * from_pairs + unexplained / 16
+    variance = shared + wander + weight**2 * pairs_widening * from_pairs + unexplained / 16
     return from_line - weight * gap, variance + solution.spectrum_error**2, gap**2 / (4 * chance)
 
 

@@ -1,7 +1,12 @@
 """Whether the peak on the ridge is the mode, or a line of the machinery.
 
-The first reading of a window takes that peak for the mode. Where there is a reason to doubt this,
-a second reading masks it. That reading stands only if a resonance is left without the line.
+The first reading of a window takes that peak for the mode. If it is narrow, a second reading masks
+it. What is left then decides:
+
+- A resonance elsewhere in the band makes the peak a line beside the mode.
+- A resonance in the same place may be a limit cycle's own skirts. So the peak must also have a
+  smooth phase, or lie on an order, or be part of healthy running.
+- If nothing is left, only an order says that the peak is hum.
 """
 
 from dataclasses import replace
@@ -11,22 +16,23 @@ import numpy as np
 from monitor.arrays import Complexes, Flags
 from monitor.dsp.baseband import LAG
 from monitor.dsp.segments import HOP, LEAD, SEGMENT
-from monitor.dsp.separation import standing_lines, widened
-from monitor.identification.background import Background, admit
+from monitor.dsp.separation import NEAR, standing_lines, widened
+from monitor.identification.background import Background, Line, admit
 from monitor.identification.decomposition import Decomposition, Frame, Separated
-from monitor.identification.peaks import SOFT_EDGE, has_peak, neighbours_of
+from monitor.identification.peaks import has_peak
 from monitor.identification.phase_diffusion import PhaseTest, phase_test
 from monitor.identification.spectral_model import LOG_DIFFUSION, LOG_POWER
 
-_LEAST_LINE = 0.15
-
 LOUD = 250.0
 """A line with this many times the power of the resonance beside it is that resonance's limit
-cycle. Machinery lines were measured at up to 100 times, and real limit cycles from 1,000."""
+cycle. The lines of machinery were found at up to 100 times."""
 
-NARROW, BROAD = 0.03 / LAG, (0.08 / LAG, 0.6 / LAG)
-"""Decay rates. A mode at onset is faster than the first. A resonance between the other two is
+NARROW, BROAD = 0.035 / LAG, (0.08 / LAG, 0.6 / LAG)
+"""Decay rates. A mode near onset is faster than the first. A resonance between the other two is
 wider than a line's mask, and narrower than a hump of the noise."""
+
+LEAST_LINE = 0.15
+"""Of the mode's power. A weaker line does the fit no harm, and is not worth a word."""
 
 
 def reconsider(
@@ -34,52 +40,68 @@ def reconsider(
 ) -> list[PhaseTest]:
     """Put the second reading in the place of the first, where it stands.
 
-    A peak whose growth was seen is the mode, whatever it looks like.
+    Returns the tests of the peaks that stay. One whose growth was seen always stays.
     """
-    fit, window = found.fit, found.window
-    relaxation = fit.given.shape.relaxation * fit.decay / 2
-    cores = window.parts.narrow & window.parts.on_ridge & ~window.parts.masked
-    standing = standing_lines(window.parts, np.broadcast_to(frame.usable, cores.shape))
-    standing &= window.parts.on_ridge.mean(axis=1) > 0.5
-    standing &= ~window.view.standing
-    is_narrow = (fit.given.shape.kappa > 0) & (fit.given.shape.relaxation > 2.6)
-    share, rate, offset = neighbours_of(fit)
-    is_broad = (rate > BROAD[0]) & (rate < BROAD[1]) & (np.abs(offset) < SOFT_EDGE)
-    is_beside = (is_broad & (share > 1 / LOUD)).any(axis=1) & (fit.decay < NARROW)
-
-    tests, view = [PhaseTest()] * len(known), window.view[np.arange(len(known))]
-    doubted, is_smooth = np.zeros((2, len(known)), bool)
-    for row in np.flatnonzero(~grown & (standing.any(axis=1) | is_narrow | is_beside)).tolist():
-        background, ridge = known[row], window.parts.path[row] / SEGMENT
-        numbers = fit.diffusion[row], relaxation[row], fit.floor[row]
+    fit, parts = found.fit, found.window.parts
+    standing = standing_lines(parts, frame.usable)[1] & ~found.window.view.standing
+    relaxation, is_narrow = fit.given.shape.relaxation * fit.decay / 2, fit.decay < NARROW
+    is_narrow |= (fit.decay < BROAD[0]) & [each.is_healthy for each in known]
+    tests, view = [PhaseTest()] * len(known), found.window.view[np.arange(len(known))]
+    doubted: dict[int, Line] = {}
+    for row in np.flatnonzero(~grown & (standing.any(axis=1) | is_narrow)).tolist():
+        ridge, numbers = parts.path[row] / SEGMENT, (fit.diffusion[row], relaxation[row], fit.floor[row])
         test = tests[row] = phase_test(envelope[row, LEAD + HOP : -HOP], ridge, *numbers)
-        cells = standing[row] | np.zeros_like(cores[row])
-        if is_beside[row] or not cells.any():
-            cells = widened(cores[row], 1)
-        line = max(found.lines(row, cells), key=lambda each: each.power, default=None)
-        if line is None:
-            continue
-        is_cycle = test.is_cycle and not is_beside[row]
-        is_vouched = (background.is_healthy or background.is_on_order(line)) and not is_cycle
-        is_loud = fit.given.shape.relaxation[row] > 2 * LOUD and not is_vouched
-        is_smooth[row] = test.is_tone and not is_loud
-        doubted[row] = is_vouched or is_smooth[row] or (is_beside[row] and background.floor is None)
-        admit(view, row, line)
-    if not len(rows := np.flatnonzero(doubted)):
+        lines = _peak_as_lines(found, row, None if is_narrow[row] else standing[row])
+        main = max(lines, key=lambda line: line.power, default=None)
+        if main and (known[row].vouches_for(main) or _is_doubtful(found, row, known[row], test)):
+            doubted[row] = main
+            for line in lines:
+                admit(view, row, line, 4 * fit.diffusion[row] / BROAD[0] ** 2 / 4, NEAR / SEGMENT / 2)
+    if not doubted:
         return tests
 
-    masked = Separated.of(window.segments[rows], view[rows], frame)
+    rows = np.array(list(doubted))
+    masked = Separated.of(found.window.segments[rows], view[rows], frame)
     second, is_left = Decomposition.of(masked, frame, None), has_peak(masked.spectra)
-    contrast = np.zeros(second.fit.values.shape[1])
-    contrast[[LOG_DIFFUSION, LOG_POWER]] = 1, -1
-    slowest = second.fit.decay * np.exp(-np.sqrt(second.fit.covariance @ contrast @ contrast))
-    stands = is_left & (is_smooth[rows] | (slowest > BROAD[0])) & (second.fit.decay < 2 * BROAD[1])
-    for index, row in enumerate(rows.tolist()):
-        lines = [known[row].named(line) for line in second.lines(index)]
-        is_line = sum(line.power for line in lines) > _LEAST_LINE * second.fit.power[index]
-        is_hum = not is_left[index] and any(known[row].is_on_order(line) for line in lines)
-        stands[index] = (stands[index] and is_line) or is_hum
+    stands = np.array([
+        (is_left[index] and _stands(second, index, doubted[row], known[row], tests[row]))
+        or (fit.decay[row] < NARROW and known[row].vouches_for(doubted[row]) and not tests[row].is_cycle)
+        for index, row in enumerate(doubted)
+    ])
     found[rows[stands]] = second[stands]
-    for row in rows[stands].tolist():
-        tests[row] = replace(tests[row], presence=0.0)
-    return tests
+    return [PhaseTest() if row in rows[stands] else test for row, test in enumerate(tests)]
+
+
+def _peak_as_lines(found: Decomposition, row: int, standing: Flags | None) -> list[Line]:
+    """Those in the `standing` bins, or else wherever cells on the ridge stand out."""
+    parts = found.window.parts[[row]]
+    if standing is None:
+        lines = found.lines(row, widened(parts.narrow & parts.on_ridge & ~parts.masked, 1)[0])
+        least = max((line.power for line in lines), default=0) / LOUD
+        return [line for line in lines if line.power > least]
+    lines = found.lines(row, np.broadcast_to(standing, parts.masked.shape[1:]))
+    return [replace(line, low=line.frequency, high=line.frequency) for line in lines]
+
+
+def _is_doubtful(found: Decomposition, row: int, known: Background, test: PhaseTest) -> bool:
+    """Of a peak that nothing vouches for. A baseline holds every line that was always there."""
+    # A limit cycle's relaxation, in this unit, is twice its power over that of its fluctuations.
+    if found.fit.given.shape.relaxation[row] > 2 * LOUD:
+        return False
+    is_narrow = found.fit.decay[row] < NARROW
+    return bool(test.is_tone or (is_narrow and known.floor is None and not test.is_cycle))
+
+
+def _stands(second: Decomposition, index: int, line: Line, known: Background, test: PhaseTest) -> bool:
+    fit, (own, power) = second.fit, (LOG_DIFFUSION, LOG_POWER)
+    covariance, decay = fit.covariance[index], fit.decay[index]
+    deviation = np.sqrt(covariance[own, own] + covariance[power, power] - 2 * covariance[own, power])
+    is_broad = decay * np.exp(-deviation) > BROAD[0] and decay < BROAD[1]
+    nearby = (x for x in second.lines(index) if abs(x.frequency - line.frequency) < NEAR / SEGMENT)
+    ratio = sum(each.power for each in nearby) / fit.power[index]
+    is_vouched = known.vouches_for(line)
+    if ratio < LEAST_LINE or (ratio > LOUD and not is_vouched):
+        return False
+    if abs(fit.given.carrier[index] - known.centre - line.frequency) > NEAR / SEGMENT:
+        return bool(is_broad or (is_vouched and decay < BROAD[1]) or test.is_tone)
+    return bool(test.is_tone or (is_vouched and is_broad and not test.is_cycle))

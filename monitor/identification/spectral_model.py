@@ -1,10 +1,10 @@
 """The spectrum to expect of a band, at the frequency f from the ridge:
 
-    S(f) = G(f) · (mode + floor + two neighbouring resonances) + the skirts of the masked lines
+    S(f) = G(f)·(mode + two neighbouring resonances) + H(f)·floor + the skirts of the masked lines
 
-G is a smooth gain that is 1 at the ridge. It stands for what no formula foresees: the echo of a
-probe tube, and the humps of real noise. Where it is needed, the far skirts say little of the mode,
-and the fit rests on what lies near the peak.
+G and H are smooth gains that are 1 at the ridge. They stand for what no formula foresees: the echo
+of a probe tube, and the humps of real noise. Where they are needed, the far skirts say little of
+the mode, and the fit rests on what lies near the peak.
 
 Frequencies are in cycles and rates in units per envelope sample. Resonances are built from their
 correlation functions, so they come out smeared by the taper just as the measured ones are.
@@ -22,23 +22,28 @@ from monitor.dsp.segments import BINS, OFFSETS, SEGMENT
 from monitor.dsp.window import Spectra
 from monitor.identification.stationary import Shape
 
-LOG_DIFFUSION, LOG_POWER, CENTRE, WANDER, SLOPE, FLOOR, LINE_DECAY = range(7)
+LOG_DIFFUSION, LOG_POWER, CENTRE, WANDER, SLOPE, FLOOR, SWING, JITTER = range(8)
 """The parameters: ln D, ln E[A²], the mode's offset, the variance of its angular frequency, the
-slope of the forcing's spectrum, the level of the floor, and the decay rate of the masked lines."""
+slope of the forcing's spectrum, the level of the floor, and the roughness of the masked lines."""
 
-NEIGHBOURS = (slice(7, 10), slice(10, 13))
+ROUGH = slice(SWING, JITTER + 1)
+
+NEIGHBOURS = (slice(8, 11), slice(11, 14))
 """Then, for a resonance below and one above: ln of its power and of its decay rate; its offset."""
 
-ECHOES = LAG * np.arange(1, 9) / 3
-"""The delays that make up ln G. An echo of 20 ms is 1.6 lags of an 80 Hz band."""
+_ECHOES, _HUMPS = LAG * np.arange(1, 6) / 3, LAG * np.arange(1, 10) / 3
+"""The delays that make up ln G and ln H. An echo of 20 ms is 1.6 lags of an 80 Hz band."""
 
-RIPPLE = slice(13, 13 + 2 * len(ECHOES))
-"""Last, a cosine and a sine for each of those delays."""
+DELAYS = np.concatenate([_ECHOES, _ECHOES, _HUMPS, _HUMPS])
+RIPPLES = (slice(14, 14 + 2 * len(_ECHOES)), slice(14 + 2 * len(_ECHOES), 14 + len(DELAYS)))
+"""Last, a cosine and a sine for each delay of G, and then of H."""
 
-PARAMETERS = RIPPLE.stop
+PARAMETERS = RIPPLES[1].stop
 
-_TURNS = 2 * np.pi * np.outer(ECHOES, OFFSETS)
-_RIPPLES = np.concatenate([np.cos(_TURNS) - 1, np.sin(_TURNS)])
+BASES = [
+    np.concatenate([np.cos(turns) - 1, np.sin(turns)])
+    for turns in (2 * np.pi * np.outer(delays, OFFSETS) for delays in (_ECHOES, _HUMPS))
+]
 _LAGS = np.arange(SEGMENT, dtype=float)
 
 
@@ -58,7 +63,7 @@ class Conditions(Batch):
 
 @dataclass
 class Expected(Batch):
-    """Densities at `OFFSETS`, shaped (fits, bins). G is in all of them but `mode`."""
+    """Densities at `OFFSETS`, shaped (fits, bins). `mode` is without its `gain`, G."""
 
     mode: Floats
     floor: Floats
@@ -108,7 +113,6 @@ def expected(
     derivatives[:, LOG_POWER] = mode - own[:, 1]
     derivatives[:, CENTRE : WANDER + 1] = own[:, 2:]
     derivatives[:, SLOPE] = mode * log_ratio
-    derivatives[:, FLOOR] = shape = np.where(spectra.counts > 0, spectra.floor, 1)
 
     neighbours = np.zeros((len(values), 2, len(BINS)))
     for side, columns in enumerate(NEIGHBOURS):
@@ -122,13 +126,19 @@ def expected(
             derivatives[rows, columns], neighbours[rows, side] = other, np.maximum(other[:, 0], 0)
             derivatives[rows, SLOPE] += neighbours[rows, side] * log_ratio
 
-    gain = np.exp(np.clip(values[:, RIPPLE] @ _RIPPLES, -10, 10))
-    floor, neighbours = gain * values[:, FLOOR, None] * shape, gain[:, None] * neighbours
-    broad = gain * mode + floor + neighbours.sum(axis=1)
-    derivatives[:, : RIPPLE.start] *= gain[:, None]
-    derivatives[:, RIPPLE] = broad[:, None] * _RIPPLES
-    derivatives[:, LINE_DECAY] = 2 * spectra.skirts / given.unit[:, None]
-    total = broad + values[:, LINE_DECAY, None] * derivatives[:, LINE_DECAY]
+    gain, humps = (
+        np.exp(np.clip(values[:, terms] @ basis, -10, 10))
+        for terms, basis in zip(RIPPLES, BASES, strict=True)
+    )
+    derivatives[:, : RIPPLES[0].start] *= gain[:, None]
+    derivatives[:, FLOOR] = humps * np.where(spectra.counts > 0, spectra.floor, 1)
+    derivatives[:, ROUGH] = spectra.skirts / given.unit[:, None, None]
+    floor, neighbours = values[:, FLOOR, None] * derivatives[:, FLOOR], gain[:, None] * neighbours
+    resonances = gain * mode + neighbours.sum(axis=1)
+    for terms, basis, part in zip(RIPPLES, BASES, (resonances, floor), strict=True):
+        derivatives[:, terms] = part[:, None] * basis
+    broad = resonances + floor
+    total = broad + np.vecdot(values[:, ROUGH, None], derivatives[:, ROUGH], axis=1)
     return Expected(mode, floor, neighbours, broad, total, gain), derivatives
 
 

@@ -4,7 +4,7 @@ Each bin of a mean periodogram P is taken for an independent gamma variable abou
 that the log-likelihood is −Σ n (ln S + P/S), for n independent segments. Fisher scoring climbs it,
 with the score Σ n (P/S − 1) ∂ln S and the information Σ n ∂ln S ∂ln Sᵀ.
 
-The ripple has a normal prior, whose strength is itself fitted (MacKay, 1992, "Bayesian
+Each of the two gains has a normal prior, whose strength is itself fitted (MacKay, 1992, "Bayesian
 interpolation"). So a clean signal gets none, and keeps the precision of its far skirts.
 """
 
@@ -23,14 +23,17 @@ from monitor.identification.residuals import excess, huber, misfit, variances
 from monitor.identification.scoring import Step
 from monitor.identification.spectral_model import (
     CENTRE,
-    ECHOES,
+    BASES,
+    DELAYS,
+    JITTER,
+    ROUGH,
+    SWING,
     FLOOR,
-    LINE_DECAY,
     LOG_DIFFUSION,
     LOG_POWER,
     NEIGHBOURS,
     PARAMETERS,
-    RIPPLE,
+    RIPPLES,
     SLOPE,
     WANDER,
     Conditions,
@@ -44,7 +47,7 @@ FAIR_MISFIT = 1.5
 _PEAK = NEAR / SEGMENT
 """The mode stays this near to the ridge, and a neighbour stays this far from it."""
 
-_BOUNDED = (FLOOR, LINE_DECAY, WANDER)
+_BOUNDED = (FLOOR, SWING, JITTER, WANDER)
 _LOG_POWERS = [LOG_DIFFUSION, LOG_POWER, *(side.start for side in NEIGHBOURS)]
 _MOST_STEPS, _SETTLED = 16, 0.25
 """A step is small enough when its squared length, in standard deviations, is under the second."""
@@ -53,19 +56,32 @@ _NEIGHBOUR_DEVIATIONS, _NEIGHBOUR_SHARE = 4.5, 0.3
 """A neighbour is added for a surplus of so many deviations. It is kept while it makes this share of
 the density somewhere."""
 
-_ECHO_PRIOR = np.tile(1 / (1 + (ECHOES / (1.5 * LAG)) ** 4), 2)
-"""The relative variance of each term of the ripple. Long echoes are weak ones."""
+_NEIGHBOUR_COST = 6.0
+"""What its three parameters cost in log-likelihood, by Schwarz's criterion."""
 
-_RIPPLE_RANGE, _FIRST_RIPPLE = (1e-6, 0.1), 1e-3
-"""Of that variance. An echo of 0.3 gives about 0.03."""
+_TERMS = slice(RIPPLES[0].start, PARAMETERS)
+_GROUPS = np.repeat(np.eye(2), [each.stop - each.start for each in RIPPLES], axis=1)
+_TAPER = 1 / (1 + (DELAYS / LAG) ** 2)
+"""The relative prior variance of each term of the gains. Fine ripples are weaker than humps."""
+
+_FIRST_RIPPLE, _LEAST_RIPPLE, _MOST_RIPPLE = np.array([1e-3, 1e-2]), 1e-6, np.array([0.025, 0.4])
+"""The variances for G and for H. An echo of 0.3, and a ripple of 4 dB, give half of the most."""
+
+_FLUTTER = 0.003
+"""The usual rms of a mode's frequency, as a share of it. Under noise, a wander that is free would
+take a part of the peak's width by chance, and the mode would read less damped."""
+
+_SLOPE_DEVIATION = 2.0
+"""Of the exponent of the forcing's spectrum. Turbulence has exponents from 0 to −3."""
 
 _SIDES = np.array([OFFSETS <= -_PEAK, OFFSETS >= _PEAK])
 _LOWEST, _HIGHEST = np.array(
     [
-        (-40, 1), (-9, 2), (-_PEAK, _PEAK), (0, 0.1), (-12, 12), (0, np.inf), (0, 0.1),
+        (-40, 1), (-9, 2), (-_PEAK, _PEAK), (0, 0.1), (-12, 12), (0, np.inf),
+        (0, 4), (0, 10),
         (-30, 30), (-6, -1), (-0.4, -_PEAK),
         (-30, 30), (-6, -1), (_PEAK, 0.4),
-        *[(-3, 3)] * len(_ECHO_PRIOR),
+        *[(-3, 3)] * len(DELAYS),
     ]
 ).T  # fmt: skip
 
@@ -80,7 +96,7 @@ class SpectrumFit(Batch):
     present: Flags
     """Whether there is a neighbour below, and one above."""
     ripple: Floats
-    """The prior variance of the ripple's terms."""
+    """The prior variances of the terms of G and of H."""
     model: Expected
     variances: Floats
     """The relative variance of each bin."""
@@ -88,6 +104,8 @@ class SpectrumFit(Batch):
     """The derivatives of the model's logarithm, shaped (fits, parameters, bins)."""
     covariance: Floats
     segments: Floats
+    cost: Floats
+    """Minus the logarithm of the evidence, but for a constant: the lower, the better the fit."""
 
     @property
     def diffusion(self) -> Floats:
@@ -111,10 +129,10 @@ class SpectrumFit(Batch):
     def step(self, spectra: Spectra) -> Step:
         """Toward newer spectra."""
         total = self.given.unit[:, None] * self.model.broad
-        total += 2 * self.values[:, LINE_DECAY, None] * spectra.skirts
+        total += np.vecdot(self.values[:, ROUGH, None], spectra.skirts, axis=1)
         residuals = huber(spectra.density / total, self.variances)[0] * (spectra.counts > 0)
         score = scoring.times(self.slopes, residuals / (BINS_PER_FREEDOM * self.variances))
-        score[:, RIPPLE] -= self.values[:, RIPPLE] / (self.ripple[:, None] * _ECHO_PRIOR)
+        score -= self.values * _precisions(self.ripple, self.given)
         shrinking = self.segments / np.maximum(spectra.segments, 0.1)
         covariance = self.covariance * shrinking[:, None, None]
         return Step.take(self.values, scoring.times(self.covariance, score), covariance, _BOUNDED)
@@ -127,37 +145,59 @@ class SpectrumFit(Batch):
 
 
 def fit_spectrum(spectra: Spectra, given: Conditions, last: SpectrumFit | None) -> SpectrumFit:
-    """From the last fit. A cold start takes over if there is none, or if that goes badly."""
+    """From the last fit, if there is one. Where the band is not plain, other starts compete."""
+    count, density = len(given.unit), spectra.density / given.unit[:, None]
+    present, ripple = np.zeros((count, 2), bool), np.tile(_FIRST_RIPPLE, (count, 1))
     if last is None:
-        start = _cold_start(spectra.density / given.unit[:, None], spectra)
-        none, ripple = np.zeros((len(start), 2), bool), np.full(len(start), _FIRST_RIPPLE)
-        return _with_neighbours(_optimise(spectra, given, start, none, ripple), spectra)
-    shares = last.model.neighbours / last.model.total[:, None] * (spectra.counts > 0)[:, None]
-    present, start = last.present & (shares.max(axis=2) > _NEIGHBOUR_SHARE), last.values.copy()
-    start[:, _LOG_POWERS] += np.log(last.given.unit / given.unit)[:, None]
-    start[:, FLOOR] *= last.given.unit / given.unit
-    ripple = np.maximum(last.ripple, _FIRST_RIPPLE / 10)
+        start = _start(density, spectra, _flat_floor(density, spectra))
+    else:
+        shares = last.model.neighbours / last.model.total[:, None] * (spectra.counts > 0)[:, None]
+        present, start = last.present & (shares.max(axis=2) > _NEIGHBOUR_SHARE), last.values.copy()
+        start[:, _LOG_POWERS] += np.log(last.given.unit / given.unit)[:, None]
+        start[:, FLOOR] *= last.given.unit / given.unit
+        ripple = np.maximum(last.ripple, ripple / 10)
     fit = _with_neighbours(_optimise(spectra, given, start, present, ripple), spectra)
-    misfits = fit.misfit(spectra)
-    # A neighbour that was fitted to a passing disturbance could otherwise stay for good.
-    if len(rows := np.flatnonzero((misfits > FAIR_MISFIT) | present.any(axis=1))):
-        cold = fit_spectrum(spectra[rows], given[rows], None)
-        better = cold.misfit(spectra[rows]) < np.maximum(misfits[rows], FAIR_MISFIT)
-        fit[rows[better]] = cold[better]
+    is_odd = fit.present.any(axis=1) | (fit.ripple > _MOST_RIPPLE / 2).any(axis=1)
+    if len(rows := np.flatnonzero(is_odd | (fit.misfit(spectra) > FAIR_MISFIT))):
+        spectra, given, density = spectra[rows], given[rows], density[rows]
+        start = _start(density, spectra, _uneven_floor(density, spectra))
+        ripple = np.tile([_FIRST_RIPPLE[0], _MOST_RIPPLE[1] / 4], (len(rows), 1))
+        other = _optimise(spectra, given, start, np.zeros((len(rows), 2), bool), ripple)
+        other = _with_neighbours(other, spectra)
+        better = other.cost < fit.cost[rows]
+        fit[rows[better]] = other[better]
     return fit
 
 
-def _cold_start(density: Floats, spectra: Spectra) -> Floats:
-    """The floor from the lowest bins, D from the near skirts, and the power from the peak."""
+def _flat_floor(density: Floats, spectra: Spectra) -> Floats:
+    """Parameters that have only a floor, at the lowest fifth of the bins."""
     values, seen = np.zeros((len(density), PARAMETERS)), spectra.counts > 0
     ranked = np.sort(np.where(seen, density / np.maximum(spectra.floor, 1e-9), np.inf))
-    floor = np.nan_to_num(ranked[np.arange(len(seen)), seen.sum(axis=1) // 5], posinf=0)
-    above = np.maximum(density - floor[:, None] * spectra.floor, density / 5) * seen
-    skirts, peak = (abs(BINS) > NEAR) & (abs(BINS) <= 3 * NEAR), abs(BINS) <= 3 * NEAR
+    low = ranked[np.arange(len(seen)), seen.sum(axis=1) // 5]
+    values[:, FLOOR] = np.nan_to_num(low, posinf=0) / 2
+    return values
+
+
+def _uneven_floor(density: Floats, spectra: Spectra) -> Floats:
+    """Parameters that have only a floor, which follows all but the peak."""
+    values, basis = np.zeros((len(density), PARAMETERS)), np.vstack([np.ones(len(BINS)), BASES[1]])
+    weighted = basis * ((spectra.counts > 0) & (abs(BINS) > 3 * NEAR // 2))[:, None]
+    logs = np.log(density / np.maximum(spectra.floor, 1e-9) + 1e-12)
+    stiffness = np.diag(np.r_[1e-9, 4 / _TAPER[-len(BASES[1]) :]])
+    terms = scoring.times(np.linalg.inv(weighted @ basis.T + stiffness), scoring.times(weighted, logs))
+    values[:, FLOOR], values[:, RIPPLES[1]] = np.exp(terms[:, 0]) * 0.7, terms[:, 1:]
+    return values
+
+
+def _start(density: Floats, spectra: Spectra, values: Floats) -> Floats:
+    """Add a mode to a floor: its D from the near skirts, and its power from the peak."""
+    seen = spectra.counts > 0
+    floor = values[:, FLOOR, None] * spectra.floor * np.exp(values[:, RIPPLES[1]] @ BASES[1])
+    above = np.maximum(density - floor, density / 5) * seen
+    skirts, peak = (abs(BINS) >= NEAR // 2) & (abs(BINS) <= 2 * NEAR), abs(BINS) <= 2 * NEAR
     diffusion = above @ (skirts * (np.pi * OFFSETS) ** 2) / np.maximum(seen @ skirts.astype(int), 1)
     values[:, LOG_DIFFUSION] = np.log(diffusion + 1e-17)
     values[:, LOG_POWER] = np.log(above @ peak / SEGMENT + 1e-4)
-    values[:, FLOOR] = floor / 2
     return values
 
 
@@ -182,7 +222,7 @@ def _new_neighbours(fit: SpectrumFit, spectra: Spectra) -> tuple[Integers, Float
         peak = deviations[row].argmax()
         side, surplus = int(BINS[peak] > 0), ratios[row, peak] * fit.model.total[row, peak]
         values[index, NEIGHBOURS[side]] = np.log(_PEAK * surplus), np.log(2 * _PEAK), OFFSETS[peak]
-        values[index, RIPPLE], present[index, side] = 0, True
+        values[index, _TERMS], present[index, side] = 0, True
     return rows, values, present
 
 
@@ -194,6 +234,7 @@ def _optimise(
     for count in range(_MOST_STEPS):
         ripple = _likeliest_ripple(fit.values[rows] + moves, fit.covariance[rows], fit.ripple[rows])
         has_moved = np.abs(np.log((ripple + 1e-4) / (fit.ripple[rows] + 1e-4))) > 0.5
+        has_moved = has_moved.any(axis=1)
         if not (moving := (lengths > _SETTLED) | has_moved).any():
             break
         rows, moves = rows[moving], moves[moving]
@@ -205,11 +246,20 @@ def _optimise(
     return fit
 
 
+def _precisions(ripple: Floats, given: Conditions) -> Floats:
+    """Of the prior of each parameter, whose mean is zero."""
+    precisions = np.zeros((len(ripple), PARAMETERS))
+    precisions[:, _TERMS] = 1 / (ripple @ _GROUPS * _TAPER)
+    precisions[:, SLOPE] = (given.carrier / _SLOPE_DEVIATION) ** 2
+    precisions[:, WANDER] = (2 * np.pi * np.hypot(_FLUTTER * given.carrier, 0.5 / SEGMENT)) ** -4
+    return precisions
+
+
 def _likeliest_ripple(values: Floats, covariance: Floats, ripple: Floats) -> Floats:
     """MacKay's update: the terms' sum of squares, over how many of them the data determine."""
-    left = covariance.diagonal(axis1=1, axis2=2)[:, RIPPLE] / (ripple[:, None] * _ECHO_PRIOR)
-    squares = values[:, RIPPLE] ** 2 @ (1 / _ECHO_PRIOR)
-    return np.asarray(np.clip(squares / ((1 - left).sum(axis=1) + 1e-9), *_RIPPLE_RANGE))
+    left = covariance.diagonal(axis1=1, axis2=2)[:, _TERMS] / (ripple @ _GROUPS * _TAPER)
+    squares, determined = (each @ _GROUPS.T for each in (values[:, _TERMS] ** 2 / _TAPER, 1 - left))
+    return np.asarray(np.clip(squares / (determined + 1e-9), _LEAST_RIPPLE, _MOST_RIPPLE))
 
 
 def _confine(values: Floats) -> Floats:
@@ -231,15 +281,14 @@ def _linearise(
         (gradients * weights[:, None]) @ slopes.mT,
         scoring.times(gradients, residuals),
     )
-    precision, terms = 1 / (ripple[:, None] * _ECHO_PRIOR), np.arange(PARAMETERS)[RIPPLE]
-    information[:, terms, terms] += precision
-    score[:, RIPPLE] -= precision * values[:, RIPPLE]
+    precisions = _precisions(ripple, given)
+    information += precisions[..., None] * np.eye(PARAMETERS)
+    score -= precisions * values
 
     longest = np.ones_like(values)
     longest[:, [CENTRE, NEIGHBOURS[0].stop - 1, NEIGHBOURS[1].stop - 1]] = _PEAK / 2
     longest[:, WANDER] = _PEAK**2 + values[:, WANDER]
     longest[:, FLOOR] = 3 * model.total.min(axis=1) + values[:, FLOOR]
-    longest[:, LINE_DECAY] = _PEAK / 10 + values[:, LINE_DECAY]
     longest[:, SLOPE] = 3
     covariance = scoring.covariance(information, longest)
     moves = (
@@ -247,7 +296,12 @@ def _linearise(
     )
     moves /= np.maximum(np.abs(moves / longest).max(axis=1, keepdims=True), 1)
     moves = _confine(values + moves) - values
+    logs = np.log(np.maximum(spectra.density / (given.unit[:, None] * model.total), 1e-9))
+    errors = np.where(logs < 2, np.expm1(np.minimum(logs, 2)) - logs, 6.4 * logs - 8.4)
+    cost = np.vecdot(errors, 1 / scatter) / BINS_PER_FREEDOM + _NEIGHBOUR_COST * present.sum(axis=1)
+    occam = np.log((precisions * covariance.diagonal(axis1=1, axis2=2))[:, _TERMS])
+    cost += (np.vecdot(precisions, values**2) - occam.sum(axis=1)) / 2
     every = np.arange(len(values))
     parts = given[every], values.copy(), present.copy(), ripple.copy(), model, scatter
-    fit = SpectrumFit(*parts, slopes.astype(np.float32), covariance, spectra.segments.copy())
+    fit = SpectrumFit(*parts, slopes.astype(np.float32), covariance, spectra.segments.copy(), cost)
     return fit, moves, (scoring.times(information, moves) * moves).sum(axis=1)

@@ -10,10 +10,10 @@ from monitor.dsp.segments import BINS, IN_BAND, OFFSETS, SEGMENT, Segments
 from monitor.dsp.separation import NEAR, LineView
 from monitor.identification.background import Background, Line
 from monitor.identification.decomposition import Decomposition, Separated
-from monitor.identification.equaliser import in_each_segment
+from monitor.identification.equaliser import in_each_segment, line_skirts
 from monitor.identification.peaks import has_peak, neighbours_of
 from monitor.identification.reconsideration import BROAD, reconsider
-from monitor.identification.spectral_model import CENTRE, LINE_DECAY
+from monitor.identification.spectral_model import CENTRE
 from monitor.identification.stationary import ONSET_KURTOSIS
 from monitor.pipeline.band_processor import BandProcessor
 from monitor.pipeline.baseline import BandBaseline, HealthyMode, StandingLine
@@ -30,7 +30,7 @@ _LOWEST_FLOOR = 0.3
 
 
 def learn_band(processor: BandProcessor, row: int) -> BandBaseline | None:
-    """Of one channel, but for the mode's ν. None if the channel has too little signal."""
+    """None if the channel has too little signal. The mode's ν is only its rate of decay."""
     fitter, baseband = processor.analysis.fitter, processor.baseband
     if fitter.envelopes.span().samples[row] < LEAST_SAMPLES:
         return None
@@ -62,7 +62,7 @@ def learn_band(processor: BandProcessor, row: int) -> BandBaseline | None:
     if found:
         path = window.parts.path[0, window.used[0]] / SEGMENT + found.fit.values[0, CENTRE]
         middle, low, high = map(hertz, np.quantile(path, [0.5, 0.02, 0.98]))
-        mode = HealthyMode(middle, low, high, math.sqrt(rest / 2), None)
+        mode = HealthyMode(middle, low, high, math.sqrt(rest / 2), -found.fit.decay[0] * baseband.rate_hz)
     return BandBaseline(
         channel=processor.mode.channels[row],
         band=processor.mode.band,
@@ -96,7 +96,7 @@ def _floor(window: Separated, found: Decomposition | None) -> Floats:
     )
     counts *= broad > 0
     mean = (counts * own).sum(axis=0) @ kernel / (counts.sum(axis=0) @ kernel + 1e-9)
-    total = broad + 2 * fit.values[0, LINE_DECAY] * parts.skirts[0] + 1e-35
+    total = broad + line_skirts(fit, parts)[0] + 1e-35
     shares = own / total
     score = (counts * shares * (np.minimum(parts.power[0] / total, 12) - 1)).sum(axis=0) @ kernel
     correction = score / ((counts * shares**2).sum(axis=0) @ kernel + 10)

@@ -36,10 +36,11 @@ def background_of(
         Line(*(hz / rate_hz - centre for hz in (x.frequency_hz, x.low_hz, x.high_hz)), 2 * x.rms**2)
         for x in baseline.lines
     )
-    floor, usual = on_bins(baseline.floor), on_bins(baseline.spectrum)
-    for line in lines:
-        beside = ~line.bins()
-        usual = np.interp(OFFSETS, OFFSETS[beside], usual[beside]) if beside.any() else usual
+    floor = usual = on_bins(baseline.floor)
+    if (mode := baseline.mode) and mode.nu and mode.nu < 0:
+        hz = (centre + OFFSETS) * rate_hz
+        apart = 2 * np.pi * (hz - np.clip(hz, mode.low_hz, mode.high_hz))
+        usual = floor + 4 * mode.rms**2 * -mode.nu / (mode.nu**2 + apart**2) * rate_hz
     return Background(centre, tuple(orders), floor, usual, lines)
 
 

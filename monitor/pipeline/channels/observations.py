@@ -24,7 +24,7 @@ from monitor.pipeline.channels.records import (
     trigger_of,
 )
 from monitor.pipeline.rules.evidence import Evidence
-from monitor.pipeline.rules.terms import LEAST_LINE
+from monitor.identification.reconsideration import LEAST_LINE
 
 
 @dataclass

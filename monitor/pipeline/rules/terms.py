@@ -3,7 +3,7 @@
 import math
 
 from monitor.identification.background import OUTGROWN
-from monitor.identification.reconsideration import LOUD
+from monitor.identification.reconsideration import LEAST_LINE, LOUD
 from monitor.pipeline.estimate import Doubt
 from monitor.pipeline.rules.evidence import Evidence
 
@@ -65,10 +65,6 @@ def is_loud(e: Evidence) -> bool:
     return (e.kurtosis - 1) * LOUD < 2
 
 
-LEAST_LINE = 0.15
-"""Of the mode's power. A weaker line is not worth a word."""
-
-
 def unknown_line(e: Evidence) -> bool:
     if e.engine and e.engine.speaks_for_channel:
         return Doubt.UNKNOWN_LINE in e.engine.warnings
@@ -83,7 +79,7 @@ _HIDING_SHARE, _HIDING_FORCING = 0.25, 1 / 3
 
 def hides_cycle(e: Evidence) -> bool:
     return (
-        e.masked_share > _HIDING_SHARE and e.line_forcing > _HIDING_FORCING and not e.has_baseline
+        e.masked_share > _HIDING_SHARE and (e.line_forcing > _HIDING_FORCING or e.masked_share > 0.75) and not e.has_baseline
     )
 
 

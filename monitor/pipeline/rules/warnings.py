@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 
+from monitor.identification.reconsideration import LEAST_LINE
 from monitor.pipeline.estimate import Doubt
 from monitor.pipeline.rules.evidence import Evidence
 from monitor.pipeline.rules.findings import is_too_wide, resolution
 from monitor.pipeline.rules.rule import first
 from monitor.pipeline.rules.terms import (
-    LEAST_LINE,
     beating,
     is_bistable,
     limit_cycle,
