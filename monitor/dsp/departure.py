@@ -43,7 +43,7 @@ class Departures:
         self._last_place: Integers = np.full(channels, _UNCLEAR)
         self._out_of_sight = np.zeros(channels, bool)
         low, high = passband
-        self._bins = (BINS >= low * SEGMENT) & (BINS <= high * SEGMENT)
+        self._bins = (low * SEGMENT <= BINS) & (high * SEGMENT >= BINS)
         offsets = BINS[self._bins] / SEGMENT
         parts = (
             np.abs(offsets) <= half_band,

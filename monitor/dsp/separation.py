@@ -102,9 +102,13 @@ def separate(segments: Segments, view: LineView, usable: Flags, totals: Floats) 
 
     is_machine = power > view.least[:, None]
     known = widened(is_machine, 1) | view.standing[:, None]
-    trust = 1 / (1 + _skirts(power, flanks, known).sum(axis=2) / (_PEAK_HEIGHT / 3 * flanks + 1e-35))
+    trust = 1 / (
+        1 + _skirts(power, flanks, known).sum(axis=2) / (_PEAK_HEIGHT / 3 * flanks + 1e-35)
+    )
     weights = trust * ~known + np.float32(1e-6)
-    heights = np.clip(logs, flank_logs - 1.5, flank_logs + np.float32(np.log(_CELL_HEIGHT))) * weights
+    heights = (
+        np.clip(logs, flank_logs - 1.5, flank_logs + np.float32(np.log(_CELL_HEIGHT))) * weights
+    )
     below, above, peak = (heights @ each / (weights @ each) for each in (*to_sides, to_peak))
     # A slope, or the brink of a valley, stands over one side only.
     sides = (below + above) / 2 + _CAUTION * np.abs(below - above) / 2

@@ -59,7 +59,7 @@ class Line:
         """Those that its frequency has visited, and some way further."""
         reach += (LOBE + 0.5) * _BIN
         low, high = (self.low, self.high) if self.moves else (self.frequency, self.frequency)
-        return np.asarray((OFFSETS >= low - reach) & (OFFSETS <= high + reach))
+        return np.asarray((low - reach <= OFFSETS) & (high + reach >= OFFSETS))
 
 
 @dataclass(frozen=True)
@@ -111,7 +111,9 @@ class Background:
         if self.floor is not None and self.usual is not None:
             view.floor[row] = self.floor / self.floor.mean()
             for line in self.lines:
-                admit(view, row, line, self.usual * math.sqrt(_LOAD_SWING), self.tolerance(line) / 2)
+                admit(
+                    view, row, line, self.usual * math.sqrt(_LOAD_SWING), self.tolerance(line) / 2
+                )
 
 
 def admit(view: LineView, row: int, line: Line, usual: Floats | float, reach: float) -> None:

@@ -21,8 +21,8 @@ from monitor.dsp.separation import Separation
 from monitor.dsp.window import shifted
 from monitor.identification.spectral_model import (
     CENTRE,
-    ROUGH,
     LOG_DIFFUSION,
+    ROUGH,
     SLOPE,
     colouring,
 )

@@ -49,25 +49,36 @@ def reconsider(
     tests, view = [PhaseTest()] * len(known), found.window.view[np.arange(len(known))]
     doubted: dict[int, Line] = {}
     for row in np.flatnonzero(~grown & (standing.any(axis=1) | is_narrow)).tolist():
-        ridge, numbers = parts.path[row] / SEGMENT, (fit.diffusion[row], relaxation[row], fit.floor[row])
+        ridge, numbers = (
+            parts.path[row] / SEGMENT,
+            (fit.diffusion[row], relaxation[row], fit.floor[row]),
+        )
         test = tests[row] = phase_test(envelope[row, LEAD + HOP : -HOP], ridge, *numbers)
         lines = _peak_as_lines(found, row, None if is_narrow[row] else standing[row])
         main = max(lines, key=lambda line: line.power, default=None)
         if main and (known[row].vouches_for(main) or _is_doubtful(found, row, known[row], test)):
             doubted[row] = main
             for line in lines:
-                admit(view, row, line, 4 * fit.diffusion[row] / BROAD[0] ** 2 / 4, NEAR / SEGMENT / 2)
+                admit(
+                    view, row, line, 4 * fit.diffusion[row] / BROAD[0] ** 2 / 4, NEAR / SEGMENT / 2
+                )
     if not doubted:
         return tests
 
     rows = np.array(list(doubted))
     masked = Separated.of(found.window.segments[rows], view[rows], frame)
     second, is_left = Decomposition.of(masked, frame, None), has_peak(masked.spectra)
-    stands = np.array([
-        (is_left[index] and _stands(second, index, doubted[row], known[row], tests[row]))
-        or (fit.decay[row] < NARROW and known[row].vouches_for(doubted[row]) and not tests[row].is_cycle)
-        for index, row in enumerate(doubted)
-    ])
+    stands = np.array(
+        [
+            (is_left[index] and _stands(second, index, doubted[row], known[row], tests[row]))
+            or (
+                fit.decay[row] < NARROW
+                and known[row].vouches_for(doubted[row])
+                and not tests[row].is_cycle
+            )
+            for index, row in enumerate(doubted)
+        ]
+    )
     found[rows[stands]] = second[stands]
     return [PhaseTest() if row in rows[stands] else test for row, test in enumerate(tests)]
 
@@ -92,10 +103,14 @@ def _is_doubtful(found: Decomposition, row: int, known: Background, test: PhaseT
     return bool(test.is_tone or (is_narrow and known.floor is None and not test.is_cycle))
 
 
-def _stands(second: Decomposition, index: int, line: Line, known: Background, test: PhaseTest) -> bool:
+def _stands(
+    second: Decomposition, index: int, line: Line, known: Background, test: PhaseTest
+) -> bool:
     fit, (own, power) = second.fit, (LOG_DIFFUSION, LOG_POWER)
     covariance, decay = fit.covariance[index], fit.decay[index]
-    deviation = np.sqrt(covariance[own, own] + covariance[power, power] - 2 * covariance[own, power])
+    deviation = np.sqrt(
+        covariance[own, own] + covariance[power, power] - 2 * covariance[own, power]
+    )
     is_broad = decay * np.exp(-deviation) > BROAD[0] and decay < BROAD[1]
     nearby = (x for x in second.lines(index) if abs(x.frequency - line.frequency) < NEAR / SEGMENT)
     ratio = sum(each.power for each in nearby) / fit.power[index]

@@ -22,19 +22,19 @@ from monitor.identification import scoring
 from monitor.identification.residuals import excess, huber, misfit, variances
 from monitor.identification.scoring import Step
 from monitor.identification.spectral_model import (
-    CENTRE,
     BASES,
+    CENTRE,
     DELAYS,
-    JITTER,
-    ROUGH,
-    SWING,
     FLOOR,
+    JITTER,
     LOG_DIFFUSION,
     LOG_POWER,
     NEIGHBOURS,
     PARAMETERS,
     RIPPLES,
+    ROUGH,
     SLOPE,
+    SWING,
     WANDER,
     Conditions,
     Expected,
@@ -184,7 +184,9 @@ def _uneven_floor(density: Floats, spectra: Spectra) -> Floats:
     weighted = basis * ((spectra.counts > 0) & (abs(BINS) > 3 * NEAR // 2))[:, None]
     logs = np.log(density / np.maximum(spectra.floor, 1e-9) + 1e-12)
     stiffness = np.diag(np.r_[1e-9, 4 / _TAPER[-len(BASES[1]) :]])
-    terms = scoring.times(np.linalg.inv(weighted @ basis.T + stiffness), scoring.times(weighted, logs))
+    terms = scoring.times(
+        np.linalg.inv(weighted @ basis.T + stiffness), scoring.times(weighted, logs)
+    )
     values[:, FLOOR], values[:, RIPPLES[1]] = np.exp(terms[:, 0]) * 0.7, terms[:, 1:]
     return values
 

@@ -62,7 +62,9 @@ def learn_band(processor: BandProcessor, row: int) -> BandBaseline | None:
     if found:
         path = window.parts.path[0, window.used[0]] / SEGMENT + found.fit.values[0, CENTRE]
         middle, low, high = map(hertz, np.quantile(path, [0.5, 0.02, 0.98]))
-        mode = HealthyMode(middle, low, high, math.sqrt(rest / 2), -found.fit.decay[0] * baseband.rate_hz)
+        mode = HealthyMode(
+            middle, low, high, math.sqrt(rest / 2), -found.fit.decay[0] * baseband.rate_hz
+        )
     return BandBaseline(
         channel=processor.mode.channels[row],
         band=processor.mode.band,

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from monitor.dsp.tones.odds import Usual, weigh
 from scipy.signal import lfilter
 
 from monitor.dsp.baseband import Baseband
 from monitor.dsp.histograms import CELLS
 from monitor.dsp.ring import ALL
-from monitor.dsp.tones.odds import Usual, weigh
 from monitor.identification.fits import describe, drift_of
 from monitor.identification.likelihood import Pairs, fit_histogram
 from monitor.identification.modal.cluster import cluster_of

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
+from monitor.identification.lines import colouring
 
 from monitor.dsp.window import OFFSETS
-from monitor.identification.lines import colouring
 from tests.support.signals import RATE, identify, pressure, track
 
 

@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 import soundfile
+from monitor.pipeline.rules.coupled import in_light_of_engine
 
 from benchmarks.bound import nu_bound
 from monitor.dsp.band import Band
 from monitor.identification.modal.azimuth import Azimuth, azimuth_of
 from monitor.identification.model import Parameters
 from monitor.pipeline.estimate import Estimate, Onset, Regime, Status
-from monitor.pipeline.rules.coupled import in_light_of_engine
 from monitor.simulation.engines import Annulus, Ring
 from monitor.simulation.tones import Tone
 from tests.support.needs import shared

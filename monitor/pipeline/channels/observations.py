@@ -12,6 +12,7 @@ from monitor.dsp.segments import IN_BAND, SEGMENT
 from monitor.dsp.separation import LOBE
 from monitor.identification.fits import Fits
 from monitor.identification.peaks import SOFT_EDGE
+from monitor.identification.reconsideration import LEAST_LINE
 from monitor.identification.spectral_model import FLOOR
 from monitor.pipeline.baseline import BandBaseline
 from monitor.pipeline.channels.fitting import LEAST_SAMPLES, Fitter
@@ -24,7 +25,6 @@ from monitor.pipeline.channels.records import (
     trigger_of,
 )
 from monitor.pipeline.rules.evidence import Evidence
-from monitor.identification.reconsideration import LEAST_LINE
 
 
 @dataclass

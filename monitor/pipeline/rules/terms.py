@@ -79,7 +79,9 @@ _HIDING_SHARE, _HIDING_FORCING = 0.25, 1 / 3
 
 def hides_cycle(e: Evidence) -> bool:
     return (
-        e.masked_share > _HIDING_SHARE and (e.line_forcing > _HIDING_FORCING or e.masked_share > 0.75) and not e.has_baseline
+        e.masked_share > _HIDING_SHARE
+        and (e.line_forcing > _HIDING_FORCING or e.masked_share > 0.75)
+        and not e.has_baseline
     )
 
 
