@@ -1,4 +1,4 @@
-"""Names for the array types that pass between stages."""
+"""Names for the array types that pass between stages, and a sum that several of them take."""
 
 from typing import Any
 
@@ -9,3 +9,8 @@ Floats = NDArray[np.floating[Any]]
 Complexes = NDArray[np.complexfloating[Any, Any]]
 Integers = NDArray[np.integer[Any]]
 Flags = NDArray[np.bool_]
+
+
+def weighted_sum(weights: Floats | Flags, parts: Floats | Flags) -> Floats:
+    """Of parts shaped (rows, parts, bins), with a weight for each row and part."""
+    return np.asarray(weights[:, None] @ parts)[:, 0]

@@ -6,14 +6,16 @@ import numpy as np
 
 from monitor.arrays import Flags, Integers
 
+Choice = Integers | Flags | list[int] | slice
+
 
 class Batch:
     """Indexing a batch indexes all of its arrays, and the batches within it."""
 
-    def __getitem__(self, rows: Integers | Flags) -> Self:
+    def __getitem__(self, rows: Choice) -> Self:
         return type(self)(**{name: part[rows] for name, part in vars(self).items()})
 
-    def __setitem__(self, rows: Integers | Flags, other: Self) -> None:
+    def __setitem__(self, rows: Choice, other: Self) -> None:
         for name, part in vars(self).items():
             part[rows] = getattr(other, name)
 

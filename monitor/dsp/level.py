@@ -62,7 +62,7 @@ class Changes:
 
 @dataclass(frozen=True)
 class _Sums:
-    """Over some pairs (y, y'): their number, Σ|y|², Σ|y'|², Σy'y*, and the whole passband's Σ|y'|²."""
+    """Over some pairs (y, y'): their number, Σ|y|², Σ|y'|², Σy'y*, and the passband's Σ|y'|²."""
 
     pairs: Floats
     earlier: Floats

@@ -6,8 +6,10 @@ record that is shorter than a segment.
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import fft
 
 from monitor.arrays import Complexes, Flags, Floats
@@ -63,12 +65,13 @@ class Segments(Batch):
         """From `LEAD` samples and then whole hops, with NaN in gaps."""
         knocks = knocks_in(envelope)
         missing = np.isnan(envelope.real) | knocks
-        fades, whole = np.ones(envelope.shape, np.float32), ~missing
+        fades: Floats = np.ones(envelope.shape, np.float32)
+        whole = ~missing
         if len(rows := np.flatnonzero(missing.any(axis=1))):
             distance = _distance(missing[rows])
             fades[rows] = np.sin(np.pi / 2 * np.minimum(distance / _FADE, 1)) ** 2
             whole[rows] = distance >= _SETTLE
-            envelope = np.where(missing, 0, envelope) * fades
+            envelope = np.asarray(np.where(missing, 0, envelope) * fades)
         tapered = _cut(envelope[:, LEAD:]) * (_TAPER / np.float32(np.sqrt(_ENERGY)))
         transforms = fft.fft(tapered, overwrite_x=True).take(BINS, axis=-1)
         return cls(transforms, fades[:, LEAD:], whole[:, LEAD:])
@@ -99,7 +102,7 @@ def overlap_add(transforms: Complexes) -> Complexes:
     return np.asarray(pieces[:, :-1, HOP:] + pieces[:, 1:, :HOP]).reshape(len(full), -1)
 
 
-def _cut(samples: Complexes | Floats) -> Complexes:
+def _cut(samples: NDArray[Any]) -> NDArray[Any]:
     return np.lib.stride_tricks.sliding_window_view(samples, SEGMENT, axis=1)[:, ::HOP]
 
 

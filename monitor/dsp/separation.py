@@ -10,7 +10,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from monitor.arrays import Flags, Floats, Integers
+from monitor.arrays import Flags, Floats, Integers, weighted_sum
 from monitor.dsp.baseband import LAG
 from monitor.dsp.batch import Batch
 from monitor.dsp.ridge import best_path
@@ -125,15 +125,15 @@ def separate(segments: Segments, view: LineView, usable: Flags, totals: Floats) 
 def standing_lines(parts: Separation, usable: Flags) -> tuple[Flags, Flags]:
     """The bins of the steady lines in the mean spectrum: away from the ridge, and on it."""
     counts = parts.shares.sum(axis=1, keepdims=True) + 1e-9
-    mean = np.vecdot(parts.power, parts.shares[..., None], axis=1) / counts
+    mean = weighted_sum(parts.shares, parts.power) / counts
     sides = [
         sum(np.roll(mean, side * apart, axis=1) for apart in range(LOBE + 1, 2 * LOBE + 3))
         for side in (-1, 1)
     ]
     height = _STANDING_HEIGHT * np.exp(_STANDING_DEVIATIONS / 2 / np.sqrt(np.maximum(counts, 1)))
     is_top = (mean >= np.roll(mean, 1, axis=1)) & (mean >= np.roll(mean, -1, axis=1))
-    is_top &= usable & (mean > height * np.maximum(*sides) / (LOBE + 2))
-    on_ridge = np.vecdot(parts.on_ridge, parts.shares[..., None], axis=1) > counts / 4
+    is_top &= usable & (mean > height * np.max(sides, axis=0) / (LOBE + 2))
+    on_ridge = weighted_sum(parts.shares, parts.on_ridge) > counts / 4
     return widened(is_top & ~on_ridge, LOBE), widened(is_top & on_ridge, LOBE)
 
 

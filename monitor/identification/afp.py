@@ -115,7 +115,7 @@ class Identifier:
         self.solved[rows] = peaked = has_peak(separated.spectra)
         if len(chosen := np.flatnonzero(peaked)):
             before = before and before[chosen]
-            found = Decomposition.of(separated[chosen], frame, before and before.spectrum)
+            found = Decomposition.of(separated[chosen], frame, before.spectrum if before else None)
             own = [standing[index] for index in chosen]
             tested = reconsider(found, envelope[chosen], own, grown[chosen], frame)
             separated[chosen] = found.window

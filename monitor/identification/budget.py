@@ -14,6 +14,8 @@ Terms add in quadrature, as in the Guide to the Expression of Uncertainty in Mea
     engine          a coupled sensor is no safer than its engine                       (engine)
 """
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from monitor.arrays import Floats
@@ -45,9 +47,9 @@ class Budget:
         term[0, rows], term[1, rows] = np.square(below), np.square(above)
         self._squares += term
 
-    def revise(self, name: str, nu: Values, low: Values, high: Values, rows: Rows = ALL) -> None:
-        """A term that moves ν and the ends of its interval to these values."""
-        self.nu[rows] = nu
+    def revise(self, name: str, ends: Iterable[Values], rows: Rows = ALL) -> None:
+        """A term that moves ν and the low and high ends of its interval to these values."""
+        self.nu[rows], low, high = ends
         squares = self._squares.copy()
         squares[0, rows] = np.square(self.nu[rows] - low)
         squares[1, rows] = np.square(high - self.nu[rows])
@@ -55,4 +57,4 @@ class Budget:
 
     def reach(self, name: str, low: Values = np.inf, high: Values = -np.inf) -> None:
         """A term that is just wide enough for the interval to hold these values."""
-        self.revise(name, self.nu, np.minimum(self.low, low), np.maximum(self.high, high))
+        self.revise(name, (self.nu, np.minimum(self.low, low), np.maximum(self.high, high)))

@@ -76,7 +76,7 @@ class Separated(Batch):
         parts, view = separate(segments, view, frame.usable, no_past), view[np.arange(len(no_past))]
         standing = standing_lines(parts, frame.usable)[0] & ~view.standing
         view.standing |= standing
-        changed = standing.any(axis=1)
+        changed = np.asarray(standing.any(axis=1))
         # A line that moves may pass over the ridge, and is still a line there.
         for row in np.flatnonzero((parts.masked & parts.narrow).any(axis=(1, 2))).tolist():
             tops = parts.power[row].max(axis=1, where=parts.on_ridge[row], initial=0)

@@ -172,7 +172,7 @@ def _blend(solution: Solution, line: Step, pairs: Step) -> tuple[Floats, Floats,
 
 
 def _errors(equation: Equation) -> tuple[Floats, Floats, Floats, Floats, Floats]:
-    """The columns of `Fits`; how far the ratios let them lie below and above; and how far D does."""
+    """The columns of `Fits`; how far the ratios let them lie below and above; and how far D."""
     count, terms = equation.ratios.shape
     same = np.broadcast_to(np.eye(terms), (count, terms, terms))
     ends = scoring.intervals(same, equation.ratios, equation.covariance, bounded=terms - 1)

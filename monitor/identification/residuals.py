@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from monitor.arrays import Floats
+from monitor.arrays import Flags, Floats
 from monitor.dsp.segments import BINS, BINS_PER_FREEDOM, IN_BAND
 from monitor.dsp.window import Spectra
 
@@ -10,7 +10,7 @@ _TOLERANCE = 0.03
 """Relative error of a model that is no misfit, however long the window."""
 
 _PLACE_ERROR = 0.25
-"""In bins. The ridge moves in whole bins, so a steep flank is never quite where the model has it."""
+"""In bins. The ridge moves in whole bins, so a steep flank is never quite in its place."""
 
 _POOLED = 7
 """Bins that are pooled to see a peak. They are about as wide as that of a healthy mode."""
@@ -52,5 +52,5 @@ def misfit(ratios: Floats, variances: Floats) -> Floats:
     return _mean(np.minimum(excess(ratios, variances)[1] ** 2, 100), IN_BAND & (variances < 100))
 
 
-def _mean(values: Floats, chosen: Floats) -> Floats:
+def _mean(values: Floats, chosen: Flags) -> Floats:
     return np.asarray((values * chosen).sum(axis=1) / np.maximum(chosen.sum(axis=1), 1))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from monitor.arrays import Floats, Integers
+from monitor.arrays import Flags, Floats, Integers
 from monitor.dsp.baseband import LAG
 from monitor.dsp.batch import Batch
 from monitor.dsp.histograms import RollingHistograms, edges_for
@@ -123,7 +123,7 @@ def solve(
 
 
 def _unsteady(
-    solution: Solution, amplitudes: Floats, lopsided: Floats, model: Model, last: Unsteady
+    solution: Solution, amplitudes: Floats, lopsided: Flags, model: Model, last: Unsteady
 ) -> Unsteady:
     """Look for flicker and ramps where they can be, and refuse what only passes for flicker."""
     log_diffusion = solution.histogram.values[:, -1] + solution.log_diffusion_unit

@@ -15,7 +15,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
-from monitor.arrays import Complexes, Flags, Floats
+from monitor.arrays import Complexes, Flags, Floats, weighted_sum
 from monitor.dsp.baseband import LAG
 from monitor.dsp.batch import Batch
 from monitor.dsp.segments import BINS, OFFSETS, SEGMENT
@@ -120,9 +120,9 @@ def expected(
             log_power, log_rate, offset = values[rows, columns].T
             decay = np.exp(log_rate)[:, None] * _LAGS
             correlation = np.exp(log_power[:, None] - decay)
-            terms = [correlation, -decay * correlation, 2j * np.pi * _LAGS * correlation]
+            parts = [correlation, -decay * correlation, 2j * np.pi * _LAGS * correlation]
             lean, log_ratio = colouring(offset, values[rows, SLOPE], given.carrier[rows])
-            other = _spectra(np.stack(terms, 1), offset, given.lag_window[rows]) * lean[:, None]
+            other = _spectra(np.stack(parts, 1), offset, given.lag_window[rows]) * lean[:, None]
             derivatives[rows, columns], neighbours[rows, side] = other, np.maximum(other[:, 0], 0)
             derivatives[rows, SLOPE] += neighbours[rows, side] * log_ratio
 
@@ -138,7 +138,7 @@ def expected(
     for terms, basis, part in zip(RIPPLES, BASES, (resonances, floor), strict=True):
         derivatives[:, terms] = part[:, None] * basis
     broad = resonances + floor
-    total = broad + np.vecdot(values[:, ROUGH, None], derivatives[:, ROUGH], axis=1)
+    total = broad + weighted_sum(values[:, ROUGH], derivatives[:, ROUGH])
     return Expected(mode, floor, neighbours, broad, total, gain), derivatives
 
 

@@ -80,12 +80,9 @@ class Trend:
         is_fast = fast != 0
         shift = np.where(is_fast, fast, slow)
         spread = Z95**2 * np.where(is_fast, fast_variance, clear * slow_variance)
-        budget.revise(
-            "trend",
-            nu + np.where(is_fast, fast, clear * slow),
-            np.minimum(low, nu + shift - np.sqrt((nu - low) ** 2 + spread)),
-            np.maximum(high, nu + shift + np.sqrt((high - nu) ** 2 + spread)),
-        )
+        low = np.minimum(low, nu + shift - np.sqrt((nu - low) ** 2 + spread))
+        high = np.maximum(high, nu + shift + np.sqrt((high - nu) ** 2 + spread))
+        budget.revise("trend", (nu + np.where(is_fast, fast, clear * slow), low, high))
 
     def measure(self, trusted: Flags, window: Span) -> None:
         """Now and then, keep the window's own ν of the `trusted` rows."""

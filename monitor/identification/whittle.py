@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from monitor.arrays import Flags, Floats, Integers
+from monitor.arrays import Flags, Floats, Integers, weighted_sum
 from monitor.dsp.baseband import LAG
 from monitor.dsp.batch import Batch
 from monitor.dsp.segments import BINS, BINS_PER_FREEDOM, OFFSETS, SEGMENT
@@ -129,7 +129,7 @@ class SpectrumFit(Batch):
     def step(self, spectra: Spectra) -> Step:
         """Toward newer spectra."""
         total = self.given.unit[:, None] * self.model.broad
-        total += np.vecdot(self.values[:, ROUGH, None], spectra.skirts, axis=1)
+        total += weighted_sum(self.values[:, ROUGH], spectra.skirts)
         residuals = huber(spectra.density / total, self.variances)[0] * (spectra.counts > 0)
         score = scoring.times(self.slopes, residuals / (BINS_PER_FREEDOM * self.variances))
         score -= self.values * _precisions(self.ripple, self.given)
@@ -235,8 +235,7 @@ def _optimise(
     rows = np.arange(len(values))
     for count in range(_MOST_STEPS):
         ripple = _likeliest_ripple(fit.values[rows] + moves, fit.covariance[rows], fit.ripple[rows])
-        has_moved = np.abs(np.log((ripple + 1e-4) / (fit.ripple[rows] + 1e-4))) > 0.5
-        has_moved = has_moved.any(axis=1)
+        has_moved = np.abs(np.log((ripple + 1e-4) / (fit.ripple[rows] + 1e-4))).max(axis=1) > 0.5
         if not (moving := (lengths > _SETTLED) | has_moved).any():
             break
         rows, moves = rows[moving], moves[moving]
@@ -300,7 +299,9 @@ def _linearise(
     moves = _confine(values + moves) - values
     logs = np.log(np.maximum(spectra.density / (given.unit[:, None] * model.total), 1e-9))
     errors = np.where(logs < 2, np.expm1(np.minimum(logs, 2)) - logs, 6.4 * logs - 8.4)
-    cost = np.vecdot(errors, 1 / scatter) / BINS_PER_FREEDOM + _NEIGHBOUR_COST * present.sum(axis=1)
+    cost = np.linalg.vecdot(errors, 1 / scatter) / BINS_PER_FREEDOM + _NEIGHBOUR_COST * present.sum(
+        axis=1
+    )
     occam = np.log((precisions * covariance.diagonal(axis1=1, axis2=2))[:, _TERMS])
     cost += (np.vecdot(precisions, values**2) - occam.sum(axis=1)) / 2
     every = np.arange(len(values))

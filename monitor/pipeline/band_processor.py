@@ -4,6 +4,7 @@ The amplitudes do not depend on the analysis. If that fails, it starts anew and 
 amplitude alarms and all other modes go on.
 """
 
+import math
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,7 +19,8 @@ from monitor.dsp.band import Band
 from monitor.dsp.baseband import Baseband
 from monitor.pipeline.channels.analysis import Analysis, Circumstances, Reading
 from monitor.pipeline.channels.follower import Follower
-from monitor.pipeline.estimate import ENVELOPE_BOUNDS, Estimate
+from monitor.pipeline.channels.records import record
+from monitor.pipeline.estimate import ENVELOPE_BOUNDS
 from monitor.pipeline.judgement import Judgement, Outcome
 from monitor.pipeline.plan import Mode, Plan
 from monitor.pipeline.rules.evidence import Evidence
@@ -82,14 +84,11 @@ class BandProcessor:
         with self._guarded():
             readings = [] if self.failures else self.analysis.readings(now)
         readings = readings or self._failed()
-        amplitudes = np.c_[self._meter.recent_rms, self._meter.take_peak_rms()]
-        extras = zip(
-            np.where(np.isnan(amplitudes), None, amplitudes).tolist(),
-            self._faults.names(),
-            strict=True,
-        )
-        for row, ((recent, peak), faults) in enumerate(extras):
+        meter = self._meter
+        amplitudes = np.c_[meter.recent_rms, meter.take_peak_rms()].tolist()
+        for row, faults in enumerate(self._faults.names()):
             if reading := readings[row]:
+                recent, peak = (None if math.isnan(each) else each for each in amplitudes[row])
                 estimate = replace(
                     reading.estimate, recent_rms=recent, peak_rms=peak, sensor_faults=faults
                 )
@@ -112,13 +111,12 @@ class BandProcessor:
             self.empty()
 
     def _failed(self) -> list[Reading | None]:
-        verdict, name = judge(Evidence(failed=True)), self.mode.name
-        fields = {
-            "status": verdict.status,
-            "warnings": verdict.warnings,
-            "status_rule": verdict.status_rule,
-        }
-        return [Reading(Estimate(each, name, **fields), verdict) for each in self.mode.channels]
+        evidence = Evidence(failed=True)
+        verdict, name = judge(evidence), self.mode.name
+        return [
+            Reading(record((channel, name), {}, {}, evidence, verdict), verdict)
+            for channel in self.mode.channels
+        ]
 
     def _count(self, amplitudes: Floats) -> None:
         known = np.isfinite(amplitudes)

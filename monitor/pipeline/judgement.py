@@ -45,7 +45,8 @@ class Judgement:
 
         # An engine of uncoupled channels adds no alarm to theirs, and so no false one.
         modal, alarms = next(iter(readings[count:]), None), self.alarms[None]
-        engine, is_coupled = engine_estimate(judged, modal and modal.estimate, analysis, now.plan)
+        mode = modal.estimate if modal else None
+        engine, is_coupled = engine_estimate(judged, mode, analysis, now.plan)
         begun = [onset.alarm for onset in onsets]
         clear = [set(each.alarms_clear) for each in judged if each.status is not Status.NO_SIGNAL]
         if is_coupled or alarms.raised:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from monitor.arrays import Floats
+from monitor.arrays import Floats, weighted_sum
 from monitor.dsp.baseband import LAG
 from monitor.dsp.segments import BINS, IN_BAND, OFFSETS, SEGMENT, Segments
 from monitor.dsp.separation import NEAR, LineView
@@ -52,8 +52,10 @@ def learn_band(processor: BandProcessor, row: int) -> BandBaseline | None:
         return round(float((frame.centre + frequency) * baseband.rate_hz), 6)
 
     def standing(line: Line) -> StandingLine:
-        places = map(hertz, (line.frequency, line.low, line.high))
-        return StandingLine(*places, math.sqrt(line.power / 2), line.kurtosis < ONSET_KURTOSIS)
+        middle, low, high = map(hertz, (line.frequency, line.low, line.high))
+        return StandingLine(
+            middle, low, high, math.sqrt(line.power / 2), line.kurtosis < ONSET_KURTOSIS
+        )
 
     def one_sided(density: Floats) -> tuple[float, ...]:
         return tuple(float(f"{x:.4g}") for x in density[frame.usable] / (2 * baseband.rate_hz))
@@ -91,7 +93,7 @@ def _floor(window: Separated, found: Decomposition | None) -> Floats:
     # A resonance near the mode is one of its cluster, and may change as the mode does.
     is_floor = (rate > BROAD[1]) | (np.abs(offset) > 0.25 / LAG)
     edge = fit.diffusion[0] * (2 * LAG / np.pi) ** 2
-    floor = fit.model.floor + np.vecdot(fit.model.neighbours, is_floor[..., None], axis=1)
+    floor = fit.model.floor + weighted_sum(is_floor, fit.model.neighbours)
     own, broad = (
         in_each_segment(each * fit.given.unit[:, None], parts)[0]
         for each in (floor, fit.model.broad)

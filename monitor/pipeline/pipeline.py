@@ -244,7 +244,7 @@ class Pipeline:
 
     def _take_failures(self) -> tuple[str, ...]:
         lists = [self._failures, *(each.failures for each in self.processors)]
-        lists += [getattr(self._spectrum, "failures", [])]
+        lists += [self._spectrum.failures] if self._spectrum else []
         failures = tuple(failure for each in lists for failure in each)
         for each in lists:
             each.clear()

@@ -71,14 +71,14 @@ class Cluster:
         above = math.hypot(budget.high[row] * LAG - nu, doubt)
         nu += saturation.by_others - self.selection_bias
         seen = np.array([nu, nu - below, nu + above])
-        budget.revise("coupled modes", *seen / LAG, rows=rows)
+        budget.revise("coupled modes", seen / LAG, rows)
         if self.hidden:
             slowest = saturation.in_all - self.hidden.decay
             likely = slowest - _HIDDEN_BIAS * self.hidden.deviation
             reach = Z95 * self.hidden.deviation + _HIDDEN_SHORTFALL * saturation.in_all
             hidden = max(nu, likely), min(seen[1], likely - reach), max(seen[2], slowest + reach)
             belief = np.interp(self.memory, _BELIEVED_MEMORIES, (0, 1))
-            budget.revise("unobserved", *(seen + belief * (hidden - seen)) / LAG, rows=rows)
+            budget.revise("unobserved", (seen + belief * (hidden - seen)) / LAG, rows)
 
 
 def cluster_of(

@@ -62,6 +62,8 @@ def stray_lines(
     ]
     is_doubted = 2 * len(near) > len(members) and known.floor is None
     if cluster.is_unforced or own.on_ridge.is_tone or (is_doubted and not own.on_ridge.is_cycle):
-        line = max(near, key=lambda each: each.power, default=Line(*[frequency] * 3, power))
+        line = max(
+            near, key=lambda each: each.power, default=Line(frequency, frequency, frequency, power)
+        )
         strays.append(known.named(replace(line, power=min(line.power, power))))
     return strays

@@ -7,6 +7,7 @@ was seen to grow, and the ridge steers the band.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +18,7 @@ from monitor.dsp.departure import Departures
 from monitor.identification.background import OUTGROWN, Background
 from monitor.identification.fits import Fits
 from monitor.identification.peaks import SOFT_EDGE
+from monitor.pipeline.baseline import BandBaseline
 from monitor.pipeline.channels.backgrounds import background_of
 from monitor.pipeline.channels.disturbances import Disturbances
 from monitor.pipeline.channels.envelopes import LONGEST_PUSH, Envelopes
@@ -150,7 +152,9 @@ class Analysis:
 
     def _backgrounds(self, plan: Plan) -> list[Background]:
         if self._known[0] != (key := (plan.fundamentals_hz, self._baseband.centre)):
-            baselines = self._baselines or [None] * self.envelopes.channels
+            baselines: Sequence[BandBaseline | None] = self._baselines or [None] * len(
+                self.has_mode
+            )
             self._known = (
                 key,
                 [background_of(b, plan.fundamentals_hz, self._baseband) for b in baselines],
@@ -161,7 +165,7 @@ class Analysis:
         if fits:
             rates = np.c_[fits.budget.nu, fits.budget.low, fits.budget.high].tolist()
             for row in (row for row in chosen if rows[row].fitted):
-                rows[row].set_growth_rate(*rates[row], self._baseband.rate_hz)
+                rows[row].set_growth_rate(rates[row], self._baseband.rate_hz)
 
     def _read(self, row: int, seen: Observation, now: Circumstances) -> Reading:
         evidence, fitted, per_lag = seen.evidence, seen.fitted, LAG / self._baseband.rate_hz

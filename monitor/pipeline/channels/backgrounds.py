@@ -28,12 +28,15 @@ def background_of(
     if baseline is None:
         return Background(centre, tuple(orders))
 
+    def offset(hz: float) -> float:
+        return hz / rate_hz - centre
+
     def on_bins(density: tuple[float, ...]) -> Floats:
         known = np.interp((centre + OFFSETS) * rate_hz, baseline.frequencies_hz, density)
         return np.asarray(np.maximum(known, 1e-60) * 2 * rate_hz)
 
     lines = tuple(
-        Line(*(hz / rate_hz - centre for hz in (x.frequency_hz, x.low_hz, x.high_hz)), 2 * x.rms**2)
+        Line(offset(x.frequency_hz), offset(x.low_hz), offset(x.high_hz), 2 * x.rms**2)
         for x in baseline.lines
     )
     floor = usual = on_bins(baseline.floor)
@@ -50,7 +53,7 @@ def mixed(backgrounds: list[Background], members: Integers, weights: Floats) -> 
     A line gets the power that it has if all sensors add in phase. The floor is taken for flat,
     since that of each sensor holds the other modes of the cluster.
     """
-    own = [backgrounds[row] for row in members]
+    own: list[Background] = [backgrounds[row] for row in members]
     if own[0].usual is None:
         return own[0]
     lines: list[Line] = []

@@ -41,7 +41,7 @@ class Fitter:
         self.history = KappaHistory(rows, envelopes.length, model)
         self.trend = Trend()
         self.grown = np.zeros(rows, bool)
-        """Whether the peak on a row's ridge was seen to grow, and so is no line of the machinery."""
+        """Whether the peak on a row's ridge was seen to grow, and so is no machinery."""
         self.usable = (baseband.passband[0] <= OFFSETS) & (baseband.passband[1] >= OFFSETS)
         self._baseband = baseband
         self._rolled = 0
@@ -49,7 +49,7 @@ class Fitter:
         self._lifetimes = np.linspace(*_LIFETIMES, rows)
 
     def roll(self) -> Floats | None:
-        """Follow the envelopes. Returns the newest complete segment's periodograms, if it is new."""
+        """Follow the envelopes. Returns the periodograms of every other new segment."""
         envelopes, first, stop = self.envelopes, self._rolled, self.envelopes.end // HOP
         if stop <= first:
             return None

@@ -37,9 +37,9 @@ class Observation:
     fitted: dict[str, float]
     """Those that are given only with ν."""
 
-    def set_growth_rate(self, nu: float, low: float, high: float, rate_hz: float) -> None:
-        """Take ν from the budget, per envelope sample."""
-        evidence = self.evidence
+    def set_growth_rate(self, ends: list[float], rate_hz: float) -> None:
+        """Take ν and the ends of its interval from the budget, per envelope sample."""
+        evidence, (nu, low, high) = self.evidence, ends
         evidence.nu, evidence.nu_low, evidence.nu_high = nu * LAG, low * LAG, high * LAG
         self.fitted |= {"nu": nu * rate_hz, "nu_low": low * rate_hz, "nu_high": high * rate_hz}
         evidence.trigger_amplitude = trigger_of(self.fitted)
@@ -59,7 +59,8 @@ def observe(
     # The window's mean is the more precise frequency, until the mode has walked away from it.
     offset = np.clip(spectra.ridge, *(identifier.ridge + s * LOBE / SEGMENT for s in (-1, 1)))
     rest = spectra.density[:, IN_BAND].sum(axis=1) / SEGMENT + 1e-300
-    power, fitted, shown = rest, [{}] * len(solved), [{}] * len(solved)
+    blank: list[dict[str, Any]] = [{}] * len(solved)
+    power, fitted, shown = rest, blank, blank
     if fits and solutions:
         offset, power = (
             offset + fits.centre * solved,

@@ -99,7 +99,9 @@ def record(
 ) -> Estimate:
     """The fitted numbers are left out where ν is withheld, and so is any that is not finite."""
     numbers = measured | {"misfit": evidence.misfit} | (fit if verdict.status is Status.OK else {})
-    known = {k: v for k, v in numbers.items() if isinstance(v, tuple) or math.isfinite(v)}
+    known: dict[str, Any] = {
+        k: v for k, v in numbers.items() if isinstance(v, tuple) or math.isfinite(v)
+    }
     if "mu" in known and is_bistable(evidence):
         known |= {"bistable": True, "trigger_amplitude": evidence.trigger_amplitude}
     elif "mu" in known and math.isnan(evidence.trigger_amplitude):

@@ -127,7 +127,7 @@ class Unmixer:
             budget, coupled = fits.budget, np.flatnonzero(self.coupled)
             own = np.where(is_member, budget.nu[:-1], budget.high[:-1])[coupled]
             high = np.maximum(own, budget.high[-1])
-            budget.revise("engine", budget.nu[coupled], budget.low[coupled], high, coupled)
+            budget.revise("engine", (budget.nu[coupled], budget.low[coupled], high), coupled)
 
     def _renew(self, known: list[Background]) -> None:
         """Find the coupled channels and their modes."""

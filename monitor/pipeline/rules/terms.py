@@ -52,7 +52,7 @@ def faint_tone(e: Evidence) -> bool:
 
 
 _SURELY_NO_TONE, _YOUNG_LAGS = -4.0, 480
-"""An alarm waits for such a log-likelihood ratio against a tone, but for no more signal than this."""
+"""An alarm waits for such a log-likelihood ratio against a tone, for so much signal at most."""
 
 
 def may_be_tone(e: Evidence) -> bool:
