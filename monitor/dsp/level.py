@@ -34,6 +34,9 @@ _LEVEL_FACTOR, _DECAY_FACTOR = 8.0, 3.0
 """Gusts and steps of the load move the power by less than the first, and do the window no harm.
 Under noise they seem to move the decay too, but by less than the second."""
 
+_FLAME_OUT = 30.0
+"""The forcing falls by this factor. That is more than gusts of 4 dB rms give."""
+
 _BREAKOUT_FACTOR = 20.0
 """A stable mode reaches this multiple of its mean power with a chance under exp(−20)."""
 
@@ -43,6 +46,9 @@ _GROWTH_DEVIATIONS = 7.0
 _SWITCHED_ON = 0.2
 """A tone that is switched on covers half of its amplitude within a lag, or this share of its
 power. A mode would have to grow by more than the band's width to do so."""
+
+_BEYOND_FORCING = 15.0
+"""The forcing gives a step with this many times its power in one lag of 10⁷."""
 
 _KNOCK = 4.0
 """A block with this many times the forcing of those around it holds a knock."""
@@ -57,6 +63,8 @@ class Changes:
     changed: Flags
     forcing_changed: Flags
     broke_out: Flags
+    arrived: Flags
+    """The change is a line that was switched on or moved in."""
     at: Integers
 
 
@@ -138,6 +146,9 @@ class LevelWatch:
         after_sums = np.cumsum(calm[:, :0:-1], axis=1)[:, ::-1][:, : _HISTORY - _RECENT]
         before, after = _Sums.of(before_sums), _Sums.of(after_sums)
         evidence = _evidence(before, after)
+        # A line can keep the power up when the flame goes out.
+        is_out = after.forcing * _FLAME_OUT < before.forcing
+        evidence += is_out * after.pairs * np.log(before.forcing / after.forcing)
         evidence[(before.pairs < _LEAST_BLOCKS * _BLOCK) | (after.pairs < _BLOCK)] = 0
 
         rows, split = np.arange(len(history)), evidence.argmax(axis=1)
@@ -145,8 +156,8 @@ class LevelWatch:
         differs = _differ(before.power, after.power, _DECAY_FACTOR)
         differs &= _differ(before.decay, after.decay, _DECAY_FACTOR)
         differs |= _differ(before.power, after.power, _LEVEL_FACTOR)
-        differs &= evidence[rows, split] > _CHANGE_EVIDENCE
         differs &= np.maximum(before.power, after.power) > harmless
+        differs = (differs | is_out[rows, split]) & (evidence[rows, split] > _CHANGE_EVIDENCE)
         fresh = differs & (self._quiet_until <= end)
         self._quiet[fresh] = before_sums[rows, split][fresh]
         self._quiet_until[fresh] = end + _HISTORY // 4
@@ -155,12 +166,14 @@ class LevelWatch:
         rings = (self._quiet_until > end) & _rings(_Sums.of(self._quiet), now)
         broke_out = (_grows(now) | rings | differs & _rings(before, now)) & (now.power > harmless)
         if (broke_out := broke_out & (now.pairs >= _BLOCK)).any():
-            broke_out &= self._has_grown(now)
+            broke_out &= ~self._has_arrived(now)
         changed = differs & ((after.pairs >= _LEAST_BLOCKS * _BLOCK) | broke_out)
         first_block = end - np.maximum(_HISTORY - split - 1 - _SETTLING, 0)
         self._first_block[changed] = first_block[changed]
         forcing_changed = changed & _differ(before.forcing, after.forcing, _LEVEL_FACTOR / 2)
-        return Changes(changed, forcing_changed, broke_out, first_block * _BLOCK * LAG)
+        if (arrived := changed & ~broke_out & (after.power > before.power)).any():
+            arrived &= self._has_arrived(now) & (after.decay < before.decay / 2)
+        return Changes(changed, forcing_changed, broke_out, arrived, first_block * _BLOCK * LAG)
 
     def _sum(self, envelope: Complexes) -> int:
         """Add the blocks that these samples complete, and return their number."""
@@ -199,14 +212,17 @@ class LevelWatch:
         blocks[np.arange(end - _HISTORY, end) < self._first_block[:, None]] = 0
         return blocks
 
-    def _has_grown(self, now: _Sums) -> Flags:
-        """Whether the power neither came on by a step, nor moved in from beside the band."""
+    def _has_arrived(self, now: _Sums) -> Flags:
+        """Whether the power came on by a step, or moved in from beside the band."""
         blocks = self._blocks.read(self._blocks.end - _HISTORY // 3, self._blocks.end)
         each, jumps = _Sums.of(blocks), blocks[..., _JUMP].real
         jumps[:, :-1] = np.minimum(jumps[:, :-1], each.power[:, 1:])  # A knock does not last.
-        quietest = np.where(each.pairs > _BLOCK / 2, each.passband / each.pairs, np.inf).min(axis=1)
-        is_new = now.passband / now.pairs - quietest > now.power / 2
-        return np.asarray(is_new & (jumps.max(axis=1) < _SWITCHED_ON * now.power))
+        usual = np.median(each.forcing, axis=1)
+        stepped = jumps.max(axis=1) > np.maximum(_SWITCHED_ON * now.power, _BEYOND_FORCING * usual)
+        last_quiet = (each.power < now.power[:, None] / 4)[:, ::-1].argmax(axis=1)
+        beside = (each.passband / each.pairs - each.power)[np.arange(len(jumps)), -1 - last_quiet]
+        moved_in = beside - (now.passband / now.pairs - now.power) > now.power / 3
+        return np.asarray(stepped | moved_in)
 
 
 def _without_knocks(blocks: Complexes) -> Complexes:

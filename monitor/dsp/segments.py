@@ -35,8 +35,8 @@ LEAD = HOP
 _TAPER = (np.sin(np.pi * np.arange(SEGMENT) / SEGMENT) ** 2).astype(np.float32)
 _ENERGY = float(_TAPER @ _TAPER)
 
-_FADE, _SETTLE = 5 * LAG, 9 * LAG
-"""The signal fades over the first distance from a gap. A filtered copy is whole from the second."""
+_FADE = 5 * LAG
+"""The signal fades over this distance from a gap."""
 
 _KNOCK = 32.0
 """A knock is an innovation of this many times the median power. Noise gets there with a chance of
@@ -57,8 +57,8 @@ class Segments(Batch):
     """Shaped (rows, segments, bins), and scaled so that their squares are densities."""
     fades: Floats
     """The gain that was put on each sample, from the start of the first segment."""
-    whole: Flags
-    """Which of those samples are clear of every gap and knock."""
+    clearance: Floats
+    """How far each of those samples is from the nearest gap or knock."""
 
     @classmethod
     def of(cls, envelope: Complexes) -> "Segments":
@@ -66,15 +66,14 @@ class Segments(Batch):
         knocks = knocks_in(envelope)
         missing = np.isnan(envelope.real) | knocks
         fades: Floats = np.ones(envelope.shape, np.float32)
-        whole = ~missing
+        clearance = np.full(envelope.shape, np.inf, np.float32)
         if len(rows := np.flatnonzero(missing.any(axis=1))):
-            distance = _distance(missing[rows])
-            fades[rows] = np.sin(np.pi / 2 * np.minimum(distance / _FADE, 1)) ** 2
-            whole[rows] = distance >= _SETTLE
+            clearance[rows] = _distance(missing[rows])
+            fades[rows] = np.sin(np.pi / 2 * np.minimum(clearance[rows] / _FADE, 1)) ** 2
             envelope = np.asarray(np.where(missing, 0, envelope) * fades)
         tapered = _cut(envelope[:, LEAD:]) * (_TAPER / np.float32(np.sqrt(_ENERGY)))
         transforms = fft.fft(tapered, overwrite_x=True).take(BINS, axis=-1)
-        return cls(transforms, fades[:, LEAD:], whole[:, LEAD:])
+        return cls(transforms, fades[:, LEAD:], clearance[:, LEAD:])
 
     @property
     def shares(self) -> Floats:

@@ -41,6 +41,12 @@ _CAUTION = 0.7
 _PEAK_HEIGHT = 12.0
 """About how far a healthy mode's peak stands over its flanks."""
 
+_LEAKING_LINE = 6.0
+"""A gap spills 5 % of a line's power past its mask. From this ratio to the rest, that matters."""
+
+_SETTLING = SEGMENT // 4, 9 * LAG
+"""How long a filter rings at a gap: with such a line, and without."""
+
 _APART = np.abs(BINS[:, None] - BINS)
 _SQUARES = (2 * np.pi / SEGMENT) ** 2 * (_APART**2 + 1)
 _SKIRTS = (np.hstack([ROUGHNESS[0] / _SQUARES, ROUGHNESS[1] / _SQUARES**2]) / SEGMENT).astype("f4")
@@ -86,6 +92,21 @@ class Separation(Batch):
     @property
     def on_ridge(self) -> Flags:
         return np.asarray(np.abs(BINS - self.path[..., None]) <= NEAR)
+
+    @property
+    def leaks(self) -> Flags:
+        """Whether each segment's lines are so loud that a gap would spill them over the rest."""
+        lines = np.vecdot(self.power, self.masked)
+        return np.asarray(lines > _LEAKING_LINE * (self.power.sum(axis=2) - lines))
+
+    @property
+    def worth(self) -> Floats:
+        """Each segment's share of signal, or far less where a gap spills a line."""
+        return np.where(self.leaks & (self.shares < 0.98), self.shares / 4, self.shares)
+
+    def settled(self, segments: Segments) -> Flags:
+        """The samples that no gap or knock disturbs, once the masked cells are replaced."""
+        return segments.clearance >= np.where(self.leaks.any(axis=1), *_SETTLING)[:, None]
 
 
 def separate(segments: Segments, view: LineView, usable: Flags, totals: Floats) -> Separation:

@@ -74,7 +74,7 @@ class Identifier:
         """Take the segments that have become complete."""
         self._drop_before(start)
         parts = separate(segments, self._view, frame.usable, self._totals)
-        used = parts.shares >= LEAST_SHARE
+        used = parts.worth >= LEAST_SHARE
         self._totals = parts.totals
         self.ridge = np.where(used[:, -1], parts.path[:, -1] / SEGMENT, self.ridge)
         self.spectra.write(frame.first, contributions(parts, self._view.floor, frame.usable, used))
@@ -84,7 +84,7 @@ class Identifier:
                 segments, parts, solutions.spectrum, solutions.gains, frame.first
             )
             envelope = overlap_add(np.concatenate([self._newest, transforms], axis=1))
-            amplitudes = np.where(segments.whole[:, :-HOP], np.abs(envelope), np.nan)
+            amplitudes = np.where(parts.settled(segments)[:, :-HOP], np.abs(envelope), np.nan)
             self._newest = transforms[:, -1:]
             self.histograms.write(position, amplitudes[rows], rows)
             self.blocks.recount(rows, position, position + amplitudes.shape[1])

@@ -45,6 +45,13 @@ class Line:
     kurtosis: float = 1.0
     """Of its amplitude from segment to segment: 1 if it is steady."""
     is_known: bool = False
+    pedestal: float = 0.0
+    """The power of the broad noise about it, without the mode's."""
+
+    @property
+    def is_unknown(self) -> bool:
+        """The tip of a broad peak is no line, though some of its cells stand out."""
+        return not self.is_known and self.power > 2 * self.pedestal
 
     @property
     def moves(self) -> bool:

@@ -83,7 +83,7 @@ class Separated(Batch):
             peak = float(np.quantile(tops[parts.shares[row] > 0.1], 0.25))
             for line in lines_in(parts.power[row] * parts.masked[row], parts.shares[row]):
                 if line.moves and line.density > _CLEAR_LINE * peak:
-                    admit(view, row, line, peak, 2 * NEAR / SEGMENT)
+                    admit(view, row, line, peak, 2 * NEAR / SEGMENT + line.high - line.low)
                     changed[row] = True
         is_vague = (parts.masked & parts.on_ridge).mean(axis=(1, 2)) * len(BINS) > LOBE
         view.agility[is_vague] = _STIFF
@@ -91,7 +91,7 @@ class Separated(Batch):
             parts[changed] = separate(
                 segments[changed], view[changed], frame.usable, no_past[changed]
             )
-        used = parts.shares >= LEAST_SHARE * parts.shares.max(axis=1, keepdims=True)
+        used = parts.worth >= LEAST_SHARE * parts.worth.max(axis=1, keepdims=True)
         used[:, : frame.counted.start] = False
         used[used.sum(axis=1) > _SETTLED_SEGMENTS, frame.counted.stop :] = False
         sums = contributions(parts, view.floor, frame.usable, used)
@@ -129,7 +129,7 @@ class Decomposition(Batch):
         shape = (
             last.given.shape
             if last
-            else shape_of(_kurtosis(_amplitudes(segments.transforms * plain, segments)))
+            else shape_of(_kurtosis(_amplitudes(segments.transforms * plain, window)))
         )
         given = Conditions(
             unit=spectra.density[:, IN_BAND].sum(axis=1) / SEGMENT + 1e-60,
@@ -150,7 +150,7 @@ class Decomposition(Batch):
     def _fitted(cls, window: Separated, fit: SpectrumFit, frame: Frame) -> "Decomposition":
         gains = equalising_gains(fit)
         transforms = equalised(window.segments, window.parts, fit, gains, frame.first)
-        return cls(window, fit, gains, transforms, _amplitudes(transforms, window.segments))
+        return cls(window, fit, gains, transforms, _amplitudes(transforms, window))
 
     def lines(self, row: int, cells: Flags | None = None) -> list[Line]:
         """Those in some cells of one row; by default, in its masked ones."""
@@ -160,11 +160,17 @@ class Decomposition(Batch):
             return []
         broad = in_each_segment(fit.model.broad * fit.given.unit[:, None], parts)[0]
         excess = parts.power[0] * cells - broad * parts.masked[0]
-        return lines_in(excess * cells, parts.shares[0] * self.window.used[row])
+        rest = (fit.model.broad - fit.model.mode * fit.model.gain)[0] * fit.given.unit / SEGMENT
+        ridge = np.average(parts.path[0], weights=parts.shares[0] + 1e-9)
+        return [
+            replace(x, pedestal=float(rest[abs(BINS + ridge - x.frequency * SEGMENT) <= NEAR].sum()))
+            for x in lines_in(excess * cells, parts.shares[0] * self.window.used[row])
+        ]
 
 
-def _amplitudes(transforms: Complexes, segments: Segments) -> Floats:
-    return np.where(segments.whole[:, HOP:-HOP], np.abs(overlap_add(transforms)), np.nan)
+def _amplitudes(transforms: Complexes, window: Separated) -> Floats:
+    settled = window.parts.settled(window.segments)
+    return np.where(settled[:, HOP:-HOP], np.abs(overlap_add(transforms)), np.nan)
 
 
 def _kurtosis(amplitudes: Floats) -> Floats:

@@ -12,8 +12,6 @@ import numpy as np
 from monitor.arrays import Flags, Floats
 from monitor.dsp.baseband import LAG
 from monitor.dsp.batch import Batch
-from monitor.dsp.segments import SEGMENT
-from monitor.dsp.separation import ROUGHNESS
 from monitor.identification import scoring
 from monitor.identification.budget import Budget
 from monitor.identification.model import Model
@@ -21,11 +19,8 @@ from monitor.identification.moments import rejects, swing_response
 from monitor.identification.saturation import SATURATIONS
 from monitor.identification.scoring import Step
 from monitor.identification.solution import Solution
-from monitor.identification.spectral_model import CENTRE, FLOOR, LOG_DIFFUSION, SWING, WANDER
+from monitor.identification.spectral_model import CENTRE, FLOOR, LOG_DIFFUSION, WANDER
 from monitor.identification.whittle import FAIR_MISFIT
-
-_HIDDEN_SKIRTS = 2 * np.pi * 2.5 / SEGMENT
-"""Skirts that meet the floor within this angular distance are no wider than the taper's own."""
 
 _DIFFUSION_TOLERANCE = 0.02
 """Relative gap between the two values of D that is no inconsistency, however long the window."""
@@ -71,8 +66,8 @@ class Fits:
     """How much of itself the amplitude forgets in one lag, as an exponent."""
     under_floor: Flags
     """The noise floor hides the amplitude's fluctuations."""
-    skirtless: Flags
-    """The peak shows no skirts above the floor."""
+    skirt_bins: Floats
+    """How far from the peak its skirts meet the floor."""
     decoherence: Floats
     """2Dτ/E[A²]: how much of its coherence the oscillation loses to the forcing in one lag."""
     signal_to_noise: Floats
@@ -106,7 +101,7 @@ def equation_of(
     )
 
 
-def describe(solution: Solution, line: Step, equation: Equation, model: Model) -> Fits:
+def describe(solution: Solution, equation: Equation, model: Model) -> Fits:
     """The intervals, and what the rules need to know beside them."""
     spectrum, diffusion = solution.spectrum, equation.diffusion
     best, below, above, down, up = _errors(equation)
@@ -121,7 +116,6 @@ def describe(solution: Solution, line: Step, equation: Equation, model: Model) -
     budget.reach("unsteady", high=solution.unsteady.hinted_nu)
 
     relaxation, floor = spectrum.given.shape.relaxation * decay / 2, spectrum.floor
-    faintest = diffusion * np.exp(-np.sqrt(np.minimum(line.covariance[:, 0, 0], 36)))
     misfits = solution.spectrum_misfit, solution.histogram_misfit, equation.inconsistency
     if (rejected := low[:, 1] > 0).any():
         rejected &= rejects(model, solution.moments, solution.envelope, diffusion)
@@ -134,10 +128,10 @@ def describe(solution: Solution, line: Step, equation: Equation, model: Model) -
         misfit=np.max(misfits, axis=0),
         relaxation=relaxation * LAG,
         under_floor=floor * relaxation**2 > 4 * diffusion,
-        skirtless=floor * _HIDDEN_SKIRTS**2 > 4 * faintest,
+        skirt_bins=spectrum.skirt_bins,
         decoherence=decay * LAG,
         signal_to_noise=spectrum.power * LAG / floor,
-        line_forcing=spectrum.values[:, SWING] * ROUGHNESS[0] * solution.line_power / diffusion / 4,
+        line_forcing=spectrum.line_forcing(solution.line_power),
         wrong_saturation=rejected & ~solution.unsteady.found,
     )
 

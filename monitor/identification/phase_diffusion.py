@@ -48,8 +48,8 @@ class PhaseTest:
 
     @property
     def is_tone(self) -> bool:
-        """At odds of 20 to 1."""
-        return self.evidence > 3
+        """At odds of 400 to 1, since a mode at onset must not pass for one."""
+        return self.evidence > 6
 
     @property
     def is_cycle(self) -> bool:

@@ -23,13 +23,16 @@ from monitor.identification.peaks import has_peak
 from monitor.identification.phase_diffusion import PhaseTest, phase_test
 from monitor.identification.spectral_model import LOG_DIFFUSION, LOG_POWER
 
-LOUD = 250.0
-"""A line with this many times the power of the resonance beside it is that resonance's limit
-cycle. The lines of machinery were found at up to 100 times."""
+LOUD, LOUDEST = 250.0, 10_000.0
+"""A line with this many times the power of the resonance beside it is a limit cycle. Those of
+machinery were found at up to 100 times. The second holds for a line that no noise shakes."""
 
 NARROW, BROAD = 0.035 / LAG, (0.08 / LAG, 0.6 / LAG)
 """Decay rates. A mode near onset is faster than the first. A resonance between the other two is
 wider than a line's mask, and narrower than a hump of the noise."""
+
+FORCED = 1 / 3
+"""A limit cycle has skirts about as high as those of a resonance that the same noise drives."""
 
 LEAST_LINE = 0.15
 """Of the mode's power. A weaker line does the fit no harm, and is not worth a word."""
@@ -96,11 +99,8 @@ def _peak_as_lines(found: Decomposition, row: int, standing: Flags | None) -> li
 
 def _is_doubtful(found: Decomposition, row: int, known: Background, test: PhaseTest) -> bool:
     """Of a peak that nothing vouches for. A baseline holds every line that was always there."""
-    # A limit cycle's relaxation, in this unit, is twice its power over that of its fluctuations.
-    if found.fit.given.shape.relaxation[row] > 2 * LOUD:
-        return False
-    is_narrow = found.fit.decay[row] < NARROW
-    return bool(test.is_tone or (is_narrow and known.floor is None and not test.is_cycle))
+    is_narrow, has_skirts = found.fit.decay[row] < NARROW, found.fit.skirt_bins[row] > NEAR
+    return bool(test.is_tone or (is_narrow and known.floor is None and not (test.is_cycle and has_skirts)))
 
 
 def _stands(
@@ -115,7 +115,8 @@ def _stands(
     nearby = (x for x in second.lines(index) if abs(x.frequency - line.frequency) < NEAR / SEGMENT)
     ratio = sum(each.power for each in nearby) / fit.power[index]
     is_vouched = known.vouches_for(line)
-    if ratio < LEAST_LINE or (ratio > LOUD and not is_vouched):
+    is_forced = fit.line_forcing(ratio * fit.power)[index] > FORCED
+    if ratio < LEAST_LINE or (ratio > (LOUD if is_forced else LOUDEST) and not is_vouched):
         return False
     if abs(fit.given.carrier[index] - known.centre - line.frequency) > NEAR / SEGMENT:
         return bool(is_broad or (is_vouched and decay < BROAD[1]) or test.is_tone)

@@ -16,7 +16,7 @@ from monitor.arrays import Flags, Floats, Integers, weighted_sum
 from monitor.dsp.baseband import LAG
 from monitor.dsp.batch import Batch
 from monitor.dsp.segments import BINS, BINS_PER_FREEDOM, OFFSETS, SEGMENT
-from monitor.dsp.separation import NEAR
+from monitor.dsp.separation import NEAR, ROUGHNESS
 from monitor.dsp.window import Spectra
 from monitor.identification import scoring
 from monitor.identification.residuals import excess, huber, misfit, variances
@@ -55,6 +55,9 @@ _MOST_STEPS, _SETTLED = 16, 0.25
 _NEIGHBOUR_DEVIATIONS, _NEIGHBOUR_SHARE = 4.5, 0.3
 """A neighbour is added for a surplus of so many deviations. It is kept while it makes this share of
 the density somewhere."""
+
+_BENT_FLOOR = 4.0
+"""A hump of the floor that stands so far over both of its sides may be a resonance."""
 
 _NEIGHBOUR_COST = 6.0
 """What its three parameters cost in log-likelihood, by Schwarz's criterion."""
@@ -125,6 +128,16 @@ class SpectrumFit(Batch):
         """The density of all that is not the mode, at the ridge."""
         rest = self.model.floor + self.model.neighbours.sum(axis=1)
         return np.asarray((rest[:, len(BINS) // 2] + 1e-30) * self.given.unit)
+
+    @property
+    def skirt_bins(self) -> Floats:
+        """How far from the peak its skirts surely stand over the floor."""
+        faintest = self.diffusion * np.exp(-np.sqrt(np.minimum(self.covariance[:, 0, 0], 36)))
+        return np.asarray(np.sqrt(4 * faintest / self.floor) * SEGMENT / (2 * np.pi))
+
+    def line_forcing(self, line_power: Floats) -> Floats:
+        """The D that the skirts of the masked lines imply, over that of the mode."""
+        return np.asarray(self.values[:, SWING] * ROUGHNESS[0] * line_power / self.diffusion / 4)
 
     def step(self, spectra: Spectra) -> Step:
         """Toward newer spectra."""
@@ -204,25 +217,33 @@ def _start(density: Floats, spectra: Spectra, values: Floats) -> Floats:
 
 
 def _with_neighbours(fit: SpectrumFit, spectra: Spectra) -> SpectrumFit:
-    """Add the resonances that the data demand."""
+    """Try a resonance for each peak that the fit lacks, or that it has bent its floor to."""
+    rows = np.arange(len(fit.cost))
     for _ in NEIGHBOURS:
-        rows, values, present = _new_neighbours(fit, spectra)
-        if not len(rows):
+        tried, values, present = _new_neighbours(fit[rows], spectra[rows])
+        if not len(rows := rows[tried]):
             break
         ripple = np.minimum(fit.ripple[rows], _FIRST_RIPPLE)
-        fit[rows] = _optimise(spectra[rows], fit.given[rows], values, present, ripple)
+        other = _optimise(spectra[rows], fit.given[rows], values, present, ripple)
+        better = other.cost < fit.cost[rows]
+        fit[rows[better]], rows = other[better], rows[better]
     return fit
 
 
 def _new_neighbours(fit: SpectrumFit, spectra: Spectra) -> tuple[Integers, Floats, Flags]:
-    """The fits with a peak that they lack, and starts that have the tallest such peak."""
-    ratios, deviations = excess(fit.ratios(spectra), fit.variances)
+    """The fits with such a peak, and starts that have the tallest one as a resonance."""
+    floor = fit.model.floor
+    # A peak of the floor counts where the floor rules, and falls away on both sides.
+    valleys = np.maximum(*(np.roll(floor, side * 2 * NEAR, axis=1) for side in (-1, 1)))
+    is_bent = (floor > _BENT_FLOOR * valleys) & (floor > fit.model.broad / 2)
+    plain = fit.model.total - is_bent * (floor - valleys)
+    ratios, deviations = excess(spectra.density / fit.given.unit[:, None] / plain, fit.variances)
     deviations *= (ratios > 1.5) & (_SIDES & ~fit.present[..., None]).any(axis=1)
-    rows = np.flatnonzero(deviations.max(axis=1) > _NEIGHBOUR_DEVIATIONS)
+    rows = np.flatnonzero(deviations.max(axis=1, initial=0) > _NEIGHBOUR_DEVIATIONS)
     values, present = fit.values[rows], fit.present[rows]
     for index, row in enumerate(rows):
         peak = deviations[row].argmax()
-        side, surplus = int(BINS[peak] > 0), ratios[row, peak] * fit.model.total[row, peak]
+        side, surplus = int(BINS[peak] > 0), ratios[row, peak] * plain[row, peak]
         values[index, NEIGHBOURS[side]] = np.log(_PEAK * surplus), np.log(2 * _PEAK), OFFSETS[peak]
         values[index, _TERMS], present[index, side] = 0, True
     return rows, values, present

@@ -19,6 +19,8 @@ TIMINGS = {
 _CLEAR_SHARE_OF_LIMIT = 0.8
 """An amplitude alarm ends this far under its level, so that a value which hovers does not flap."""
 
+_LINES = {Doubt.STEADY_TONE, Doubt.UNKNOWN_LINE}
+
 _COLLAPSE = 0.25
 """An instability is over once its rms has fallen to this share of the highest that it had."""
 
@@ -61,7 +63,8 @@ class Alarms:
         if eroding.is_raised and verdict.erosion is Finding.BLIND and estimate.nu is not None:
             findings[Alarm.ERODING] = Finding.BETWEEN
         has_collapsed = (estimate.recent_rms or math.inf) < _COLLAPSE * self._highest_rms
-        if has_collapsed and verdict.instability in (Finding.CLEAR, Finding.BETWEEN):
+        is_measured = verdict.instability in (Finding.CLEAR, Finding.BETWEEN)
+        if has_collapsed and (is_measured or not _LINES.isdisjoint(estimate.warnings)):
             findings[Alarm.UNSTABLE] = Finding.GONE
         if _is_gone(estimate, thresholds.floor_pascals):
             findings = dict.fromkeys(findings, Finding.GONE)

@@ -189,6 +189,8 @@ class Analysis:
             self.was_unstable[row] = verdict.regime is Regime.UNSTABLE
             if verdict.erosion is Finding.CLEAR:
                 self._was_stable[row], self.fitter.grown[row] = True, False
+            if evidence.engine and evidence.engine.regime is Regime.UNSTABLE:
+                self.fitter.grown[row] = True
             self.fitter.grown[row] |= self._was_stable[row] and verdict.erosion is Finding.PAST
             if row < len(self.has_mode):
                 self.has_mode[row] = evidence.peaked and not is_doubted

@@ -28,8 +28,8 @@ class Disturbances:
         self.changed_at, self.faulty_at = np.zeros((2, channels), np.int64)
         """From where on the signal is clear of the last abrupt change, and of the last fault."""
         self._may_be_bistable = model is Model.QUINTIC
-        times = np.full((4, channels), -np.inf)
-        self._clipped, self._heavily_clipped, self._spiked, self._broke_out = times
+        times = np.full((5, channels), -np.inf)
+        self._clipped, self._heavily_clipped, self._spiked, self._broke_out, self._arrived = times
         self._breakout_power = np.zeros(channels)
 
     def push(self, envelope: Complexes, faults: Faults, harmless: Floats, now: int) -> None:
@@ -46,6 +46,7 @@ class Disturbances:
             # A bistable mode jumps between its two states with no change of its parameters.
             changed = changes.forcing_changed if self._may_be_bistable else changes.changed
             self.changed_at[changed] = changes.at[changed]
+            self._arrived[changes.arrived] = now
         self._broke_out[faults.faulty] = -np.inf
 
     def evidence(self, starts: Integers, start: int, now: int) -> dict[str, Flags]:
@@ -59,6 +60,7 @@ class Disturbances:
             "heavily_clipped": self._heavily_clipped > since,
             "spiky": self._spiked > start,
             "restarted": starts > start,
+            "arrived": (self._arrived > start) & (self._arrived > self._broke_out),
             "changed": self.changed_at > since,
             "broken_out": now - self._broke_out < _BREAKOUT_SAMPLES,
             "still_loud": np.isfinite(self._broke_out),

@@ -93,7 +93,7 @@ class Fitter:
             identifier.strayed(line, pairs)
         solutions, blocks = identifier.solutions, identifier.blocks.read()
         equation = equation_of(solutions, line, pairs, blocks.swing(), self.model)
-        fits = describe(solutions, line, self.history.inform(equation), self.model)
+        fits = describe(solutions, self.history.inform(equation), self.model)
         self.trend.follow(fits, blocks, solutions, span)
         return fits
 

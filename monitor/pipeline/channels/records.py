@@ -51,7 +51,7 @@ def fit_evidence(fits: Fits, solution: Solution) -> Columns:
         "mirrored_peaks": neighbours.mirrored,
         "beating_peak": neighbours.beating,
         "under_floor": fits.under_floor,
-        "skirtless": fits.skirtless,
+        "skirt_bins": fits.skirt_bins,
         "decoherence": fits.decoherence,
         "signal_to_noise": fits.signal_to_noise,
         "masked_share": solution.masked_share,
@@ -70,7 +70,7 @@ def line_evidence(lines: Lines, mode_power: float) -> dict[str, Any]:
     inside = [line for line in lines.masked if abs(line.frequency) < SOFT_EDGE]
     return {
         "known_lines": sum(line.power for line in inside if line.is_known) / mode_power,
-        "unknown_lines": sum(line.power for line in inside if not line.is_known) / mode_power,
+        "unknown_lines": sum(line.power for line in inside if line.is_unknown) / mode_power,
         "line_presence": lines.on_ridge.presence,
         "tone_evidence": lines.on_ridge.evidence,
     }

@@ -30,6 +30,7 @@ _OF_ANY_MEMBER = (
     "suspect",
     "repeating",
     "restarted",
+    "arrived",
     "changed",
     "broken_out",
     "still_loud",

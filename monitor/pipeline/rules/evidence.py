@@ -61,6 +61,8 @@ class Evidence:
     heavily_clipped: bool = False
     spiky: bool = False
     restarted: bool = False
+    arrived: bool = False
+    """Within the window a line was switched on, or moved in. It did not grow."""
     broken_out: bool = False
     still_loud: bool = False
     """There was a break-out, however long ago, and the band has not fallen quiet since."""
@@ -108,8 +110,8 @@ class Evidence:
     beating_peak: bool = False
     under_floor: bool = False
     """The sensor's noise hides the amplitude's fluctuations."""
-    skirtless: bool = False
-    """The line shows next to no skirts above the sensor's noise."""
+    skirt_bins: float = math.nan
+    """How far from the peak its skirts meet that noise."""
     decoherence: float = math.nan
     """2Dτ/E[A²]: the coherence that the oscillation loses to the forcing in one lag τ."""
     signal_to_noise: float = math.nan

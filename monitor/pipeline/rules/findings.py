@@ -5,7 +5,7 @@ import math
 from monitor.pipeline.estimate import Regime
 from monitor.pipeline.latch import Finding
 from monitor.pipeline.rules.evidence import Evidence
-from monitor.pipeline.rules.terms import is_rejected, may_be_tone
+from monitor.pipeline.rules.terms import POOR_MISFIT, is_rejected, may_be_tone, unknown_line
 from monitor.pipeline.rules.withholding import measured, too_fast
 
 _CLEAR_MARGINS = 1.25
@@ -46,7 +46,8 @@ def erosion(e: Evidence, regime: Regime) -> Finding:
         return Finding.CLEAR if is_clear else Finding.BETWEEN
     if e.engine and e.engine.erosion is Finding.PAST:
         return Finding.PAST
-    return Finding.BLIND if is_too_wide(e) or _must_wait(e) else Finding.PAST
+    is_spoilt = unknown_line(e) and e.misfit > POOR_MISFIT
+    return Finding.BLIND if is_too_wide(e) or is_spoilt or _must_wait(e) else Finding.PAST
 
 
 def instability(e: Evidence, regime: Regime) -> Finding:

@@ -5,6 +5,7 @@ from monitor.pipeline.rules.rule import Rule
 from monitor.pipeline.rules.terms import (
     dies_away,
     faint_tone,
+    intruder,
     is_bistable,
     is_rejected,
     limit_cycle,
@@ -62,6 +63,12 @@ REGIMES = (
         Regime.UNKNOWN,
         "A faint line without skirts may be hum, or a limit cycle under a noisy sensor.",
         faint_tone,
+    ),
+    Rule(
+        "intruder",
+        Regime.UNKNOWN,
+        "A line was switched on, or moved into the band. A mode would have had to grow.",
+        intruder,
     ),
     Rule(
         "growing",

@@ -3,8 +3,8 @@
 import math
 
 from monitor.identification.background import OUTGROWN
-from monitor.identification.reconsideration import LEAST_LINE, LOUD
-from monitor.pipeline.estimate import Doubt
+from monitor.identification.reconsideration import FORCED, LEAST_LINE, LOUD, LOUDEST
+from monitor.pipeline.estimate import Doubt, Regime
 from monitor.pipeline.rules.evidence import Evidence
 
 _LEAST_NOISE_DRIVEN_DECOHERENCE = 5e-4
@@ -29,8 +29,13 @@ def is_bistable(e: Evidence) -> bool:
     return e.trigger_amplitude > 0 > e.kappa_high
 
 
+_TAPER_BINS, _WANDER_BINS = 2.5, 8.0
+"""The taper gives any line skirts that reach the first. A grid's wander takes those of a hum that
+is 40 dB over the noise to the second."""
+
+
 def under_noise(e: Evidence) -> bool:
-    return e.under_floor or e.skirtless
+    return e.under_floor or e.skirt_bins < _TAPER_BINS
 
 
 def side_bands(e: Evidence) -> bool:
@@ -47,7 +52,8 @@ _LOUDEST_FAINT_TONE = 1e5
 
 
 def faint_tone(e: Evidence) -> bool:
-    pure = e.skirtless and e.decoherence < _MOST_TONE_DECOHERENCE
+    pure = e.skirt_bins < _TAPER_BINS and e.decoherence < _MOST_TONE_DECOHERENCE
+    pure |= e.skirt_bins < _WANDER_BINS and e.decoherence < _LEAST_NOISE_DRIVEN_DECOHERENCE
     return pure and e.signal_to_noise < _LOUDEST_FAINT_TONE and limit_cycle(e)
 
 
@@ -57,7 +63,13 @@ _SURELY_NO_TONE, _YOUNG_LAGS = -4.0, 480
 
 def may_be_tone(e: Evidence) -> bool:
     is_open = e.line_presence > 0.5 and e.tone_evidence > _SURELY_NO_TONE and e.lags < _YOUNG_LAGS
-    return faint_tone(e) or e.repeating or (is_open and not is_loud(e))
+    return faint_tone(e) or e.repeating or (is_open and not is_loud(e)) or intruder(e)
+
+
+def intruder(e: Evidence) -> bool:
+    """Whether the peak is a line that came without growing, as no mode can."""
+    is_loud_cycle = is_loud(e) and e.signal_to_noise > _LOUDEST_FAINT_TONE
+    return e.arrived and not (e.broken_out or is_loud_cycle or e.nu_high < -e.margin)
 
 
 def is_loud(e: Evidence) -> bool:
@@ -73,17 +85,20 @@ def unknown_line(e: Evidence) -> bool:
     )
 
 
-_HIDING_SHARE, _HIDING_FORCING = 0.25, 1 / 3
+_HIDING_SHARE = 0.25
 """A limit cycle whose peak is masked leaves a resonance, and skirts as high as that one's."""
 
 
 def hides_cycle(e: Evidence) -> bool:
     return (
         e.masked_share > _HIDING_SHARE
-        and (e.line_forcing > _HIDING_FORCING or e.masked_share > 0.75)
+        and (e.line_forcing > FORCED or e.masked_share > 0.75)
         and not e.has_baseline
     )
 
+
+POOR_MISFIT = 3.0
+"""Twice what chance gives."""
 
 _REJECTING_MISFIT = 10.0
 """On real backgrounds, two fits in five with a larger misfit were wrong by more than 5 1/s."""
@@ -94,9 +109,12 @@ def is_rejected(e: Evidence) -> bool:
 
 
 def loud_line(e: Evidence) -> bool:
-    """Whether a masked line is too loud for machinery, or came with a break-out."""
+    """Whether a masked line is too loud for machinery, came with a break-out, or is the engine's."""
     grew = e.still_loud and e.known_lines + e.unknown_lines > OUTGROWN
-    return e.peaked and (grew or e.unknown_lines > LOUD)
+    if e.engine and e.engine.regime is Regime.UNSTABLE and e.unknown_lines > 1:
+        return True
+    is_forced = e.line_forcing > FORCED
+    return e.peaked and (grew or e.unknown_lines > (LOUD if is_forced else LOUDEST))
 
 
 _FREE_DECAY = 4.0

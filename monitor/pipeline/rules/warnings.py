@@ -8,6 +8,7 @@ from monitor.pipeline.rules.evidence import Evidence
 from monitor.pipeline.rules.findings import is_too_wide, resolution
 from monitor.pipeline.rules.rule import first
 from monitor.pipeline.rules.terms import (
+    POOR_MISFIT,
     beating,
     is_bistable,
     limit_cycle,
@@ -17,9 +18,6 @@ from monitor.pipeline.rules.terms import (
     unknown_line,
 )
 from monitor.pipeline.rules.withholding import WITHHOLDING, measured, method_fails, reads_stable
-
-_POOR_MISFIT = 3.0
-"""Twice what chance gives."""
 
 _BAND_EDGE = 0.75
 """Beyond this share of the way from the centre, the filter cuts into one skirt."""
@@ -50,7 +48,7 @@ def _differs_from_baseline(e: Evidence) -> bool:
 
 
 WARNINGS: dict[Doubt, Callable[[Evidence], bool]] = {
-    Doubt.POOR_FIT: lambda e: e.misfit > _POOR_MISFIT,
+    Doubt.POOR_FIT: lambda e: e.misfit > POOR_MISFIT,
     Doubt.DRIFTING: lambda e: e.drifting or e.changed or (e.lost_damping and reads_stable(e)),
     Doubt.CLIPPING: lambda e: e.clipped,
     Doubt.SPIKES: lambda e: e.spiky,

@@ -8,6 +8,8 @@ from monitor.pipeline.rules.rule import Rule, first
 from monitor.pipeline.rules.terms import (
     beating,
     dies_away,
+    faint_tone,
+    intruder,
     is_bistable,
     limit_cycle,
     loud_line,
@@ -90,10 +92,16 @@ UNSOUND_FIT = (
         loud_line,
     ),
     Rule(
+        "under_intruder",
+        Status.UNRESOLVED,
+        "The fit may describe a line that was switched on or moved in, and not the mode.",
+        intruder,
+    ),
+    Rule(
         "under_noise",
         Status.UNRESOLVED,
         "The sensor's noise hides the amplitude's fluctuations, from which ν is measured.",
-        under_noise,
+        lambda e: under_noise(e) or faint_tone(e),
     ),
     Rule(
         "side_bands",
