@@ -13,9 +13,9 @@ from monitor.arrays import Floats
 from monitor.dsp.band import Band
 from monitor.dsp.spectrum.spectrogram import Spectrogram
 from monitor.errors import InputError
-from monitor.pipeline.baseline import BandBaseline, Baseline
+from monitor.pipeline.baseline import BandBaseline, Baseline, StandingLine
 from monitor.pipeline.estimate import Estimate
-from monitor.pipeline.learning import learn_band
+from monitor.pipeline.learning import learn_band, lines_of_engine
 from monitor.pipeline.pipeline import Pipeline
 from monitor.recordings import Gap, Recording
 from monitor.sensors.watch import SensorBaseline, learn_sensor
@@ -54,11 +54,30 @@ def learn_from(
         whole.sample_rate_hz, seconds_of(whole), tuple(learnt.values()), sensors.learn()
     )
 
+    windows = pipeline.save()
+
+    def with_baseline() -> Pipeline:
+        again = Pipeline(replace(plan, baseline=replace(first, bands=tuple(learnt.values()))))
+        again.restore(windows)
+        again.view_whole()
+        return again
+
+    second = with_baseline()
+    for processor in second.processors:
+        if lines := lines_of_engine(processor, second.plan):
+            for key in ((channel, processor.mode.name) for channel in processor.mode.channels):
+                learnt[key] = _with_lines(learnt[key], lines)
     # The usual ν is the one that the monitor itself reads with this baseline.
-    again = Pipeline(replace(plan, baseline=first))
-    again.restore(pipeline.save())
-    estimates = again.finish().estimates
+    estimates = with_baseline().finish().estimates
     return replace(first, bands=tuple(_with_nu(learnt[e.channel, e.mode], e) for e in estimates))
+
+
+def _with_lines(band: BandBaseline, lines: list[StandingLine]) -> BandBaseline:
+    for line in lines:
+        reach_hz = max(line.high_hz - line.low_hz, band.band.width_hz / 32) / 2
+        if all(abs(line.frequency_hz - old.frequency_hz) > reach_hz for old in band.lines):
+            band = replace(band, lines=(*band.lines, line))
+    return replace(band, lines=tuple(sorted(band.lines, key=lambda line: line.frequency_hz)))
 
 
 def _with_nu(band: BandBaseline, estimate: Estimate) -> BandBaseline:

@@ -166,13 +166,14 @@ class LevelWatch:
         rings = (self._quiet_until > end) & _rings(_Sums.of(self._quiet), now)
         broke_out = (_grows(now) | rings | differs & _rings(before, now)) & (now.power > harmless)
         if (broke_out := broke_out & (now.pairs >= _BLOCK)).any():
-            broke_out &= ~self._has_arrived(now)
+            broke_out &= ~np.logical_or(*self._arrivals(now))
         changed = differs & ((after.pairs >= _LEAST_BLOCKS * _BLOCK) | broke_out)
         first_block = end - np.maximum(_HISTORY - split - 1 - _SETTLING, 0)
         self._first_block[changed] = first_block[changed]
         forcing_changed = changed & _differ(before.forcing, after.forcing, _LEVEL_FACTOR / 2)
         if (arrived := changed & ~broke_out & (after.power > before.power)).any():
-            arrived &= self._has_arrived(now) & (after.decay < before.decay / 2)
+            stepped, moved_in = self._arrivals(now)
+            arrived &= moved_in | stepped & (after.decay < before.decay / 2)
         return Changes(changed, forcing_changed, broke_out, arrived, first_block * _BLOCK * LAG)
 
     def _sum(self, envelope: Complexes) -> int:
@@ -212,8 +213,8 @@ class LevelWatch:
         blocks[np.arange(end - _HISTORY, end) < self._first_block[:, None]] = 0
         return blocks
 
-    def _has_arrived(self, now: _Sums) -> Flags:
-        """Whether the power came on by a step, or moved in from beside the band."""
+    def _arrivals(self, now: _Sums) -> tuple[Flags, Flags]:
+        """Whether the power came on by a step, and whether it moved in from beside the band."""
         blocks = self._blocks.read(self._blocks.end - _HISTORY // 3, self._blocks.end)
         each, jumps = _Sums.of(blocks), blocks[..., _JUMP].real
         jumps[:, :-1] = np.minimum(jumps[:, :-1], each.power[:, 1:])  # A knock does not last.
@@ -221,8 +222,8 @@ class LevelWatch:
         stepped = jumps.max(axis=1) > np.maximum(_SWITCHED_ON * now.power, _BEYOND_FORCING * usual)
         last_quiet = (each.power < now.power[:, None] / 4)[:, ::-1].argmax(axis=1)
         beside = (each.passband / each.pairs - each.power)[np.arange(len(jumps)), -1 - last_quiet]
-        moved_in = beside - (now.passband / now.pairs - now.power) > now.power / 3
-        return np.asarray(stepped | moved_in)
+        fall = beside - (now.passband / now.pairs - now.power)
+        return stepped, np.abs(fall / now.power - 1) < 2 / 3
 
 
 def _without_knocks(blocks: Complexes) -> Complexes:

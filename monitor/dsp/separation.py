@@ -38,7 +38,7 @@ of its frequency. These a and b are those of the roughest real lines, in a band 
 _CAUTION = 0.7
 """How far a peak is held against its higher side, rather than against the mean of both."""
 
-_PEAK_HEIGHT = 12.0
+PEAK_HEIGHT = 12.0
 """About how far a healthy mode's peak stands over its flanks."""
 
 _LEAKING_LINE = 6.0
@@ -123,9 +123,7 @@ def separate(segments: Segments, view: LineView, usable: Flags, totals: Floats) 
 
     is_machine = power > view.least[:, None]
     known = widened(is_machine, 1) | view.standing[:, None]
-    trust = 1 / (
-        1 + _skirts(power, flanks, known).sum(axis=2) / (_PEAK_HEIGHT / 3 * flanks + 1e-35)
-    )
+    trust = 1 / (1 + _skirts(power, flanks, known).sum(axis=2) / (PEAK_HEIGHT / 3 * flanks + 1e-35))
     weights = trust * ~known + np.float32(1e-6)
     heights = (
         np.clip(logs, flank_logs - 1.5, flank_logs + np.float32(np.log(_CELL_HEIGHT))) * weights
@@ -139,7 +137,7 @@ def separate(segments: Segments, view: LineView, usable: Flags, totals: Floats) 
     parts = Separation(power, shares, PLACES[places], totals, narrow, known, flanks)
     parts.masked = known | widened(narrow & ~parts.on_ridge, 1)
     parts.skirts = _skirts(power, flanks, parts.masked)
-    parts.masked |= parts.skirts[:, :, 1] > flanks * np.where(parts.on_ridge, _PEAK_HEIGHT, 1)
+    parts.masked |= parts.skirts[:, :, 1] > flanks * np.where(parts.on_ridge, PEAK_HEIGHT, 1)
     return parts
 
 

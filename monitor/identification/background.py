@@ -62,6 +62,12 @@ class Line:
         """At its peak. Hann's taper spreads a line over one and a half bins."""
         return self.power * SEGMENT / 1.5
 
+    def holds(self, frequency: float, reach: float = 0.0) -> bool:
+        return bool(self.bins(reach)[np.abs(OFFSETS - frequency).argmin()])
+
+    def overlaps(self, other: "Line") -> bool:
+        return bool(self.bins()[other.bins()].any())
+
     def bins(self, reach: float = 0.0) -> Flags:
         """Those that its frequency has visited, and some way further."""
         reach += (LOBE + 0.5) * _BIN
@@ -80,6 +86,8 @@ class Background:
     usual: Floats | None = None
     """The density of all but the lines, in healthy running."""
     lines: tuple[Line, ...] = ()
+    cancelled: tuple[Line, ...] = ()
+    """Lines of the machinery that a modal coordinate is blind to, and need not mask."""
     is_healthy: bool = False
     """The engine is said to be healthy, as while a baseline is learnt: any line is machinery."""
 
@@ -103,6 +111,7 @@ class Background:
             for old in self.lines
             for reach in [max(self.tolerance(old), self.tolerance(line))]
         )
+        was_there |= any(old.overlaps(line) and old.is_known for old in self.cancelled)
         return replace(line, is_known=was_there or self.vouches_for(line))
 
     def without_outgrown(self, density: Floats) -> "Background":

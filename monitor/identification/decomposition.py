@@ -163,7 +163,9 @@ class Decomposition(Batch):
         rest = (fit.model.broad - fit.model.mode * fit.model.gain)[0] * fit.given.unit / SEGMENT
         ridge = np.average(parts.path[0], weights=parts.shares[0] + 1e-9)
         return [
-            replace(x, pedestal=float(rest[abs(BINS + ridge - x.frequency * SEGMENT) <= NEAR].sum()))
+            replace(
+                x, pedestal=float(rest[abs(BINS + ridge - x.frequency * SEGMENT) <= NEAR].sum())
+            )
             for x in lines_in(excess * cells, parts.shares[0] * self.window.used[row])
         ]
 

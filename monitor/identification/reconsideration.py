@@ -9,7 +9,7 @@ it. What is left then decides:
 - If nothing is left, only an order says that the peak is hum.
 """
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,7 +21,8 @@ from monitor.identification.background import Background, Line, admit
 from monitor.identification.decomposition import Decomposition, Frame, Separated
 from monitor.identification.peaks import has_peak
 from monitor.identification.phase_diffusion import PhaseTest, phase_test
-from monitor.identification.spectral_model import LOG_DIFFUSION, LOG_POWER
+from monitor.identification.spectral_model import LOG_DIFFUSION, LOG_POWER, PARAMETERS
+from monitor.identification.whittle import FAIR_MISFIT
 
 LOUD, LOUDEST = 250.0, 10_000.0
 """A line with this many times the power of the resonance beside it is a limit cycle. Those of
@@ -38,6 +39,29 @@ LEAST_LINE = 0.15
 """Of the mode's power. A weaker line does the fit no harm, and is not worth a word."""
 
 
+@dataclass(frozen=True)
+class _Peak:
+    """A peak on the ridge, as the first reading saw it."""
+
+    lines: list[Line]
+    """What it would be as machinery, the strongest first."""
+    known: Background
+    test: PhaseTest
+    is_narrow: bool
+    is_cycle: bool
+    """Its phase diffuses as its skirts demand, and nobody has said that the engine is healthy."""
+
+    @property
+    def is_vouched(self) -> bool:
+        return self.known.vouches_for(self.lines[0])
+
+    @property
+    def is_doubtful(self) -> bool:
+        """A baseline holds every line that was always there, so with one only a tone is doubted."""
+        is_open = self.is_narrow and self.known.floor is None and not self.is_cycle
+        return self.is_vouched or self.test.is_tone or is_open
+
+
 def reconsider(
     found: Decomposition, envelope: Complexes, known: list[Background], grown: Flags, frame: Frame
 ) -> list[PhaseTest]:
@@ -45,45 +69,44 @@ def reconsider(
 
     Returns the tests of the peaks that stay. One whose growth was seen always stays.
     """
-    fit, parts = found.fit, found.window.parts
-    standing = standing_lines(parts, frame.usable)[1] & ~found.window.view.standing
-    relaxation, is_narrow = fit.given.shape.relaxation * fit.decay / 2, fit.decay < NARROW
-    is_narrow |= (fit.decay < BROAD[0]) & [each.is_healthy for each in known]
-    tests, view = [PhaseTest()] * len(known), found.window.view[np.arange(len(known))]
-    doubted: dict[int, Line] = {}
+    fit, window = found.fit, found.window
+    standing = standing_lines(window.parts, frame.usable)[1] & ~window.view.standing
+    # A mode that the model describes is a mode, even where it is said to be healthy.
+    is_odd = (fit.misfit(window.spectra) > FAIR_MISFIT) | (fit.given.shape.nu > 0)
+    is_narrow = fit.decay < np.where(is_odd & [x.is_healthy for x in known], BROAD[0], NARROW)
+    tests, view = [PhaseTest()] * len(known), window.view[np.arange(len(known))]
+    doubted: dict[int, _Peak] = {}
     for row in np.flatnonzero(~grown & (standing.any(axis=1) | is_narrow)).tolist():
-        ridge, numbers = (
-            parts.path[row] / SEGMENT,
-            (fit.diffusion[row], relaxation[row], fit.floor[row]),
-        )
-        test = tests[row] = phase_test(envelope[row, LEAD + HOP : -HOP], ridge, *numbers)
+        test = tests[row] = _test(found, row, envelope[row, LEAD + HOP : -HOP])
         lines = _peak_as_lines(found, row, None if is_narrow[row] else standing[row])
-        main = max(lines, key=lambda line: line.power, default=None)
-        if main and (known[row].vouches_for(main) or _is_doubtful(found, row, known[row], test)):
-            doubted[row] = main
+        is_cycle = test.is_cycle and fit.skirt_bins[row] > NEAR
+        is_cycle &= not (known[row].is_healthy and is_odd[row])
+        peak = _Peak(lines, known[row], test, fit.decay[row] < NARROW, is_cycle)
+        if lines and peak.is_doubtful:
+            doubted[row] = peak
             for line in lines:
-                admit(
-                    view, row, line, 4 * fit.diffusion[row] / BROAD[0] ** 2 / 4, NEAR / SEGMENT / 2
-                )
+                admit(view, row, line, fit.diffusion[row] / BROAD[0] ** 2, NEAR / SEGMENT / 2)
     if not doubted:
         return tests
 
     rows = np.array(list(doubted))
-    masked = Separated.of(found.window.segments[rows], view[rows], frame)
+    masked = Separated.of(window.segments[rows], view[rows], frame)
     second, is_left = Decomposition.of(masked, frame, None), has_peak(masked.spectra)
     stands = np.array(
         [
-            (is_left[index] and _stands(second, index, doubted[row], known[row], tests[row]))
-            or (
-                fit.decay[row] < NARROW
-                and known[row].vouches_for(doubted[row])
-                and not tests[row].is_cycle
-            )
-            for index, row in enumerate(doubted)
+            (is_left[index] and _stands(second, index, peak))
+            or (peak.is_narrow and peak.is_vouched and not peak.is_cycle)
+            for index, peak in enumerate(doubted.values())
         ]
     )
     found[rows[stands]] = second[stands]
     return [PhaseTest() if row in rows[stands] else test for row, test in enumerate(tests)]
+
+
+def _test(found: Decomposition, row: int, envelope: Complexes) -> PhaseTest:
+    fit, ridge = found.fit, found.window.parts.path[row] / SEGMENT
+    relaxation = fit.given.shape.relaxation[row] * fit.decay[row] / 2
+    return phase_test(envelope, ridge, fit.diffusion[row], relaxation, fit.floor[row])
 
 
 def _peak_as_lines(found: Decomposition, row: int, standing: Flags | None) -> list[Line]:
@@ -91,33 +114,29 @@ def _peak_as_lines(found: Decomposition, row: int, standing: Flags | None) -> li
     parts = found.window.parts[[row]]
     if standing is None:
         lines = found.lines(row, widened(parts.narrow & parts.on_ridge & ~parts.masked, 1)[0])
-        least = max((line.power for line in lines), default=0) / LOUD
-        return [line for line in lines if line.power > least]
-    lines = found.lines(row, np.broadcast_to(standing, parts.masked.shape[1:]))
-    return [replace(line, low=line.frequency, high=line.frequency) for line in lines]
+    else:
+        lines = found.lines(row, np.broadcast_to(standing, parts.masked.shape[1:]))
+        lines = [replace(line, low=line.frequency, high=line.frequency) for line in lines]
+    lines.sort(key=lambda line: -line.power)
+    return [line for line in lines if line.power > lines[0].power / LOUD]
 
 
-def _is_doubtful(found: Decomposition, row: int, known: Background, test: PhaseTest) -> bool:
-    """Of a peak that nothing vouches for. A baseline holds every line that was always there."""
-    is_narrow, has_skirts = found.fit.decay[row] < NARROW, found.fit.skirt_bins[row] > NEAR
-    return bool(test.is_tone or (is_narrow and known.floor is None and not (test.is_cycle and has_skirts)))
-
-
-def _stands(
-    second: Decomposition, index: int, line: Line, known: Background, test: PhaseTest
-) -> bool:
-    fit, (own, power) = second.fit, (LOG_DIFFUSION, LOG_POWER)
-    covariance, decay = fit.covariance[index], fit.decay[index]
-    deviation = np.sqrt(
-        covariance[own, own] + covariance[power, power] - 2 * covariance[own, power]
+def _stands(second: Decomposition, index: int, peak: _Peak) -> bool:
+    """Whether what is left without the peak is a mode, of which that peak is no part."""
+    fit, frequency, is_tone = second.fit[[index]], peak.lines[0].frequency, peak.test.is_tone
+    power = sum(
+        x.power for x in second.lines(index) if abs(x.frequency - frequency) < NEAR / SEGMENT
     )
-    is_broad = decay * np.exp(-deviation) > BROAD[0] and decay < BROAD[1]
-    nearby = (x for x in second.lines(index) if abs(x.frequency - line.frequency) < NEAR / SEGMENT)
-    ratio = sum(each.power for each in nearby) / fit.power[index]
-    is_vouched = known.vouches_for(line)
-    is_forced = fit.line_forcing(ratio * fit.power)[index] > FORCED
-    if ratio < LEAST_LINE or (ratio > (LOUD if is_forced else LOUDEST) and not is_vouched):
+    loudest = LOUD if fit.line_forcing(np.array([power]))[0] > FORCED else LOUDEST
+    if power < LEAST_LINE * fit.power[0] or (
+        power > loudest * fit.power[0] and not peak.is_vouched
+    ):
         return False
-    if abs(fit.given.carrier[index] - known.centre - line.frequency) > NEAR / SEGMENT:
-        return bool(is_broad or (is_vouched and decay < BROAD[1]) or test.is_tone)
-    return bool(test.is_tone or (is_vouched and is_broad and not test.is_cycle))
+    by_decay = np.zeros(PARAMETERS)
+    by_decay[[LOG_DIFFUSION, LOG_POWER]] = 1, -1
+    slowest = fit.decay[0] * np.exp(-np.sqrt(by_decay @ fit.covariance[0] @ by_decay))
+    is_resonance = fit.decay[0] < BROAD[1]
+    is_broad = is_resonance and slowest > BROAD[0]
+    if abs(fit.given.carrier[0] - peak.known.centre - frequency) > NEAR / SEGMENT:
+        return bool(is_tone or is_broad or (peak.is_vouched and is_resonance))
+    return bool(is_tone or (peak.is_vouched and is_broad and not peak.is_cycle))

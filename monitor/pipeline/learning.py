@@ -1,11 +1,12 @@
 """What a baseline keeps of one band, from its envelopes in healthy running."""
 
 import math
+from functools import partial
 
 import numpy as np
 
 from monitor.arrays import Floats, weighted_sum
-from monitor.dsp.baseband import LAG
+from monitor.dsp.baseband import LAG, Baseband
 from monitor.dsp.segments import BINS, IN_BAND, OFFSETS, SEGMENT, Segments
 from monitor.dsp.separation import NEAR, LineView
 from monitor.identification.background import Background, Line
@@ -17,10 +18,12 @@ from monitor.identification.spectral_model import CENTRE
 from monitor.identification.stationary import ONSET_KURTOSIS
 from monitor.pipeline.band_processor import BandProcessor
 from monitor.pipeline.baseline import BandBaseline, HealthyMode, StandingLine
+from monitor.pipeline.channels.analysis import Circumstances
 from monitor.pipeline.channels.fitting import LEAST_SAMPLES
+from monitor.pipeline.plan import Plan
 
-_FAINTEST_LINE = 0.02
-"""Of the power of the rest of the band's peak. Chance leaves fainter ones in any long record."""
+_FAINTEST_LINE = 0.02, 0.1
+"""Of the power of the band's peak, for a steady line and a moving one. Chance gives fainter ones."""
 
 _FLOOR_CELLS = 150
 """The floor is smoothed over about so many cells, which leaves a scatter of a tenth."""
@@ -48,14 +51,7 @@ def learn_band(processor: BandProcessor, row: int) -> BandBaseline | None:
     rest = found.fit.power[0] if found else floor[IN_BAND].sum() / SEGMENT
     lines = found.lines(0) if found else window.lines(0)
 
-    def hertz(frequency: float) -> float:
-        return round(float((frame.centre + frequency) * baseband.rate_hz), 6)
-
-    def standing(line: Line) -> StandingLine:
-        middle, low, high = map(hertz, (line.frequency, line.low, line.high))
-        return StandingLine(
-            middle, low, high, math.sqrt(line.power / 2), line.kurtosis < ONSET_KURTOSIS
-        )
+    hertz = partial(_hertz, baseband)
 
     def one_sided(density: Floats) -> tuple[float, ...]:
         return tuple(float(f"{x:.4g}") for x in density[frame.usable] / (2 * baseband.rate_hz))
@@ -74,8 +70,28 @@ def learn_band(processor: BandProcessor, row: int) -> BandBaseline | None:
         frequencies_hz=tuple(map(hertz, OFFSETS[frame.usable])),
         spectrum=one_sided(spectrum),
         floor=one_sided(floor),
-        lines=tuple(standing(line) for line in lines if line.power > _FAINTEST_LINE * rest),
+        lines=tuple(
+            _standing(baseband, x) for x in lines if x.power > _FAINTEST_LINE[x.moves] * rest
+        ),
         mode=mode,
+    )
+
+
+def lines_of_engine(processor: BandProcessor, plan: Plan) -> list[StandingLine]:
+    """Those that only the sensors together show. The plan's baseline has those of each sensor."""
+    if len(processor.mode.channels) > 1:
+        processor.analysis.readings(Circumstances(plan, is_healthy=True))
+    return [_standing(processor.baseband, line) for line in processor.analysis.unmixer.strays]
+
+
+def _hertz(baseband: Baseband, frequency: float) -> float:
+    return round(float((baseband.centre + frequency) * baseband.rate_hz), 6)
+
+
+def _standing(baseband: Baseband, line: Line) -> StandingLine:
+    middle, low, high = (_hertz(baseband, each) for each in (line.frequency, line.low, line.high))
+    return StandingLine(
+        middle, low, high, math.sqrt(line.power / 2), line.kurtosis < ONSET_KURTOSIS
     )
 
 

@@ -1,18 +1,23 @@
 """One test of a window of coupled sensors: the least damped coordinate, and what its ν lacks."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from monitor.arrays import Complexes
 from monitor.dsp.baseband import LAG
+from monitor.dsp.segments import SEGMENT
+from monitor.dsp.separation import NEAR
+from monitor.identification.background import Line
 from monitor.identification.budget import Budget
-from monitor.identification.modal.algebra import Transitions
+from monitor.identification.modal.algebra import Transitions, adjoint, inverse
 from monitor.identification.modal.gaps import bridged, products_of
 from monitor.identification.modal.hidden import HIDING_MEMORY, HiddenPole, hidden_pole, memory_of
+from monitor.identification.modal.lines import Signature
 from monitor.identification.modal.saturation import Saturation, saturation_of
-from monitor.identification.modal.unmixing import likeness, shapes, unmix
+from monitor.identification.modal.unmixing import HORIZON, likeness, shapes, unmix
 from monitor.identification.scoring import Z95
 
 _SAMPLES_A_SENSOR = 4
@@ -20,6 +25,9 @@ _SAMPLES_A_SENSOR = 4
 
 _SAME_COORDINATE = 0.97
 """Weights this much alike are not changed, so that the fit stays warm. ν moves by the square."""
+
+_BLIND_LIKENESS = 0.97, 0.8
+"""How much of the mode must be left to cancel a line: one far from the mode, and one near it."""
 
 _MEMORY_SHARE, _STILL_FILLING = 0.15, 1.05
 """Sensors that are too few stay so, and chance does not. So one test has only this share in the
@@ -45,6 +53,7 @@ class Cluster:
     samples: int
     decay: float
     """Of the least damped pole, per lag."""
+    frequency: float
     selection_bias: float
     """The least of several noisy decays is too low by this much."""
     saturation: Saturation
@@ -53,10 +62,17 @@ class Cluster:
     hidden: HiddenPole | None
     is_unforced: bool
     """As in `Modes`."""
+    cancelled: tuple[Line, ...]
+    """The lines to which the weights are blind."""
 
     @property
     def shape(self) -> Complexes:
         return np.asarray(shapes(self.weights[None], self.products)[0])
+
+    @property
+    def power(self) -> float:
+        """Of the coordinate, within the band and without the lines."""
+        return float((self.weights @ self.products @ self.weights.conj()).real)
 
     def coordinate(self, envelopes: Complexes) -> Complexes:
         """The least damped mode's envelope, shaped (1, samples), at any sample rate."""
@@ -82,12 +98,12 @@ class Cluster:
 
 
 def cluster_of(
-    envelopes: Complexes, before: Cluster | None, *, has_notches: bool = False
+    envelopes: Complexes, before: Cluster | None, lines: Sequence[Signature] = ()
 ) -> Cluster | None:
     """None if too few samples are clear of gaps.
 
     `before` is the last test of the same sensors, whose weights are kept if they still do.
-    Notches give a mode memory of its own, so that no hidden modes can be told from it.
+    `lines` are those that were taken out of the envelopes.
     """
     envelopes = envelopes.astype(complex)
     if np.isnan(envelopes.real).any():
@@ -96,10 +112,13 @@ def cluster_of(
     if paired.sum() < _SAMPLES_A_SENSOR * len(envelopes):
         return None
     steps = Transitions.of(envelopes[:, :-1][:, paired], envelopes[:, 1:][:, paired])
-    modes, products = unmix(steps), steps.products
-    weights, samples = modes.weights[0], int(paired.sum())
-    memory = 0.0 if has_notches else memory_of(modes, envelopes)
-    if before and likeness(before.weights, weights, products) >= _SAME_COORDINATE:
+    whole = np.isfinite(envelopes[0, :-HORIZON] + envelopes[0, HORIZON:])
+    leaps = Transitions.of(envelopes[:, :-HORIZON][:, whole], envelopes[:, HORIZON:][:, whole])
+    modes, products = unmix(steps, leaps), steps.products
+    frequency = float(np.angle(modes.poles[0]) / (2 * np.pi * LAG))
+    weights, cancelled = _cancelling(modes.weights[0], frequency, products, lines)
+    samples, memory = int(paired.sum()), memory_of(modes, envelopes)
+    if before and not lines and likeness(before.weights, weights, products) >= _SAME_COORDINATE:
         weights = before.weights
     if before and samples < _STILL_FILLING * before.samples:
         memory = before.memory + _MEMORY_SHARE * (memory - before.memory)
@@ -108,4 +127,25 @@ def cluster_of(
     hides = memory > HIDING_MEMORY and saturation.in_all < decay
     hidden = hidden_pole(modes, envelopes) if hides else None
     bias, unforced = modes.selection_bias(samples), modes.is_unforced
-    return Cluster(weights, products, samples, decay, bias, saturation, memory, hidden, unforced)
+    numbers = samples, decay, frequency, bias, saturation, memory, hidden, unforced
+    return Cluster(weights, products, *numbers, cancelled)
+
+
+def _cancelling(
+    first: Complexes, frequency: float, products: Complexes, lines: Sequence[Signature]
+) -> tuple[Complexes, tuple[Line, ...]]:
+    """The first mode's weights, made blind to those lines for which they need change little.
+
+    The change is the one of least power (Frost, 1972). The lines nearest to the mode come first.
+    """
+    weights, cancelled, undo = first, list[Signature](), inverse(products)
+    for each in sorted(lines, key=lambda each: abs(each.line.frequency - frequency)):
+        shapes = np.hstack([x.shapes for x in (*cancelled, each)])
+        blind = (
+            first
+            - first @ shapes @ inverse(adjoint(shapes) @ undo @ shapes) @ adjoint(shapes) @ undo
+        )
+        is_near = each.line.holds(frequency, 2 * NEAR / SEGMENT)
+        if likeness(first, blind, products) > _BLIND_LIKENESS[int(is_near)]:
+            weights, cancelled = blind, [*cancelled, each]
+    return weights, tuple(each.line for each in cancelled)

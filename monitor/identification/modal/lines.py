@@ -1,69 +1,96 @@
 """Keeping the unmixing away from the lines of the machinery.
 
 A line decays more slowly than any mode, so the least damped mix of the sensors would be that line.
-The weights are therefore found from envelopes without the lines. They are applied to the raw ones,
-and the modal coordinate then masks its lines as any other row does.
+But a line has one shape across the sensors, and only that shape need be taken out, and only in the
+line's own cells. The shape is the one that stands highest over the line's flanks: a generalised
+eigenvector (Van Trees, 2002, "Optimum array processing"). The weights are found from what is left.
+They are applied to the raw envelopes, so the modal coordinate masks its lines as any row does.
 """
 
-from dataclasses import replace
+from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
-from monitor.arrays import Complexes
+from monitor.arrays import Complexes, Flags
 from monitor.dsp.segments import HOP, LEAD, SEGMENT, Segments, knocks_in, overlap_add
-from monitor.dsp.separation import LOBE, NEAR, widened
-from monitor.identification.afp import Identifier, Lines
-from monitor.identification.background import Background, Line
-from monitor.identification.modal.cluster import Cluster
-from monitor.identification.reconsideration import NARROW
+from monitor.dsp.separation import LOBE, NEAR, PEAK_HEIGHT, widened
+from monitor.identification.background import Line
+from monitor.identification.modal.algebra import adjoint, covariance, whitening
+from monitor.identification.modal.gaps import bridged, products_of
 
-_MOVING_HEIGHT = 10.0
-"""A moving line is in the cells that stand so far over the lower quartile of their bin."""
+_LEAST_HEIGHT = 3.0
+"""A shape is a line's if its mean power in the line's bins stands so far over the flanks."""
 
-_LEADING_LINE = 1.0
-"""Masked lines with this many times the mode's power show that the weights went after them."""
+_MOST_SHAPES = 3
+
+_UNFORCED = 0.1
+"""A shape whose flanks are this share of the sensors' own is that of no mode."""
+
+_TWIN = 0.3
+"""Two close lines have two shapes. The second counts with this share of the first one's power."""
 
 
-def without_lines(envelope: Complexes, lines: list[Line]) -> Complexes:
-    """From the middle of the first segment on, with NaN in knocks.
+@dataclass(frozen=True)
+class Signature:
+    """A line, and its shapes across the sensors as columns."""
 
-    All rows lose the same cells, so that the modes keep their shapes.
-    """
+    line: Line
+    shapes: Complexes
+
+
+def shared_lines(of_sensors: list[list[Line]]) -> list[Line]:
+    """The lines that a quarter of the sensors show, each as it is where it is the strongest."""
+    left, shared = sorted(chain(*of_sensors), key=lambda line: line.power), []
+    while left:
+        main = left[-1]
+        reach = max(main.high - main.low, 2 * LOBE / SEGMENT) / 2
+        count = len(left)
+        left = [line for line in left if abs(line.frequency - main.frequency) > reach]
+        if 4 * (count - len(left)) >= len(of_sensors):
+            shared.append(main)
+    return shared
+
+
+def without_lines(envelope: Complexes, lines: list[Line]) -> tuple[Complexes, list[Signature]]:
+    """From the middle of the first segment on, with NaN in gaps and knocks."""
+    envelope = np.where(knocks_in(envelope), np.nan, envelope)
     if not lines:
-        return np.where(knocks_in(envelope), np.nan, envelope)[:, LEAD + HOP :]
-    segments = Segments.of(envelope)
-    power = np.abs(segments.transforms) ** 2
-    pooled = np.sum(power / (power.mean(axis=(1, 2), keepdims=True) + 1e-35), axis=0)
-    is_high = pooled > _MOVING_HEIGHT * np.quantile(pooled, 0.25, axis=0)
-    masked = np.zeros(pooled.shape, bool)
-    for line in set(lines):
-        masked |= line.bins(LOBE / SEGMENT) & (is_high if line.moves else True)
-    cleaned = overlap_add(segments.transforms * ~widened(masked, 1))
-    return np.where(segments.fades[:, HOP:-HOP] == 1, cleaned, np.nan)
+        return envelope[:, LEAD + HOP :], []
+    segments = Segments.of(bridged(envelope, products_of(envelope[:, ::NEAR])))
+    transforms, signatures = segments.transforms, []
+    taken = np.any([line.bins() for line in lines], axis=0)
+    for line in sorted(lines, key=lambda line: -line.power):
+        flanks = line.bins(3 * NEAR / SEGMENT) & ~line.bins(NEAR / SEGMENT / 2)
+        flanks &= ~taken if (flanks & ~taken).sum() > NEAR else True
+        if (shapes := _take_out(transforms, line, flanks)).size:
+            signatures.append(Signature(line, shapes))
+    return np.where(segments.fades[:, HOP:-HOP] == 1, overlap_add(transforms), np.nan), signatures
 
 
-def stray_lines(
-    identifier: Identifier, known: Background, cluster: Cluster, members: list[Lines]
-) -> list[Line]:
-    """The lines that the last row holds in place of a mode, given those of its channels."""
-    own = identifier.lines[-1]
-    if not (identifier.solved[-1] and identifier.solutions):
-        return list(own.masked)
-    spectrum = identifier.solutions.spectrum
-    power, frequency = float(spectrum.power[-1]), float(spectrum.given.carrier[-1]) - known.centre
-    strays = [line for line in own.masked if line.power > _LEADING_LINE * power]
-    if spectrum.decay[-1] > NARROW and not cluster.is_unforced:
-        return strays
-    near = [
-        line
-        for lines in members
-        for line in lines.masked
-        if line.low - NEAR / SEGMENT < frequency < line.high + NEAR / SEGMENT
-    ]
-    is_doubted = 2 * len(near) > len(members) and known.floor is None
-    if cluster.is_unforced or own.on_ridge.is_tone or (is_doubted and not own.on_ridge.is_cycle):
-        line = max(
-            near, key=lambda each: each.power, default=Line(frequency, frequency, frequency, power)
-        )
-        strays.append(known.named(replace(line, power=min(line.power, power))))
-    return strays
+def _take_out(transforms: Complexes, line: Line, flanks: Flags) -> Complexes:
+    """Take a line out in place, and return its shapes. One that no mode can have goes altogether."""
+    sensors, near = len(transforms), line.bins(NEAR / SEGMENT)
+    inside, around = (
+        transforms[..., bins].reshape(sensors, -1).astype(complex) for bins in (line.bins(), flanks)
+    )
+    usual = covariance(around, around)
+    usual += np.diag(usual.diagonal()) * (sensors / around.shape[1]) ** 2
+    to_white = whitening(usual)
+    heights, vectors = np.linalg.eigh(to_white @ covariance(inside, inside) @ adjoint(to_white))
+    count = max(min(len(heights) - 1, _MOST_SHAPES), 1)
+    filters, heights = adjoint(vectors[:, ::-1][:, :count]) @ to_white, heights[::-1][:count]
+    shapes = usual @ adjoint(filters)
+    forcing = (np.abs(shapes) ** 2 / usual.diagonal().real[:, None]).sum(axis=0)
+    powers, is_unforced = (heights - 1) * forcing, forcing < _UNFORCED
+    # A mode may lie in the line's bins too, so a forced shape must be as the first one is.
+    is_twin = (powers >= _TWIN * powers[0]) & (forcing * _TWIN < forcing[0])
+    chosen = (heights > _LEAST_HEIGHT) & (is_unforced | is_twin & (np.arange(count) < 2))
+    parts = np.tensordot(filters[chosen], transforms, 1)
+    power = np.abs(parts) ** 2
+    is_line = widened(power > PEAK_HEIGHT, 1) & near | (line.bins() & (not line.moves))
+    kept = (
+        np.where(is_line, 1 / np.sqrt(np.maximum(power, 1)), 1) * ~is_unforced[chosen, None, None]
+    )
+    transforms -= np.tensordot(shapes[:, chosen].astype(np.complex64), parts * (1 - kept), 1)
+    return np.asarray(shapes[:, chosen])

@@ -19,6 +19,10 @@ from monitor.identification.modal.algebra import Transitions, adjoint, whitening
 IN_BAND_SLOWING = 1.3
 """The band cuts off a line's skirts, so that rates over one lag read this many times too low."""
 
+
+HORIZON = 3
+"""In lags. A mode outlasts it, and the memory of a probe tube or of a hump of noise does not."""
+
 _FAINTEST_DIRECTION = 1e-7
 """Beneath this share of the power lies the rounding of single precision."""
 
@@ -58,20 +62,24 @@ class Modes:
 
         Modes whose decays chance could have swapped with it are averaged in.
         """
-        gaps = self.decays - self.decays[0]
+        gaps = np.maximum(self.decays - self.decays[0], 0)
         variance = max(self.decays[0], 1 / samples) / samples
         return float(np.average(gaps, weights=np.exp(-(gaps**2) / (_RIVALRY * variance))))
 
 
-def unmix(steps: Transitions) -> Modes:
+def unmix(steps: Transitions, leaps: Transitions) -> Modes:
+    """From transitions over one lag, and over `HORIZON` lags."""
     to_white = whitening(steps.products, _FAINTEST_DIRECTION)
-    poles, vectors = np.linalg.eig(to_white @ steps.lagged @ adjoint(to_white))
-    order = np.argsort(-np.abs(poles))
+    lasting, vectors = np.linalg.eig(to_white @ leaps.lagged @ adjoint(to_white))
+    order = np.argsort(-np.abs(lasting))
     weights = np.linalg.pinv(vectors)[order] @ to_white
+    poles = np.vecdot(weights, weights @ steps.lagged) / np.vecdot(
+        weights, weights @ steps.products
+    )
     weights *= np.abs(shapes(weights, steps.products)).max(axis=1, keepdims=True)
     first, forcing = weights[0], steps.forcing
     own, if_independent = first @ forcing @ first.conj(), abs(first) ** 2 @ forcing.diagonal()
-    return Modes(poles[order], weights, bool(own.real < _UNFORCED * if_independent.real))
+    return Modes(poles, weights, bool(own.real < _UNFORCED * if_independent.real))
 
 
 def shapes(weights: Complexes, products: Complexes) -> Complexes:

@@ -8,7 +8,7 @@ was seen to grow, and the ridge steers the band.
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -47,6 +47,8 @@ class Circumstances:
     plan: Plan
     running: bool = True
     rate_error: float = 0.0
+    is_healthy: bool = False
+    """A baseline is being learnt."""
 
 
 @dataclass(frozen=True)
@@ -105,7 +107,7 @@ class Analysis:
         fitter, unmixer, channels = self.fitter, self.unmixer, self.envelopes.channels
         if not now.running:
             self.departures.reset()
-        facts, known = self._facts(now), self._backgrounds(now.plan)
+        facts, known = self._facts(now), self._backgrounds(now)
         fitter.grown[:channels] |= facts["still_loud"]
         fitter.refresh(np.arange(self.envelopes.rows) < channels, known)
         is_usable = ~(facts["silent"] | facts["faulty"] | facts["heavily_clipped"])
@@ -150,15 +152,14 @@ class Analysis:
             "recent_amplitude": np.sqrt(disturbances.level.recent_power),
         }
 
-    def _backgrounds(self, plan: Plan) -> list[Background]:
-        if self._known[0] != (key := (plan.fundamentals_hz, self._baseband.centre)):
+    def _backgrounds(self, now: Circumstances) -> list[Background]:
+        plan = now.plan
+        if self._known[0] != (key := (plan.fundamentals_hz, self._baseband.centre, now.is_healthy)):
             baselines: Sequence[BandBaseline | None] = self._baselines or [None] * len(
                 self.has_mode
             )
-            self._known = (
-                key,
-                [background_of(b, plan.fundamentals_hz, self._baseband) for b in baselines],
-            )
+            found = (background_of(b, plan.fundamentals_hz, self._baseband) for b in baselines)
+            self._known = key, [replace(each, is_healthy=now.is_healthy) for each in found]
         return self._known[1]
 
     def _set_growth_rates(self, rows: list[Observation], fits: Fits | None, chosen: range) -> None:

@@ -5,11 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from monitor.arrays import Floats, Integers
+from monitor.arrays import Floats
 from monitor.dsp.baseband import REACH, Baseband
 from monitor.dsp.segments import OFFSETS
 from monitor.identification.background import Background, Line
+from monitor.identification.modal.cluster import Cluster
+from monitor.identification.modal.lines import shared_lines
+from monitor.identification.reconsideration import LEAST_LINE
 from monitor.pipeline.baseline import BandBaseline
+
+_LEFT_OF_MOVING = 0.01
+"""Probe tubes change a line's shape as it moves, so weights that cancel it leave this share."""
 
 _MOST_ORDERS = 12
 """In the passband. With more, any line would lie near one of them, and that would prove nothing."""
@@ -36,7 +42,9 @@ def background_of(
         return np.asarray(np.maximum(known, 1e-60) * 2 * rate_hz)
 
     lines = tuple(
-        Line(offset(x.frequency_hz), offset(x.low_hz), offset(x.high_hz), 2 * x.rms**2)
+        Line(
+            offset(x.frequency_hz), offset(x.low_hz), offset(x.high_hz), 2 * x.rms**2, is_known=True
+        )
         for x in baseline.lines
     )
     floor = usual = on_bins(baseline.floor)
@@ -47,24 +55,22 @@ def background_of(
     return Background(centre, tuple(orders), floor, usual, lines)
 
 
-def mixed(backgrounds: list[Background], members: Integers, weights: Floats) -> Background:
-    """Of a modal coordinate, given the moduli of its weights.
+def mixed(own: list[Background], cluster: Cluster) -> Background:
+    """Of a modal coordinate, from those of its sensors.
 
     A line gets the power that it has if all sensors add in phase. The floor is taken for flat,
     since that of each sensor holds the other modes of the cluster.
     """
-    own: list[Background] = [backgrounds[row] for row in members]
-    if own[0].usual is None:
-        return own[0]
-    lines: list[Line] = []
-    parts = [
-        (x, w * math.sqrt(x.power)) for b, w in zip(own, weights, strict=True) for x in b.lines
-    ]
-    while parts:
-        main = max(parts, key=lambda part: part[1])[0]
-        reach = own[0].tolerance(main)
-        same = [part for part in parts if abs(part[0].frequency - main.frequency) < reach]
-        lines.append(replace(main, power=sum(amplitude for _, amplitude in same) ** 2))
-        parts = [part for part in parts if part not in same]
+    first, weights = replace(own[0], cancelled=cluster.cancelled), np.abs(cluster.weights)
+    if first.usual is None:
+        return first
+    lines = []
+    for line in shared_lines([list(each.lines) for each in own]):
+        powers = [sum(x.power for x in b.lines if x.overlaps(line)) for b in own]
+        power = float(weights @ np.sqrt(powers)) ** 2
+        if not any(map(line.overlaps, cluster.cancelled)):
+            lines.append(replace(line, power=power))
+        elif line.moves and _LEFT_OF_MOVING * power > LEAST_LINE * cluster.power:
+            lines.append(replace(line, power=_LEFT_OF_MOVING * power))
     usual = weights**2 @ np.array([each.usual for each in own]) * max(len(own) / 4, 1)
-    return replace(own[0], floor=np.ones_like(usual), usual=usual, lines=tuple(lines))
+    return replace(first, floor=np.ones_like(usual), usual=usual, lines=tuple(lines))

@@ -85,7 +85,7 @@ def _about_mode(fitter: Fitter, row: int) -> Complexes:
     """A row's window without its lines, turned so that the mode lies at zero."""
     rows, start, end = np.array([row]), fitter.envelopes.start, fitter.envelopes.end
     envelope, frame = fitter.window(rows)
-    cleaned = without_lines(envelope, list(fitter.identifier.lines[row].masked))[0]
+    cleaned = without_lines(envelope, list(fitter.identifier.lines[row].masked))[0][0]
     turns = fitter.identifier.spectra.read(rows).ridge * np.arange(end - start)
     return np.asarray(
         cleaned[start - frame.first * HOP :][: end - start] * np.exp(-2j * np.pi * turns)

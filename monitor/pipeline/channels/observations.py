@@ -97,7 +97,9 @@ def observe(
         numbers["tones_hz"] = tuple(
             (baseband.centre + line.frequency) * rate_hz
             for line in lines.masked
-            if (line.is_known or line.is_unknown) and line.power > LEAST_LINE * power[row] and abs(line.frequency) < SOFT_EDGE
+            if (line.is_known or line.is_unknown)
+            and line.power > LEAST_LINE * power[row]
+            and abs(line.frequency) < SOFT_EDGE
         )
         if row < len(baselines):
             baseline, whole = baselines[row], rest[row] + spectra.line_power[row]

@@ -4,16 +4,17 @@ import numpy as np
 
 from monitor.arrays import Complexes, Flags, Integers
 from monitor.dsp.amplitude import InBand
-from monitor.dsp.segments import HOP
+from monitor.dsp.segments import HOP, IN_BAND, SEGMENT
 from monitor.identification.background import Background, Line
 from monitor.identification.fits import Fits
 from monitor.identification.modal.cluster import cluster_of
 from monitor.identification.modal.coupling import MOST_SENSORS, coupled_sensors
-from monitor.identification.modal.lines import stray_lines, without_lines
+from monitor.identification.modal.lines import Signature, shared_lines, without_lines
 from monitor.pipeline.channels.backgrounds import mixed
 from monitor.pipeline.channels.fitting import LEAST_SAMPLES, Fitter
 from monitor.pipeline.channels.observations import Observation
 from monitor.pipeline.channels.records import Columns
+from monitor.pipeline.engine.strays import stray_lines
 from monitor.pipeline.estimate import Status
 from monitor.pipeline.rules.verdict import Verdict
 
@@ -25,6 +26,11 @@ _LEAST_SIGNAL = 0.5
 
 _FULL = 0.8
 """Only a window this full can show that channels which were coupled are so no longer."""
+
+_FAINT_LINE = 0.02
+"""Of a channel's power. Chance leaves fainter lines in any window."""
+
+_MOST_STRAYS = 3
 
 _OF_ANY_MEMBER = (
     "suspect",
@@ -48,14 +54,17 @@ class Unmixer:
         self._fitter, self._envelopes, self._half_band = fitter, fitter.envelopes, half_band
         self._row = np.arange(fitter.envelopes.channels, fitter.envelopes.rows)
         self._patience = 1 - 0.07 * (place % 4)
-        self._due = self._coupling_due = self._strays_due = 0
+        self._due = self._coupling_due = self._review_due = 0
         self._usable, self._signal = self.coupled.copy(), 0.0
-        self._strays: list[Line] = []
+        self.strays: list[Line] = []
         """Lines that the weights would seek out in the mode's place, if they were let."""
+        self._avoided: list[Line] = []
+        self._doubted: list[Line] = []
+        """All lines that the weights avoid, and the unknown ones that many channels have masked."""
 
     def invalidate(self) -> None:
         """Start as if no weights had been found yet."""
-        self._due = self._coupling_due = self._strays_due = 0
+        self._due = self._coupling_due = self._review_due = 0
         self._envelopes.cluster = None
 
     def refresh(self, usable: Flags, known: list[Background]) -> list[Background]:
@@ -72,17 +81,17 @@ class Unmixer:
         if not (has_restarted or envelopes.end >= self._due or (usable != self._usable).any()):
             return self._rebuild(known)
         self._usable, self._signal = usable, signal
-        if has_restarted or envelopes.end >= self._strays_due:
-            self._strays, self._strays_due = [], envelopes.end + round(signal)
+        if has_restarted or envelopes.end >= self._review_due:
+            self.strays, self._review_due = [], envelopes.end + round(signal)
         self._renew(known)
         rows = self._rebuild(known)
-        if envelopes.cluster and not fitter.grown[-1]:
-            others = [fitter.identifier.lines[row] for row in envelopes.members]
-            if strays := stray_lines(fitter.identifier, rows[-1], envelopes.cluster, others):
-                self._strays = (self._strays + strays)[-4:]
-                fitter.identifier.solved[-1] = False
-                self._renew(known)
-                rows = self._rebuild(known)
+        for _ in range(_MOST_STRAYS - len(self.strays)):
+            if not (strays := self._new_strays(rows[-1])):
+                break
+            self.strays += strays
+            fitter.identifier.solved[-1] = False
+            self._renew(known)
+            rows = self._rebuild(known)
         self._due = envelopes.end + round(self._patience * self._renewal_share() * signal)
         return rows
 
@@ -107,7 +116,9 @@ class Unmixer:
         evidence.few_sensors = cluster.hidden is not None
         members = [rows[row] for row in self._envelopes.members]
         evidence.has_baseline = members[0].evidence.has_baseline
-        evidence.unknown_stray = any(not line.is_known for line in self._strays)
+        evidence.unknown_stray = any(not line.is_known for line in self.strays)
+        ridge = self._fitter.identifier.ridge[-1]
+        evidence.doubted_peak = any(x.holds(ridge) for x in (*self._doubted, *self._avoided))
         evidence.outgrown = self._fitter.identifier.lines[-1].outgrown
         for name in ("known_lines", "floor_over_baseline", "beyond_baseline"):
             setattr(evidence, name, float(np.median([getattr(m.evidence, name) for m in members])))
@@ -130,15 +141,48 @@ class Unmixer:
             high = np.maximum(own, budget.high[-1])
             budget.revise("engine", (budget.nu[coupled], budget.low[coupled], high), coupled)
 
+    def _lines(self, rows: Integers, *, are_known: bool) -> list[Line]:
+        """Those that many of these channels have masked."""
+        identifier = self._fitter.identifier
+        spectra = identifier.spectra.read(rows)
+        least = _FAINT_LINE * spectra.density[:, IN_BAND].sum(axis=1) / SEGMENT
+        return shared_lines(
+            [
+                [
+                    x
+                    for x in identifier.lines[row].masked
+                    if x.power > faint and (x.is_known if are_known else x.is_unknown)
+                ]
+                for row, faint in zip(rows, least, strict=True)
+            ]
+        )
+
+    def _new_strays(self, known: Background) -> list[Line]:
+        """A peak that was seen to grow is none. With a baseline, no peak that it lacks is one."""
+        cluster, fitter = self._envelopes.cluster, self._fitter
+        self._doubted = []
+        if not cluster or fitter.grown[-1]:
+            return []
+        if known.floor is None:
+            self._doubted = self._lines(self._envelopes.members, are_known=False)
+        strays = stray_lines(fitter.identifier, known, cluster, self._doubted)
+        return [x for x in strays if sum(map(x.overlaps, self.strays)) < 2]
+
     def _renew(self, known: list[Background]) -> None:
         """Find the coupled channels and their modes."""
         envelopes, rows = self._envelopes, np.flatnonzero(self._usable)
         before, members, envelopes.cluster = envelopes.cluster, envelopes.members, None
         if len(rows) > 1:
-            seen = (x for row in rows for x in self._fitter.identifier.lines[row].masked)
-            lines = [*self._strays, *(line for line in seen if line.is_known)]
+            learnt = shared_lines([list(known[row].lines) for row in rows])
+            lines = (
+                learnt
+                + [x for x in self._lines(rows, are_known=True) if not any(map(x.overlaps, learnt))]
+                + self.strays
+            )
+            self._avoided = lines
             envelope, frame = self._fitter.window(rows)
-            cleaned = without_lines(envelope, lines)[:, envelopes.start - frame.first * HOP :]
+            cleaned, signatures = without_lines(envelope, lines)
+            cleaned = cleaned[:, envelopes.start - frame.first * HOP :]
             in_band = InBand(len(rows), self._half_band).push(cleaned)[0]
             if envelopes.end >= self._coupling_due or not self.coupled[rows].all():
                 self.coupled[rows] &= self._signal < _FULL * envelopes.length
@@ -150,14 +194,15 @@ class Unmixer:
             envelopes.members = rows[chosen]
             if len(chosen) > 1:
                 kept = before if np.array_equal(members, envelopes.members) else None
-                envelopes.cluster = cluster_of(in_band[chosen], kept, has_notches=bool(lines))
+                heard = [Signature(each.line, each.shapes[chosen]) for each in signatures]
+                envelopes.cluster = cluster_of(in_band[chosen], kept, heard)
         if not (before and envelopes.cluster and envelopes.cluster.weights is before.weights):
             self._fitter.invalidate(self._row, is_same_mode=True)
 
     def _rebuild(self, known: list[Background]) -> list[Background]:
-        envelopes = self._envelopes
-        weights = np.abs(envelopes.cluster.weights) if envelopes.cluster else None
-        rows = [*known, known[0] if weights is None else mixed(known, envelopes.members, weights)]
+        envelopes, cluster = self._envelopes, self._envelopes.cluster
+        own = [known[row] for row in envelopes.members]
+        rows = [*known, mixed(own, cluster) if cluster else known[0]]
         self._fitter.refresh(np.arange(envelopes.rows) == envelopes.channels, rows)
         return rows
 

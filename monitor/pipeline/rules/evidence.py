@@ -77,6 +77,8 @@ class Evidence:
     unknown_lines: float = 0.0
     unknown_stray: bool = False
     """The unmixing has had to avoid a line that is not known."""
+    doubted_peak: bool = False
+    """The sensors take the peak of their modal coordinate for an unknown line."""
     masked_share: float = 0.0
     line_forcing: float = 0.0
     """These two are as in `Solution` and `Fits`."""

@@ -2,10 +2,17 @@
 
 import math
 
+from monitor.identification.reconsideration import LEAST_LINE
 from monitor.pipeline.estimate import Regime
 from monitor.pipeline.latch import Finding
 from monitor.pipeline.rules.evidence import Evidence
-from monitor.pipeline.rules.terms import POOR_MISFIT, is_rejected, may_be_tone, unknown_line
+from monitor.pipeline.rules.terms import (
+    POOR_MISFIT,
+    is_rejected,
+    is_young,
+    may_be_tone,
+    unknown_line,
+)
 from monitor.pipeline.rules.withholding import measured, too_fast
 
 _CLEAR_MARGINS = 1.25
@@ -47,6 +54,7 @@ def erosion(e: Evidence, regime: Regime) -> Finding:
     if e.engine and e.engine.erosion is Finding.PAST:
         return Finding.PAST
     is_spoilt = unknown_line(e) and e.misfit > POOR_MISFIT
+    is_spoilt |= is_young(e) and e.known_lines + e.unknown_lines > LEAST_LINE
     return Finding.BLIND if is_too_wide(e) or is_spoilt or _must_wait(e) else Finding.PAST
 
 

@@ -61,9 +61,14 @@ _SURELY_NO_TONE, _YOUNG_LAGS = -4.0, 480
 """An alarm waits for such a log-likelihood ratio against a tone, for so much signal at most."""
 
 
+def is_young(e: Evidence) -> bool:
+    return e.lags < _YOUNG_LAGS
+
+
 def may_be_tone(e: Evidence) -> bool:
-    is_open = e.line_presence > 0.5 and e.tone_evidence > _SURELY_NO_TONE and e.lags < _YOUNG_LAGS
-    return faint_tone(e) or e.repeating or (is_open and not is_loud(e)) or intruder(e)
+    is_open = e.line_presence > 0.5 and e.tone_evidence > _SURELY_NO_TONE and not is_loud(e)
+    is_early = is_young(e) and (is_open or e.doubted_peak)
+    return faint_tone(e) or e.repeating or is_early or intruder(e)
 
 
 def intruder(e: Evidence) -> bool:

@@ -1,0 +1,43 @@
+"""Whether the modal coordinate holds a line of the machinery in place of a mode."""
+
+from dataclasses import replace
+
+from monitor.dsp.segments import SEGMENT
+from monitor.dsp.separation import NEAR
+from monitor.identification.afp import Identifier
+from monitor.identification.background import Background, Line
+from monitor.identification.modal.cluster import Cluster
+from monitor.identification.reconsideration import BROAD
+from monitor.identification.whittle import FAIR_MISFIT
+
+_LEADING_LINE = 0.5
+"""A masked line at the pole, with this share of the mode's power, has drawn the weights to it."""
+
+
+def stray_lines(
+    identifier: Identifier, known: Background, cluster: Cluster, doubted: list[Line]
+) -> list[Line]:
+    """Those of the last row. `doubted` are the unknown lines that its sensors have masked.
+
+    A sensor cannot tell such a line from a limit cycle among damped modes. The coordinate can: a
+    limit cycle is alone in it, and then obeys the model.
+    """
+    own = identifier.lines[-1]
+    if not (identifier.solved[-1] and identifier.solutions):
+        return [line for line in own.masked if line.holds(cluster.frequency)]
+    solution = identifier.solutions[[-1]]
+    spectrum, test = solution.spectrum, own.on_ridge
+    power, frequency = float(spectrum.power[0]), float(spectrum.given.carrier[0]) - known.centre
+    peak = Line(frequency, frequency, frequency, power)
+    near = [line for line in doubted if line.holds(frequency, NEAR / SEGMENT)]
+    misfit = max(solution.spectrum_misfit[0], solution.histogram_misfit[0])
+    obeys = misfit < 2 * FAIR_MISFIT and not solution.unsteady.flickering[0]
+    obeys &= test.is_cycle or not test.presence
+    is_doubted = bool(near) or (known.vouches_for(peak) and spectrum.decay[0] < BROAD[0])
+    strays = [
+        x for x in own.masked if x.holds(cluster.frequency) and x.power > _LEADING_LINE * power
+    ]
+    is_alone = cluster.is_unforced and (spectrum.decay[0] < BROAD[0] or bool(near))
+    if is_alone or test.is_tone or (is_doubted and not obeys):
+        strays.append(known.named(replace(near[0], power=power) if near else peak))
+    return strays
