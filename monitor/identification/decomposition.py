@@ -83,7 +83,9 @@ class Separated(Batch):
             peak = float(np.quantile(tops[parts.shares[row] > 0.1], 0.25))
             for line in lines_in(parts.power[row] * parts.masked[row], parts.shares[row]):
                 if line.moves and line.density > _CLEAR_LINE * peak:
-                    admit(view, row, line, peak, 2 * NEAR / SEGMENT + line.high - line.low)
+                    # One that sweeps may go as far again, but a gust must not pass for it there.
+                    onward = (line.high - line.low) * (line.density > _CLEAR_LINE**2 * peak)
+                    admit(view, row, line, peak, NEAR / SEGMENT + 1.5 * onward)
                     changed[row] = True
         is_vague = (parts.masked & parts.on_ridge).mean(axis=(1, 2)) * len(BINS) > LOBE
         view.agility[is_vague] = _STIFF

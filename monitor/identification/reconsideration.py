@@ -32,6 +32,9 @@ NARROW, BROAD = 0.035 / LAG, (0.08 / LAG, 0.6 / LAG)
 """Decay rates. A mode near onset is faster than the first. A resonance between the other two is
 wider than a line's mask, and narrower than a hump of the noise."""
 
+_FIRM_CYCLE = 8.0
+"""On an order, only a limit cycle with this relaxation, in units of D/E[A²], is believed."""
+
 FORCED = 1 / 3
 """A limit cycle has skirts about as high as those of a resonance that the same noise drives."""
 
@@ -49,7 +52,7 @@ class _Peak:
     test: PhaseTest
     is_narrow: bool
     is_cycle: bool
-    """Its phase diffuses as its skirts demand, and nobody has said that the engine is healthy."""
+    """Its phase diffuses as its skirts demand, and nothing that is known speaks against that."""
 
     @property
     def is_vouched(self) -> bool:
@@ -72,7 +75,8 @@ def reconsider(
     fit, window = found.fit, found.window
     standing = standing_lines(window.parts, frame.usable)[1] & ~window.view.standing
     # A mode that the model describes is a mode, even where it is said to be healthy.
-    is_odd = (fit.misfit(window.spectra) > FAIR_MISFIT) | (fit.given.shape.nu > 0)
+    is_poor = fit.misfit(window.spectra) > FAIR_MISFIT
+    is_odd = is_poor | (fit.given.shape.nu > 0)
     is_narrow = fit.decay < np.where(is_odd & [x.is_healthy for x in known], BROAD[0], NARROW)
     tests, view = [PhaseTest()] * len(known), window.view[np.arange(len(known))]
     doubted: dict[int, _Peak] = {}
@@ -80,7 +84,10 @@ def reconsider(
         test = tests[row] = _test(found, row, envelope[row, LEAD + HOP : -HOP])
         lines = _peak_as_lines(found, row, None if is_narrow[row] else standing[row])
         is_cycle = test.is_cycle and fit.skirt_bins[row] > NEAR
-        is_cycle &= not (known[row].is_healthy and is_odd[row])
+        if known[row].is_healthy:
+            is_cycle &= not is_odd[row]
+        elif lines and known[row].vouches_for(lines[0]):
+            is_cycle &= fit.given.shape.relaxation[row] > _FIRM_CYCLE and not is_poor[row]
         peak = _Peak(lines, known[row], test, fit.decay[row] < NARROW, is_cycle)
         if lines and peak.is_doubtful:
             doubted[row] = peak

@@ -36,6 +36,9 @@ from monitor.sensors.faults import Faults
 
 _WARM_UP = WARM_UP_CYCLES * LAG
 
+_NEAR_BAND = 0.8 / LAG
+"""A line this near to the band's centre can wander into the band."""
+
 _LEAST_RECENT = 0.25
 """A channel with less signal than this share of the last warm-up lives on its past."""
 
@@ -190,7 +193,7 @@ class Analysis:
             self.was_unstable[row] = verdict.regime is Regime.UNSTABLE
             if verdict.erosion is Finding.CLEAR:
                 self._was_stable[row], self.fitter.grown[row] = True, False
-            if evidence.engine and evidence.engine.regime is Regime.UNSTABLE:
+            if evidence.engine and evidence.engine.is_unstable:
                 self.fitter.grown[row] = True
             self.fitter.grown[row] |= self._was_stable[row] and verdict.erosion is Finding.PAST
             if row < len(self.has_mode):
@@ -204,7 +207,7 @@ class Analysis:
         seen = tuple(line for line in seen if line.is_known or not self.was_unstable[row])
         powers: Floats = np.array(
             [
-                sum(line.power for line in lines if abs(line.frequency) < SOFT_EDGE)
+                sum(line.power for line in lines if abs(line.frequency) < _NEAR_BAND)
                 for lines in (seen, self._known[1][row].lines)
             ]
         )

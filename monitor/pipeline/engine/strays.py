@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from monitor.dsp.segments import SEGMENT
+from monitor.dsp.segments import BINS, SEGMENT
 from monitor.dsp.separation import NEAR
 from monitor.identification.afp import Identifier
 from monitor.identification.background import Background, Line
@@ -12,6 +12,9 @@ from monitor.identification.whittle import FAIR_MISFIT
 
 _LEADING_LINE = 0.5
 """A masked line at the pole, with this share of the mode's power, has drawn the weights to it."""
+
+_SKIRTS, _LEAST_SKIRTS = (abs(BINS) > NEAR) & (abs(BINS) < 6 * NEAR), 0.6
+"""A mode that is alone in its coordinate makes at least this share of the density in these bins."""
 
 
 def stray_lines(
@@ -32,7 +35,10 @@ def stray_lines(
     near = [line for line in doubted if line.holds(frequency, NEAR / SEGMENT)]
     misfit = max(solution.spectrum_misfit[0], solution.histogram_misfit[0])
     obeys = misfit < 2 * FAIR_MISFIT and not solution.unsteady.flickering[0]
-    obeys &= test.is_cycle or not test.presence
+    share = float((spectrum.model.mode / spectrum.model.total)[0, _SKIRTS].mean())
+    obeys &= (test.is_cycle or not test.presence) and share > _LEAST_SKIRTS
+    import os
+    if near and os.environ.get("V"): print(f"   share {share:.2f} misfit {misfit:.1f} fl {solution.unsteady.flickering[0]} pres {test.presence:.1f} diff {test.diffusion:.1f} unf {cluster.is_unforced} decay {spectrum.decay[0]*320:.1f}")
     is_doubted = bool(near) or (known.vouches_for(peak) and spectrum.decay[0] < BROAD[0])
     strays = [
         x for x in own.masked if x.holds(cluster.frequency) and x.power > _LEADING_LINE * power

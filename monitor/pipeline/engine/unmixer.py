@@ -134,7 +134,11 @@ class Unmixer:
         """
         is_member = np.isin(np.arange(len(self.coupled)), self._envelopes.members)
         for row in np.flatnonzero(self.coupled).tolist():
-            rows[row].evidence.engine = verdict.for_channels(is_unmixed=bool(is_member[row]))
+            evidence, ridge = rows[row].evidence, self._fitter.identifier.ridge[row]
+            if not self._fitter.grown[row]:
+                evidence.at_stray = any(line.holds(ridge) for line in self.strays)
+                evidence.doubted_peak = any(line.holds(ridge) for line in self._doubted)
+            evidence.engine = verdict.for_channels(is_unmixed=bool(is_member[row]))
         if fits and verdict.status is Status.OK:
             budget, coupled = fits.budget, np.flatnonzero(self.coupled)
             own = np.where(is_member, budget.nu[:-1], budget.high[:-1])[coupled]

@@ -14,6 +14,8 @@ class EngineVerdict:
     has_nu: bool
     regime: Regime
     erosion: Finding
+    is_unstable: bool
+    """Surely enough for the alarm."""
     warnings: tuple[Doubt, ...]
     is_unmixed: bool
     """Whether the channel went into the engine's fit."""
@@ -78,7 +80,9 @@ class Evidence:
     unknown_stray: bool = False
     """The unmixing has had to avoid a line that is not known."""
     doubted_peak: bool = False
-    """The sensors take the peak of their modal coordinate for an unknown line."""
+    """The peak lies where other sensors show a line."""
+    at_stray: bool = False
+    """It lies at a line that the engine has found to be no mode."""
     masked_share: float = 0.0
     line_forcing: float = 0.0
     """These two are as in `Solution` and `Fits`."""

@@ -4,7 +4,7 @@ import math
 
 from monitor.identification.background import OUTGROWN
 from monitor.identification.reconsideration import FORCED, LEAST_LINE, LOUD, LOUDEST
-from monitor.pipeline.estimate import Doubt, Regime
+from monitor.pipeline.estimate import Doubt
 from monitor.pipeline.rules.evidence import Evidence
 
 _LEAST_NOISE_DRIVEN_DECOHERENCE = 5e-4
@@ -72,9 +72,9 @@ def may_be_tone(e: Evidence) -> bool:
 
 
 def intruder(e: Evidence) -> bool:
-    """Whether the peak is a line that came without growing, as no mode can."""
+    """Whether the peak is a line that came without growing, or that is no mode of the engine."""
     is_loud_cycle = is_loud(e) and e.signal_to_noise > _LOUDEST_FAINT_TONE
-    return e.arrived and not (e.broken_out or is_loud_cycle or e.nu_high < -e.margin)
+    return (e.arrived or e.at_stray) and not (e.broken_out or is_loud_cycle or e.nu_high < -e.margin)
 
 
 def is_loud(e: Evidence) -> bool:
@@ -116,7 +116,7 @@ def is_rejected(e: Evidence) -> bool:
 def loud_line(e: Evidence) -> bool:
     """Whether a masked line is too loud for machinery, came with a break-out, or is the engine's."""
     grew = e.still_loud and e.known_lines + e.unknown_lines > OUTGROWN
-    if e.engine and e.engine.regime is Regime.UNSTABLE and e.unknown_lines > 1:
+    if e.engine and e.engine.is_unstable and e.unknown_lines > 1:
         return True
     is_forced = e.line_forcing > FORCED
     return e.peaked and (grew or e.unknown_lines > (LOUD if is_forced else LOUDEST))

@@ -33,7 +33,8 @@ class Verdict:
 
     def for_channels(self, *, is_unmixed: bool) -> EngineVerdict:
         has_nu = self.status is Status.OK
-        return EngineVerdict(has_nu, self.regime, self.erosion, self.warnings, is_unmixed)
+        is_unstable = self.instability is Finding.PAST
+        return EngineVerdict(has_nu, self.regime, self.erosion, is_unstable, self.warnings, is_unmixed)
 
 
 def judge(evidence: Evidence) -> Verdict:
