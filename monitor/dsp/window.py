@@ -35,6 +35,11 @@ class Spectra(Batch):
     line_power: Floats
     """The mean square of the masked cells within the band."""
 
+    @property
+    def power(self) -> Floats:
+        """The mean square within the band, without the masked lines."""
+        return np.asarray(self.density[:, IN_BAND].sum(axis=1) / SEGMENT + 1e-60)
+
     @classmethod
     def of(cls, cells: Floats, totals: Floats) -> "Spectra":
         """From the sums over segments of what `contributions` gives."""

@@ -7,7 +7,7 @@ last solution. The error of such a step is of second order in its length, so a r
 grown long asks for a rebuild.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from monitor.dsp.histograms import RollingHistograms
 from monitor.dsp.ring import ALL, Rows
 from monitor.dsp.segments import BINS, HOP, SEGMENT, Segments, overlap_add
 from monitor.dsp.separation import PLACES, LineView, separate
-from monitor.dsp.window import RollingSpectra, contributions
+from monitor.dsp.window import RollingSpectra, Spectra, contributions
 from monitor.identification.background import Background, Line
 from monitor.identification.blocks import RollingBlocks
 from monitor.identification.decomposition import LEAST_SHARE, Decomposition, Frame, Separated
@@ -24,7 +24,7 @@ from monitor.identification.equaliser import equalised
 from monitor.identification.model import Model
 from monitor.identification.peaks import has_peak
 from monitor.identification.phase_diffusion import PhaseTest
-from monitor.identification.reconsideration import reconsider
+from monitor.identification.reconsideration import LEAST_LINE, reconsider
 from monitor.identification.saturation import SATURATIONS
 from monitor.identification.scoring import Step
 from monitor.identification.solution import Solution, solve
@@ -32,6 +32,9 @@ from monitor.identification.spectral_model import LOG_DIFFUSION, LOG_POWER, NEIG
 
 _LONG_HISTOGRAM_STEP, _LONG_SPECTRUM_STEP = 1.5, 3.0
 """In standard deviations. The spectrum has more parameters, and is nearly linear in them."""
+
+_LEAST_SEGMENTS = 4
+"""A line is remembered only from a window that has so many."""
 
 _NEW_LINE = 0.1
 """Of the mode's power. So much more in the masked cells calls for a list of the lines anew."""
@@ -46,6 +49,8 @@ class Lines:
     """A line of the baseline has outgrown it."""
     on_ridge: PhaseTest = PhaseTest()  # noqa: RUF009 (it is frozen)
     """Of a line that was taken for the mode's own peak."""
+    seen: tuple[Line, ...] = ()
+    """As in `Background`."""
 
 
 class Identifier:
@@ -105,7 +110,8 @@ class Identifier:
             segments.shares.sum(1)[:, None] + 1e-9
         )
         standing = [
-            each.without_outgrown(density) for each, density in zip(known, mean, strict=True)
+            replace(each.without_outgrown(density), seen=self.lines[row].seen)
+            for each, density, row in zip(known, mean, rows, strict=True)
         ]
         for index, background in enumerate(standing):
             background.prepare(view, index)
@@ -121,10 +127,12 @@ class Identifier:
             separated[chosen] = found.window
             for place, index in enumerate(chosen.tolist()):
                 lines[index], tests[index] = found.lines(place), tested[place]
+        spectra = separated.spectra
         for index, row in enumerate(rows.tolist()):
             named = tuple(map(standing[index].named, lines[index]))
             outgrown = len(standing[index].lines) < len(known[index].lines)
-            self.lines[row] = Lines(named, outgrown, tests[index])
+            seen = _remembered(named, standing[index], spectra[[index]])
+            self.lines[row] = Lines(named, outgrown, tests[index], seen)
         self._adopt(rows, separated, frame)
         if len(chosen):
             self._solve(rows[chosen], found, frame, window, before)
@@ -193,3 +201,12 @@ class Identifier:
         self.solutions[rows], self._is_new[rows] = solution, True
         self._newest[rows, 0] = found.transforms[:, frame.counted.stop - 1]
         self.blocks.recount(rows, window.start, window.stop)
+
+
+def _remembered(lines: tuple[Line, ...], known: Background, spectrum: Spectra) -> tuple[Line, ...]:
+    least = LEAST_LINE * spectrum.power[0] if spectrum.segments[0] > _LEAST_SEGMENTS else np.inf
+    return tuple(
+        replace(line, power=(first or line).power)
+        for line in lines
+        if (first := known.first_seen(line)) or (line.is_unknown and line.power > least)
+    )

@@ -63,16 +63,22 @@ class Line:
         return self.power * SEGMENT / 1.5
 
     def holds(self, frequency: float, reach: float = 0.0) -> bool:
-        return bool(self.bins(reach)[np.abs(OFFSETS - frequency).argmin()])
+        low, high = self._ends(reach)
+        return low <= frequency <= high
 
     def overlaps(self, other: "Line") -> bool:
-        return bool(self.bins()[other.bins()].any())
+        (low, high), (other_low, other_high) = self._ends(), other._ends()
+        return low < other_high and other_low < high
 
     def bins(self, reach: float = 0.0) -> Flags:
         """Those that its frequency has visited, and some way further."""
+        low, high = self._ends(reach)
+        return np.asarray((low <= OFFSETS) & (high >= OFFSETS))
+
+    def _ends(self, reach: float = 0.0) -> tuple[float, float]:
         reach += (LOBE + 0.5) * _BIN
         low, high = (self.low, self.high) if self.moves else (self.frequency, self.frequency)
-        return np.asarray((low - reach <= OFFSETS) & (high + reach >= OFFSETS))
+        return low - reach, high + reach
 
 
 @dataclass(frozen=True)
@@ -88,6 +94,8 @@ class Background:
     lines: tuple[Line, ...] = ()
     cancelled: tuple[Line, ...] = ()
     """Lines of the machinery that a modal coordinate is blind to, and need not mask."""
+    seen: tuple[Line, ...] = ()
+    """Unknown lines that earlier windows showed beside the mode, with their first power."""
     is_healthy: bool = False
     """The engine is said to be healthy, as while a baseline is learnt: any line is machinery."""
 
@@ -101,7 +109,12 @@ class Background:
         return any(abs(line.frequency - order) < reach for order in self.orders)
 
     def vouches_for(self, line: Line) -> bool:
-        return self.is_healthy or self.is_on_order(line)
+        """Whether anything but this window says that a peak is not the mode's own."""
+        return self.is_healthy or self.is_on_order(line) or self.first_seen(line) is not None
+
+    def first_seen(self, line: Line) -> Line | None:
+        same = (x for x in self.seen if x.overlaps(line) and line.power < OUTGROWN * x.power)
+        return next(same, None)
 
     def named(self, line: Line) -> Line:
         """The line, marked as known if it is one of the machinery."""
@@ -112,7 +125,7 @@ class Background:
             for reach in [max(self.tolerance(old), self.tolerance(line))]
         )
         was_there |= any(old.overlaps(line) and old.is_known for old in self.cancelled)
-        return replace(line, is_known=was_there or self.vouches_for(line))
+        return replace(line, is_known=was_there or self.is_healthy or self.is_on_order(line))
 
     def without_outgrown(self, density: Floats) -> "Background":
         """With only the lines that a window's mean spectrum does not show to have grown."""

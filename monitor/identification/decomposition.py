@@ -7,7 +7,7 @@ import numpy as np
 from monitor.arrays import Complexes, Flags, Floats
 from monitor.dsp.baseband import LAG
 from monitor.dsp.batch import Batch
-from monitor.dsp.segments import BINS, HOP, IN_BAND, SEGMENT, Segments, overlap_add
+from monitor.dsp.segments import BINS, HOP, SEGMENT, Segments, overlap_add
 from monitor.dsp.separation import (
     LOBE,
     NEAR,
@@ -79,7 +79,9 @@ class Separated(Batch):
         changed = np.asarray(standing.any(axis=1))
         # A line that moves may pass over the ridge, and is still a line there.
         for row in np.flatnonzero((parts.masked & parts.narrow).any(axis=(1, 2))).tolist():
-            tops = parts.power[row].max(axis=1, where=parts.on_ridge[row], initial=0)
+            tops = parts.power[row].max(
+                axis=1, where=(parts.on_ridge | ~parts.masked)[row] & IN_BAND, initial=0
+            )
             peak = float(np.quantile(tops[parts.shares[row] > 0.1], 0.25))
             for line in lines_in(parts.power[row] * parts.masked[row], parts.shares[row]):
                 if line.moves and line.density > _CLEAR_LINE * peak:
@@ -134,7 +136,7 @@ class Decomposition(Batch):
             else shape_of(_kurtosis(_amplitudes(segments.transforms * plain, window)))
         )
         given = Conditions(
-            unit=spectra.density[:, IN_BAND].sum(axis=1) / SEGMENT + 1e-60,
+            unit=spectra.power,
             carrier=frame.centre + spectra.ridge,
             lag_window=segments.lag_window(window.used),
             shape=shape,

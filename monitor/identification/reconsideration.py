@@ -35,6 +35,9 @@ wider than a line's mask, and narrower than a hump of the noise."""
 _FIRM_CYCLE = 8.0
 """On an order, only a limit cycle with this relaxation, in units of D/E[A²], is believed."""
 
+_HUNTING = 0.5
+"""In bins a segment. The ridge of a mode moves less, on average, even while the load ramps."""
+
 FORCED = 1 / 3
 """A limit cycle has skirts about as high as those of a resonance that the same noise drives."""
 
@@ -76,8 +79,12 @@ def reconsider(
     standing = standing_lines(window.parts, frame.usable)[1] & ~window.view.standing
     # A mode that the model describes is a mode, even where it is said to be healthy.
     is_poor = fit.misfit(window.spectra) > FAIR_MISFIT
-    is_odd = is_poor | (fit.given.shape.nu > 0)
+    hunts = (np.abs(np.diff(window.parts.path)).clip(max=2).mean(axis=1) > _HUNTING) & (
+        fit.decay < 1.5 * BROAD[0]
+    )
+    is_odd = is_poor | hunts | (fit.given.shape.nu > 0)
     is_narrow = fit.decay < np.where(is_odd & [x.is_healthy for x in known], BROAD[0], NARROW)
+    is_narrow |= hunts
     tests, view = [PhaseTest()] * len(known), window.view[np.arange(len(known))]
     doubted: dict[int, _Peak] = {}
     for row in np.flatnonzero(~grown & (standing.any(axis=1) | is_narrow)).tolist():
@@ -88,7 +95,7 @@ def reconsider(
             is_cycle &= not is_odd[row]
         elif lines and known[row].vouches_for(lines[0]):
             is_cycle &= fit.given.shape.relaxation[row] > _FIRM_CYCLE and not is_poor[row]
-        peak = _Peak(lines, known[row], test, fit.decay[row] < NARROW, is_cycle)
+        peak = _Peak(lines, known[row], test, fit.decay[row] < NARROW or hunts[row], is_cycle)
         if lines and peak.is_doubtful:
             doubted[row] = peak
             for line in lines:
@@ -146,4 +153,5 @@ def _stands(second: Decomposition, index: int, peak: _Peak) -> bool:
     is_broad = is_resonance and slowest > BROAD[0]
     if abs(fit.given.carrier[0] - peak.known.centre - frequency) > NEAR / SEGMENT:
         return bool(is_tone or is_broad or (peak.is_vouched and is_resonance))
-    return bool(is_tone or (peak.is_vouched and is_broad and not peak.is_cycle))
+    is_apart = is_broad or (is_resonance and power > fit.power[0])
+    return bool(is_tone or (peak.is_vouched and is_apart and not peak.is_cycle))

@@ -118,6 +118,8 @@ def _floor(window: Separated, found: Decomposition | None) -> Floats:
     mean = (counts * own).sum(axis=0) @ kernel / (counts.sum(axis=0) @ kernel + 1e-9)
     total = broad + line_skirts(fit, parts)[0] + 1e-35
     shares = own / total
-    score = (counts * shares * (np.minimum(parts.power[0] / total, 12) - 1)).sum(axis=0) @ kernel
+    score = (counts * shares * (np.minimum(parts.power[0], 12 * total) / total - 1)).sum(
+        axis=0
+    ) @ kernel
     correction = score / ((counts * shares**2).sum(axis=0) @ kernel + 10)
     return np.asarray(mean * np.maximum(1 + correction, 0.2) + _LOWEST_FLOOR * edge)

@@ -12,12 +12,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from monitor.arrays import Complexes, Flags, Floats
+from monitor.arrays import Complexes, Floats
 from monitor.dsp.baseband import LAG, Baseband
 from monitor.dsp.departure import Departures
 from monitor.identification.background import OUTGROWN, Background
 from monitor.identification.fits import Fits
-from monitor.identification.peaks import SOFT_EDGE
 from monitor.pipeline.baseline import BandBaseline
 from monitor.pipeline.channels.backgrounds import background_of
 from monitor.pipeline.channels.disturbances import Disturbances
@@ -35,6 +34,12 @@ from monitor.pipeline.rules.verdict import Verdict, judge
 from monitor.sensors.faults import Faults
 
 _WARM_UP = WARM_UP_CYCLES * LAG
+
+_GROWTH = 1.5
+"""A mode that erodes is seen to grow once its band has this many times its quietest power."""
+
+_FADING = 4.0
+"""A line that moves also fades and swells, by this much more than a steady one."""
 
 _NEAR_BAND = 0.8 / LAG
 """A line this near to the band's centre can wander into the band."""
@@ -83,7 +88,8 @@ class Analysis:
         )
         self._known: tuple[object, list[Background]] = None, []
         self._harmless = np.zeros(channels)
-        self._was_stable = self.was_unstable.copy()
+        self._quietest = np.full(self.envelopes.rows, np.inf)
+        """The least power that each row has had while it was surely stable."""
         self._is_whole = False
 
     def push(self, envelope: Complexes, faults: Faults) -> None:
@@ -94,7 +100,7 @@ class Analysis:
             disturbances.push(piece, faults, self._harmless, envelopes.end)
             starts = np.maximum(disturbances.changed_at, disturbances.faulty_at)
             if len(rows := np.flatnonzero(starts > envelopes.starts)):
-                envelopes.starts[rows], self._was_stable[rows] = starts[rows], False
+                envelopes.starts[rows], self._quietest[rows] = starts[rows], np.inf
                 self.fitter.invalidate(rows, is_same_mode=False)
             if (periodograms := self.fitter.roll()) is not None:
                 self.departures.review(periodograms[: envelopes.channels], self.has_mode)
@@ -183,7 +189,8 @@ class Analysis:
         return Reading(record(names, seen.measured, fitted, evidence, verdict), verdict)
 
     def _feed_back(self, rows: list[Observation], readings: list[Reading | None]) -> None:
-        trusted: Flags = np.zeros(len(rows), bool)
+        spectra, grown = self.fitter.identifier.spectra.read(), self.fitter.grown
+        trusted, powers = np.zeros(len(rows), bool), spectra.power + spectra.line_power
         for row, reading in enumerate(readings):
             evidence = rows[row].evidence
             if reading is None or evidence.silent:
@@ -192,10 +199,10 @@ class Analysis:
             trusted[row] = verdict.status is Status.OK and not (is_doubted or evidence.clipped)
             self.was_unstable[row] = verdict.regime is Regime.UNSTABLE
             if verdict.erosion is Finding.CLEAR:
-                self._was_stable[row], self.fitter.grown[row] = True, False
-            if evidence.engine and evidence.engine.is_unstable:
-                self.fitter.grown[row] = True
-            self.fitter.grown[row] |= self._was_stable[row] and verdict.erosion is Finding.PAST
+                self._quietest[row], grown[row] = min(self._quietest[row], powers[row]), False
+            elif verdict.erosion is Finding.PAST and not evidence.doubted_peak:
+                grown[row] |= powers[row] > _GROWTH * self._quietest[row]
+            grown[row] |= evidence.engine is not None and evidence.engine.is_unstable
             if row < len(self.has_mode):
                 self.has_mode[row] = evidence.peaked and not is_doubted
                 self._harmless[row] = self._harmless_power(row)
@@ -207,7 +214,11 @@ class Analysis:
         seen = tuple(line for line in seen if line.is_known or not self.was_unstable[row])
         powers: Floats = np.array(
             [
-                sum(line.power for line in lines if abs(line.frequency) < _NEAR_BAND)
+                sum(
+                    line.power * (_FADING if line.moves else 1)
+                    for line in lines
+                    if abs(line.frequency) < _NEAR_BAND
+                )
                 for lines in (seen, self._known[1][row].lines)
             ]
         )

@@ -2,13 +2,13 @@
 
 import math
 from dataclasses import dataclass
+from statistics import median
 from typing import Any
 
 import numpy as np
 
-from monitor.arrays import Floats
 from monitor.dsp.baseband import LAG, Baseband
-from monitor.dsp.segments import IN_BAND, SEGMENT
+from monitor.dsp.segments import SEGMENT
 from monitor.dsp.separation import LOBE
 from monitor.identification.fits import Fits
 from monitor.identification.peaks import SOFT_EDGE
@@ -58,7 +58,7 @@ def observe(
     is_ready = (span.samples >= LEAST_SAMPLES) & ~facts["silent"]
     # The window's mean is the more precise frequency, until the mode has walked away from it.
     offset = np.clip(spectra.ridge, *(identifier.ridge + s * LOBE / SEGMENT for s in (-1, 1)))
-    rest = spectra.density[:, IN_BAND].sum(axis=1) / SEGMENT + 1e-300
+    rest = spectra.power
     blank: list[dict[str, Any]] = [{}] * len(solved)
     power, fitted, shown = rest, blank, blank
     if fits and solutions:
@@ -106,21 +106,14 @@ def observe(
             numbers["amplitude_over_baseline"] = math.sqrt(whole / 2) / baseline.rms
             evidence.has_baseline, evidence.outgrown = True, lines.outgrown
             if solved[row] and solutions:
-                _compare(
-                    evidence,
-                    baseline,
-                    numbers["frequency_hz"],
-                    solutions.spectrum.values[row, FLOOR]
-                    * solutions.spectrum.given.unit[row]
-                    / (2 * rate_hz),
-                )
+                floor = solutions.spectrum.values[row, FLOOR] * solutions.spectrum.given.unit[row]
+                _compare(evidence, baseline, numbers["frequency_hz"], floor / (2 * rate_hz))
         observations.append(Observation(evidence, numbers, fitted[row] if solved[row] else {}))
     return observations
 
 
 def _compare(evidence: Evidence, baseline: BandBaseline, frequency_hz: float, floor: float) -> None:
-    usual: Floats = np.array(baseline.floor)
-    evidence.floor_over_baseline = floor / usual.mean()
+    evidence.floor_over_baseline = floor / median(baseline.spectrum)
     if mode := baseline.mode:
         beyond_hz = max(mode.low_hz - frequency_hz, frequency_hz - mode.high_hz, 0)
         evidence.beyond_baseline = beyond_hz / baseline.band.width_hz

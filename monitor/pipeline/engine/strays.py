@@ -37,8 +37,6 @@ def stray_lines(
     obeys = misfit < 2 * FAIR_MISFIT and not solution.unsteady.flickering[0]
     share = float((spectrum.model.mode / spectrum.model.total)[0, _SKIRTS].mean())
     obeys &= (test.is_cycle or not test.presence) and share > _LEAST_SKIRTS
-    import os
-    if near and os.environ.get("V"): print(f"   share {share:.2f} misfit {misfit:.1f} fl {solution.unsteady.flickering[0]} pres {test.presence:.1f} diff {test.diffusion:.1f} unf {cluster.is_unforced} decay {spectrum.decay[0]*320:.1f}")
     is_doubted = bool(near) or (known.vouches_for(peak) and spectrum.decay[0] < BROAD[0])
     strays = [
         x for x in own.masked if x.holds(cluster.frequency) and x.power > _LEADING_LINE * power

@@ -4,7 +4,7 @@ import numpy as np
 
 from monitor.arrays import Complexes, Flags, Integers
 from monitor.dsp.amplitude import InBand
-from monitor.dsp.segments import HOP, IN_BAND, SEGMENT
+from monitor.dsp.segments import HOP
 from monitor.identification.background import Background, Line
 from monitor.identification.fits import Fits
 from monitor.identification.modal.cluster import cluster_of
@@ -81,6 +81,10 @@ class Unmixer:
         if not (has_restarted or envelopes.end >= self._due or (usable != self._usable).any()):
             return self._rebuild(known)
         self._usable, self._signal = usable, signal
+        # With a baseline, a line that it lacks has grown, and is no stray.
+        if known[0].floor is None and usable.any():
+            unknown = self._lines(np.flatnonzero(usable), are_known=False)
+            self._doubted = shared_lines([unknown + [x for x in self.strays if not x.is_known]])
         if has_restarted or envelopes.end >= self._review_due:
             self.strays, self._review_due = [], envelopes.end + round(signal)
         self._renew(known)
@@ -110,6 +114,8 @@ class Unmixer:
     def complete(self, rows: list[Observation], fits: Fits | None) -> bool:
         """Add what the unmixing knows to the last row. Returns whether that holds a mode."""
         cluster, evidence = self._envelopes.cluster, rows[-1].evidence
+        if self.strays or self._doubted or self._avoided:
+            self._mark_peaks(rows)
         if not (len(self._row) and cluster and fits and evidence.peaked):
             return False
         cluster.correct(fits.budget, len(rows) - 1)
@@ -117,8 +123,6 @@ class Unmixer:
         members = [rows[row] for row in self._envelopes.members]
         evidence.has_baseline = members[0].evidence.has_baseline
         evidence.unknown_stray = any(not line.is_known for line in self.strays)
-        ridge = self._fitter.identifier.ridge[-1]
-        evidence.doubted_peak = any(x.holds(ridge) for x in (*self._doubted, *self._avoided))
         evidence.outgrown = self._fitter.identifier.lines[-1].outgrown
         for name in ("known_lines", "floor_over_baseline", "beyond_baseline"):
             setattr(evidence, name, float(np.median([getattr(m.evidence, name) for m in members])))
@@ -134,22 +138,27 @@ class Unmixer:
         """
         is_member = np.isin(np.arange(len(self.coupled)), self._envelopes.members)
         for row in np.flatnonzero(self.coupled).tolist():
-            evidence, ridge = rows[row].evidence, self._fitter.identifier.ridge[row]
-            if not self._fitter.grown[row]:
-                evidence.at_stray = any(line.holds(ridge) for line in self.strays)
-                evidence.doubted_peak = any(line.holds(ridge) for line in self._doubted)
-            evidence.engine = verdict.for_channels(is_unmixed=bool(is_member[row]))
+            rows[row].evidence.engine = verdict.for_channels(is_unmixed=bool(is_member[row]))
         if fits and verdict.status is Status.OK:
             budget, coupled = fits.budget, np.flatnonzero(self.coupled)
             own = np.where(is_member, budget.nu[:-1], budget.high[:-1])[coupled]
             high = np.maximum(own, budget.high[-1])
             budget.revise("engine", (budget.nu[coupled], budget.low[coupled], high), coupled)
 
+    def _mark_peaks(self, rows: list[Observation]) -> None:
+        """Tell each row whose peak was not seen to grow what the other rows make of that peak."""
+        ridges, grown = self._fitter.identifier.ridge.tolist(), self._fitter.grown
+        for row in np.flatnonzero(~grown).tolist():
+            evidence, ridge = rows[row].evidence, ridges[row]
+            evidence.doubted_peak = any(x.holds(ridge) for x in self._doubted + self._avoided)
+            if row < len(self.coupled):
+                lines = self.strays if self.coupled[row] else self._doubted
+                evidence.at_stray = any(line.holds(ridge) for line in lines)
+
     def _lines(self, rows: Integers, *, are_known: bool) -> list[Line]:
         """Those that many of these channels have masked."""
         identifier = self._fitter.identifier
-        spectra = identifier.spectra.read(rows)
-        least = _FAINT_LINE * spectra.density[:, IN_BAND].sum(axis=1) / SEGMENT
+        least = _FAINT_LINE * identifier.spectra.read(rows).power
         return shared_lines(
             [
                 [
@@ -162,15 +171,18 @@ class Unmixer:
         )
 
     def _new_strays(self, known: Background) -> list[Line]:
-        """A peak that was seen to grow is none. With a baseline, no peak that it lacks is one."""
+        """A peak that was seen to grow is none."""
         cluster, fitter = self._envelopes.cluster, self._fitter
-        self._doubted = []
         if not cluster or fitter.grown[-1]:
             return []
-        if known.floor is None:
-            self._doubted = self._lines(self._envelopes.members, are_known=False)
         strays = stray_lines(fitter.identifier, known, cluster, self._doubted)
         return [x for x in strays if sum(map(x.overlaps, self.strays)) < 2]
+
+    def _in_band(self, rows: Integers, lines: list[Line]) -> tuple[Complexes, list[Signature]]:
+        envelope, frame = self._fitter.window(rows)
+        cleaned, signatures = without_lines(envelope, lines)
+        cleaned = cleaned[:, self._envelopes.start - frame.first * HOP :]
+        return InBand(len(rows), self._half_band).push(cleaned)[0], signatures
 
     def _renew(self, known: list[Background]) -> None:
         """Find the coupled channels and their modes."""
@@ -178,19 +190,16 @@ class Unmixer:
         before, members, envelopes.cluster = envelopes.cluster, envelopes.members, None
         if len(rows) > 1:
             learnt = shared_lines([list(known[row].lines) for row in rows])
-            lines = (
-                learnt
-                + [x for x in self._lines(rows, are_known=True) if not any(map(x.overlaps, learnt))]
-                + self.strays
-            )
-            self._avoided = lines
-            envelope, frame = self._fitter.window(rows)
-            cleaned, signatures = without_lines(envelope, lines)
-            cleaned = cleaned[:, envelopes.start - frame.first * HOP :]
-            in_band = InBand(len(rows), self._half_band).push(cleaned)[0]
+            named = self._lines(rows, are_known=True)
+            named = [line for line in named if not any(map(line.overlaps, learnt))]
+            self._avoided = learnt + named + self.strays
+            in_band, signatures = self._in_band(rows, self._avoided)
             if envelopes.end >= self._coupling_due or not self.coupled[rows].all():
                 self.coupled[rows] &= self._signal < _FULL * envelopes.length
                 self.coupled[rows] |= coupled_sensors(in_band)
+                if self._doubted and not self.coupled[rows].all():
+                    plainer = self._in_band(rows, self._avoided + self._doubted)[0]
+                    self.coupled[rows] |= coupled_sensors(plainer)
                 self._coupling_due = envelopes.end + envelopes.length
             chosen = np.flatnonzero(self.coupled[rows])
             if len(chosen) > MOST_SENSORS:

@@ -74,7 +74,9 @@ def may_be_tone(e: Evidence) -> bool:
 def intruder(e: Evidence) -> bool:
     """Whether the peak is a line that came without growing, or that is no mode of the engine."""
     is_loud_cycle = is_loud(e) and e.signal_to_noise > _LOUDEST_FAINT_TONE
-    return (e.arrived or e.at_stray) and not (e.broken_out or is_loud_cycle or e.nu_high < -e.margin)
+    return (e.arrived or e.at_stray) and not (
+        e.broken_out or is_loud_cycle or e.nu_high < -e.margin
+    )
 
 
 def is_loud(e: Evidence) -> bool:

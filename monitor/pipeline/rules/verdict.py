@@ -34,7 +34,9 @@ class Verdict:
     def for_channels(self, *, is_unmixed: bool) -> EngineVerdict:
         has_nu = self.status is Status.OK
         is_unstable = self.instability is Finding.PAST
-        return EngineVerdict(has_nu, self.regime, self.erosion, is_unstable, self.warnings, is_unmixed)
+        return EngineVerdict(
+            has_nu, self.regime, self.erosion, is_unstable, self.warnings, is_unmixed
+        )
 
 
 def judge(evidence: Evidence) -> Verdict:

@@ -30,8 +30,12 @@ _FLOOR_FACTOR, _FARTHEST_MOVE = 20.0, 1 / 6
 beyond that."""
 
 
+_LEAST_REJECTING_LAGS = 1200
+"""In less signal, a change of the flame is far likelier to show than the shape of its saturation."""
+
+
 def _is_stationary(e: Evidence) -> bool:
-    return not (e.restarted or e.drifting)
+    return e.lags > _LEAST_REJECTING_LAGS and not (e.restarted or e.drifting)
 
 
 def _too_noisy(e: Evidence) -> bool:
@@ -43,8 +47,10 @@ def _too_noisy(e: Evidence) -> bool:
 
 
 def _differs_from_baseline(e: Evidence) -> bool:
-    has_moved = e.beyond_baseline > _FARTHEST_MOVE or e.floor_over_baseline > _FLOOR_FACTOR
-    return e.has_baseline and (e.outgrown or has_moved or unknown_line(e))
+    """A mode that erodes may well lie elsewhere than the usual one. Its alarm is news enough."""
+    has_moved = e.beyond_baseline > _FARTHEST_MOVE and e.nu_high < -2 * e.margin
+    is_louder = e.floor_over_baseline > _FLOOR_FACTOR and not limit_cycle(e)
+    return e.has_baseline and (e.outgrown or has_moved or is_louder or unknown_line(e))
 
 
 WARNINGS: dict[Doubt, Callable[[Evidence], bool]] = {

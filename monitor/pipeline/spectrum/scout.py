@@ -62,6 +62,8 @@ class Scout:
         is_near = abs((estimate.frequency_hz or math.inf) - band.centre_hz) < _NEAR * band.width_hz
         # In a window that has just restarted, a tone can still pass for a limit cycle.
         is_sure = (estimate.data_seconds or 0) >= self._least_seconds
+        # Any line that a scout is sent to is loud, so that alone proves nothing.
+        is_sure &= estimate.regime_rule != "loud_line"
         is_unstable = is_near and is_sure and estimate.regime is Regime.UNSTABLE
         self._unstable_looks = self._unstable_looks + 1 if is_unstable else 0
         if self._unstable_looks >= _UNSTABLE_LOOKS:
