@@ -10,8 +10,6 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks import engine_cases
 from monitor.dsp.band import Band
-from monitor.pipeline.alarms import TIMINGS, judged_growth_rate
-from monitor.pipeline.estimate import Alarm
 from monitor.pipeline.pipeline import Pipeline
 from monitor.pipeline.plan import Mode, Plan, Thresholds
 from monitor.simulation.oscillator import Oscillator, Simulator
@@ -29,21 +27,12 @@ class Runs:
     nu: np.ndarray
     low: np.ndarray
     high: np.ndarray
-    judged: np.ndarray
     rms: np.ndarray
     alarm: np.ndarray
 
     @property
     def onsets(self):
         return np.diff(self.alarm, axis=0, prepend=0) > 0
-
-    @property
-    def closest(self):
-        """For each second, the narrowest margin that would not have alarmed in it, as a ν."""
-        updates = round(TIMINGS[Alarm.ERODING].delay) + 1
-        judged = np.nan_to_num(self.judged, nan=-np.inf)
-        judged = np.pad(judged, ((updates - 1, 0), (0, 0)), constant_values=-np.inf)
-        return np.lib.stride_tricks.sliding_window_view(judged, updates, axis=0).min(axis=2)
 
 
 def single_modes(runs, seconds, seed, *, window=30, margin=5.0, nu=QUIET_NU, kappa=2.0):
@@ -91,11 +80,10 @@ def _watch(blocks, count, rate_hz, band, window, margin, records):
     with threadpool_limits(1):
         for block in blocks:
             (update,) = pipeline.push(block)
-            rows.append([_published(each, window) for each in records(update)])
+            rows.append([_published(each) for each in records(update)])
     return Runs(*np.array(rows, float).transpose(2, 0, 1))
 
 
-def _published(estimate, window):
-    judged = judged_growth_rate(estimate, window)
+def _published(estimate):
     interval = estimate.nu, estimate.nu_low, estimate.nu_high
-    return *interval, judged, estimate.rms, bool(estimate.alarms)
+    return *interval, estimate.rms, bool(estimate.alarms)

@@ -7,7 +7,7 @@ import numpy as np
 from monitor.arrays import Complexes, Flags, Floats
 from monitor.dsp.baseband import LAG
 from monitor.dsp.batch import Batch
-from monitor.dsp.segments import BINS, HOP, SEGMENT, Segments, overlap_add
+from monitor.dsp.segments import BINS, HOP, IN_BAND, SEGMENT, Segments, overlap_add
 from monitor.dsp.separation import (
     LOBE,
     NEAR,

@@ -4,22 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from monitor.dsp.tones.odds import Usual, weigh
 from scipy.signal import lfilter
 
-from monitor.dsp.baseband import Baseband
+from monitor.dsp.baseband import LAG
 from monitor.dsp.histograms import CELLS
-from monitor.dsp.ring import ALL
-from monitor.identification.fits import describe, drift_of
+from monitor.identification.budget import Budget
+from monitor.identification.fits import describe, equation_of
 from monitor.identification.likelihood import Pairs, fit_histogram
 from monitor.identification.modal.cluster import cluster_of
 from monitor.identification.model import Model
+from monitor.identification.phase_diffusion import phase_test
 from monitor.identification.saturation import SATURATIONS, Scale
-from monitor.pipeline.channels.fitting import Fitter
-from monitor.pipeline.plan import Mode, Plan
-from tests.support.signals import BAND, RATE, pressure
-
-NO_TONES = np.zeros(0)
+from tests.support.signals import pipeline, pressure
 
 
 def ringing(decays, count, seed=0):
@@ -54,84 +50,68 @@ def test_a_few_wild_samples_do_not_pass_for_diffusion():
     assert fitted_diffusion(spoilt) == pytest.approx(fitted_diffusion(amplitudes), rel=0.02)
 
 
-def fitter_after(*seconds):
-    """One that was asked for estimates at these times alone."""
-    mode = Mode("mode", BAND, ("a",))
-    baseband = Baseband(BAND, RATE, 1)
-    fitter = Fitter(mode, Plan(RATE, ("a",), (mode,)), baseband, 300)
-    for time, block in enumerate(np.split(pressure(seconds[-1], nu=3), seconds[-1]), 1):
-        fitter.append(baseband.push(block))
-        if time in seconds:
-            fitter.estimates({}, {}, final=False)
-    return fitter
-
-
 @pytest.fixture(scope="module")
 def solved():
-    """An anchor, and the drift that it gives once some of its fields are changed."""
-    identifier = fitter_after(10).identifier
-    anchor = identifier.anchors
-    line, pairs = identifier._steps(anchor, identifier.spectra(), ALL)
+    """A solution, and the equation that it gives once some of its fields are changed."""
+    stream = pipeline()
+    stream.push(pressure(10, nu=3))
+    identifier = stream.processors[0].analysis.fitter.identifier
+    solution, (line, pairs) = identifier.solutions, identifier.steps()
 
-    def drift(**changes):
-        return drift_of(replace(anchor, **changes), line, pairs, np.zeros(1), Model.CUBIC)
+    def equation(**changes):
+        return equation_of(replace(solution, **changes), line, pairs, np.zeros(1), Model.CUBIC)
 
-    return anchor, line, drift
+    return solution, equation
 
 
 def test_a_histogram_that_fits_badly_widens_the_interval(solved):
-    *_, drift = solved
-    fair, poor = (drift(histogram_misfit=np.array([misfit])) for misfit in (1.5, 6.0))
+    _, equation = solved
+    fair, poor = (equation(histogram_misfit=np.array([misfit])) for misfit in (1.5, 6.0))
     assert poor.covariance == pytest.approx(4 * fair.covariance)
 
 
 def test_kappa_is_that_of_the_pressure_and_not_of_the_equalised_envelope(solved):
-    *_, drift = solved
-    plain, louder = (drift(power_gain=np.array([gain])) for gain in (1.0, 1.5))
+    _, equation = solved
+    plain, louder = (equation(power_gain=np.array([gain])) for gain in (1.0, 1.5))
     assert louder.ratios[0] == pytest.approx(plain.ratios[0] * [1, 1.5])
 
 
-def test_a_hint_of_flicker_stretches_the_interval_and_leaves_nu(solved):
-    anchor, line, drift = solved
-    plain = describe(anchor, line, drift(), Model.CUBIC)
-    hint = replace(anchor.unsteady, hinted_nu=2 * plain.high[:, 1])
-    hinted = describe(replace(anchor, unsteady=hint), line, drift(), Model.CUBIC)
-    assert (hinted.best[0, 1], hinted.high[0, 1]) == (plain.best[0, 1], 2 * plain.high[0, 1])
-
-
-def test_a_window_that_has_lost_most_of_its_signal_is_solved_anew():
-    fitter = fitter_after(20)
-    fitter.window.forget(0, fitter.window.end * 2 // 3)
-    fitter.estimates({}, {}, final=False)
-    assert fitter.identifier.anchors.spectrum.segments == fitter.window.segments
+def test_a_hint_of_flicker_is_a_term_of_the_budget_and_leaves_nu(solved):
+    solution, equation = solved
+    plain = describe(solution, equation(), Model.CUBIC).budget
+    hint = replace(solution.unsteady, hinted_nu=2 * plain.high)
+    hinted = describe(replace(solution, unsteady=hint), equation(), Model.CUBIC).budget
+    assert (hinted.nu, hinted.high) == (plain.nu, pytest.approx(2 * plain.high))
+    assert sum(hinted.terms.values())[1] == pytest.approx((hinted.high - hinted.nu) ** 2)
+    assert hinted.terms["unsteady"][1] > 0
 
 
 def test_the_slowest_of_many_equal_modes_is_not_read_too_slow():
-    clusters = [cluster_of(ringing([0.1] * 8, 2000, seed), None, NO_TONES) for seed in range(12)]
-    alone = cluster_of(ringing([0.1, 0.5], 200_000), None, NO_TONES).decay
+    clusters = [cluster_of(ringing([0.1] * 8, 2000, seed), None) for seed in range(12)]
+    alone = cluster_of(ringing([0.1, 0.5], 200_000), None).decay
     raw = np.array([-each.decay for each in clusters])
-    rates = [each.corrected(nu, nu, nu)[0] for each, nu in zip(clusters, raw, strict=True)]
-    assert raw.mean() > 0.9 * -alone
-    assert np.mean(rates) < raw.mean() - 0.02 * alone
+    budget = Budget(raw / LAG)
+    for row, each in enumerate(clusters):
+        each.correct(budget, row)
+    assert raw.mean() > 0.92 * -alone
+    assert LAG * budget.nu.mean() < raw.mean() - 0.02 * alone
 
 
 def test_one_look_that_shows_memory_does_not_outweigh_those_before_it():
     modes = ringing([0.05, 0.1, 0.2], 2000) * np.exp(np.outer([0, 0.5j, -0.3j], np.arange(2000)))
     heard, hiding = modes[:2], np.array([modes[0] + modes[1], modes[2]])
-    before, alone = (cluster_of(each, None, NO_TONES) for each in (heard, hiding))
+    before, alone = (cluster_of(each, None) for each in (heard, hiding))
     assert alone.hidden
     assert not before.hidden
-    assert before.memory < cluster_of(hiding, before, NO_TONES).memory < alone.memory / 3
+    assert before.memory < cluster_of(hiding, before).memory < alone.memory / 3
 
 
-def test_a_smooth_phase_with_a_restless_amplitude_is_no_tone():
-    count, usual = 256, Usual(wander=1e-9, drift=1e-6, corner=0.3)
-    background = 0.05 * ringing([0.5] * 8, count)
-    restless = 0.1 * ringing([0.02] * 8, count, seed=1).real
-    forcing = np.full(8, 1e-3)
-    steady, swelling = (
-        weigh(1 + background + more, np.zeros((8, count)), forcing, usual).tone
-        for more in (0, restless)
-    )
-    assert np.median(steady) > 2
-    assert np.median(swelling) < -3
+def test_the_phase_of_a_tone_is_told_from_that_of_a_limit_cycle(seed):
+    count, decay, ridge = 8000, 0.06, np.zeros(1)
+    under, steps = ringing([decay], count, seed)[0], np.random.default_rng(seed).normal(size=count)
+    tone = phase_test(5 + under, ridge, decay / 2, decay, 0.01)
+    # The same forcing, which diffuses the phase instead of shaking it.
+    phase = np.cumsum(steps) * np.sqrt(decay) / 5
+    cycle = phase_test((5 + under.real) * np.exp(1j * phase), ridge, decay / 2, decay, 0.01)
+    assert (tone.is_tone, tone.is_cycle) == (True, False)
+    assert (cycle.is_tone, cycle.is_cycle) == (False, True)

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from monitor.identification.lines import colouring
 
-from monitor.dsp.window import OFFSETS
+from monitor.dsp.segments import OFFSETS
+from monitor.identification.spectral_model import colouring
 from tests.support.signals import RATE, identify, pressure, track
 
 
@@ -17,8 +17,8 @@ def test_the_skirts_lean_as_those_of_a_second_order_oscillator():
     assert lean[0] * one_pole == pytest.approx(oscillator, rel=1e-3)
 
 
-def test_a_long_step_is_solved_anew_before_its_anchor_is_due():
-    # The forcing trebles in 6 s, too smoothly for a restart, and well within an anchor's life.
+def test_a_long_step_is_solved_anew_before_its_solution_is_due():
+    # The forcing trebles in 6 s, too smoothly for a restart, and well within a solution's life.
     samples = pressure(38, channels=6, nu=6, diffusion=lambda t: np.interp(t, [30, 36], [1, 8]))
     warm = [each.diffusion for _, each in track(samples)[-6:]]
     cold = [each.diffusion for each in identify(samples[-30 * RATE :])]

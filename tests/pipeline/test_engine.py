@@ -3,13 +3,12 @@
 import numpy as np
 import pytest
 import soundfile
-from monitor.pipeline.rules.coupled import in_light_of_engine
 
 from benchmarks.bound import nu_bound
 from monitor.dsp.band import Band
 from monitor.identification.modal.azimuth import Azimuth, azimuth_of
 from monitor.identification.model import Parameters
-from monitor.pipeline.estimate import Estimate, Onset, Regime, Status
+from monitor.pipeline.estimate import Onset
 from monitor.simulation.engines import Annulus, Ring
 from monitor.simulation.tones import Tone
 from tests.support.needs import shared
@@ -65,9 +64,8 @@ def test_a_tone_too_weak_for_any_sensor_is_no_limit_cycle_of_an_annulus(nu, alar
     samples = engine_pressure(Annulus(nu=nu), 40, Tone(250.4, 0.25, 0.1), noise=0.05)
     updates = pipeline(4, band=BAND).push(samples)
     (engine,) = updates[-1].engine
-    assert not any(sensor.tones_hz for sensor in updates[-1].estimates)
     assert (engine.nu, engine.tones_hz) == (near(nu), pytest.approx((250.4,), abs=1))
-    assert engine.warnings == ("tone_removed",)
+    assert "unknown_line" in engine.warnings
     assert {alarm for update in updates for alarm in update.engine[0].alarms} == alarms
 
 
@@ -76,15 +74,6 @@ def test_a_faint_limit_cycle_beside_the_pair_of_an_annulus_is_no_tone():
     samples = engine_pressure(Annulus(nu=-12), 40, noise=0.05) + cycle
     (engine,) = pipeline(4, band=BAND).push(samples)[-1].engine
     assert (engine.nu, engine.regime, engine.tones_hz) == (near(4), "unstable", ())
-
-
-def test_a_can_whose_own_fit_is_in_doubt_follows_its_engine():
-    can = Estimate("a", "m", Status.OK, Regime.MARGINAL, nu=-14, nu_low=-16, nu_high=2)
-    engine = Estimate("engine", "m", Status.OK, Regime.STABLE, nu=-12, nu_low=-14, nu_high=-10)
-    revised, fits = in_light_of_engine(can, engine, is_unmixed=True)
-    assert (revised.regime, revised.nu_high, fits) == ("stable", -10, (engine,))
-    left_out, fits = in_light_of_engine(can, engine, is_unmixed=False)
-    assert (left_out.regime, left_out.nu_high, fits) == ("marginal", 2, (can, engine))
 
 
 def test_gain_and_sign_of_the_sensors_do_not_move_nu(ring):

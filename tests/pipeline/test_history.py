@@ -7,8 +7,6 @@ import numpy as np
 import pytest
 
 from benchmarks.warning_time import warning_seconds
-from monitor.pipeline.alarms import judged_growth_rate
-from monitor.pipeline.estimate import Estimate, Status
 from tests.support.signals import identify, pipeline, pressure, step
 
 RATE = 750
@@ -97,12 +95,6 @@ def test_a_slow_ramp_is_read_as_it_is_now():
 def test_a_step_too_small_to_restart_the_window_shows_before_it_has_turned_over():
     _, updates = stream(150, 8, window=120, update=5, nu=step(125, -12, -6.5))
     assert np.median(column(updates[-1], "nu")) > -8.5
-
-
-def test_the_alarm_trusts_the_upper_end_only_as_the_history_grows():
-    full = Estimate("can", "low", Status.OK, nu_low=-10, nu_high=0, data_seconds=30)
-    judged = [judged_growth_rate(replace(full, history_seconds=s), 30) for s in (0, 30, 90, None)]
-    assert judged[0] < -5 < judged[1] < judged[2] == judged[3] == 0
 
 
 def test_a_warning_counts_from_the_last_break_in_the_alarm():

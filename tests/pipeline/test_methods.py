@@ -89,7 +89,7 @@ def test_afp_moments_gives_a_bistable_mode_on_its_limit_cycle_its_negative_rate(
 
 
 def test_afp_moments_claims_no_bistability_that_chance_can_explain(monkeypatch):
-    monkeypatch.setattr(methods.RollingMoments, "fit", lambda *_: Parameters(-9, -8, 5, 0.4))
+    monkeypatch.setattr(methods, "fit_afp_moments", lambda *_: Parameters(-9, -8, 5, 0.4))
     found = identify(simulated(20, nu=-10), Method.AFP_MOMENTS, model=Model.QUINTIC)
     assert (found.nu, found.bistable, found.trigger_amplitude) == (-9, None, None)
     assert Doubt.BISTABLE not in found.warnings

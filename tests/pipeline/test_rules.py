@@ -5,9 +5,11 @@ from dataclasses import replace
 
 import pytest
 
+from monitor.pipeline.estimate import Regime
+from monitor.pipeline.latch import Finding
 from monitor.pipeline.rules import verdict as verdicts
 from monitor.pipeline.rules import withholding
-from monitor.pipeline.rules.evidence import Evidence
+from monitor.pipeline.rules.evidence import EngineVerdict, Evidence
 from monitor.pipeline.rules.verdict import judge
 
 STABLE = Evidence(
@@ -25,19 +27,35 @@ STABLE = Evidence(
     kappa_high=1.0,
     misfit=1.0,
     recent_amplitude=1.0,
+    skirt_bins=100.0,
+    margin=0.08,
+    lags=1800.0,
+    filled=1.0,
 )
 MARGINAL = replace(STABLE, noise_driven=False, nu=0.0, nu_low=-0.02, nu_high=0.02, kurtosis=1.6)
 CYCLE = replace(MARGINAL, steady=True, nu=0.1, nu_low=0.08, nu_high=0.12, decoherence=0.01)
 BISTABLE = replace(STABLE, kappa_high=-1.0, trigger_amplitude=2.0)
 UNFITTED = Evidence(ready=True)
 
+DECAY = replace(CYCLE, power_ratio=0.1, forced_change=0.01)
+
+
+def coupled(regime, *, has_nu=True):
+    return EngineVerdict(has_nu, Regime(regime), Finding.BLIND, False, (), is_unmixed=True)
+
+
 WITHHELD = {
+    "fit_failed": (Evidence(failed=True), "unknown"),
+    "out_of_service": (Evidence(out_of_service=True), "unknown"),
     "no_signal": (Evidence(silent=True), "unknown"),
+    "sensor_fault": (replace(CYCLE, faulty=True), "unknown"),
+    "mode_lost": (replace(STABLE, lost=True), "unknown"),
     "warming_up": (Evidence(), "unknown"),
     "no_peak": (UNFITTED, "unknown"),
     "repeating": (replace(CYCLE, repeating=True), "unknown"),
-    "may_be_tone": (replace(CYCLE, tone_suspected=True), "unknown"),
-    "may_be_limit_cycle": (replace(STABLE, tone_unproven=True), "unknown"),
+    "free_decay": (DECAY, "unknown"),
+    "beside_loud_line": (replace(STABLE, unknown_lines=1e3, line_forcing=1.0), "unstable"),
+    "under_intruder": (replace(CYCLE, arrived=True), "unknown"),
     "under_noise": (replace(STABLE, under_floor=True), "unknown"),
     "side_bands": (replace(CYCLE, mirrored_peaks=True), "unstable"),
     "beating": (replace(CYCLE, beating_peak=True), "unstable"),
@@ -50,18 +68,27 @@ WITHHELD = {
     "before_breakout": (replace(STABLE, broken_out=True), "unstable"),
     "quiet_and_loud": (replace(MARGINAL, changed=True), "unknown"),
     "quiet_start": (replace(STABLE, lost_damping=True), "unknown"),
+    "engine_unresolved": (replace(STABLE, engine=coupled("unknown", has_nu=False)), "unknown"),
     "method_unsuited": (replace(MARGINAL, method_nu=math.nan), "marginal"),
 }
 REGIMES = {
     "breakout": (replace(STABLE, broken_out=True), "unstable"),
-    "tone_in_doubt": (replace(CYCLE, tone_suspected=True), "unknown"),
+    "not_measured": (replace(CYCLE, faulty=True), "unknown"),
+    "tone_in_doubt": (replace(CYCLE, repeating=True), "unknown"),
     "clipped_while_unstable": (replace(CYCLE, heavily_clipped=True, was_unstable=True), "unstable"),
     "clipping_hides_regime": (replace(CYCLE, heavily_clipped=True), "unknown"),
-    "faint_tone": (replace(CYCLE, skirtless=True), "unknown"),
+    "dies_away": (DECAY, "unknown"),
+    "loud_line": (replace(STABLE, unknown_lines=1e3, line_forcing=1.0), "unstable"),
+    "faint_tone": (replace(CYCLE, skirt_bins=1.0), "unknown"),
+    "intruder": (replace(CYCLE, arrived=True), "unknown"),
     "growing": (replace(CYCLE, steady=False), "unstable"),
     "past_trigger": (replace(BISTABLE, recent_amplitude=3.0), "unstable"),
     "limit_cycle": (replace(STABLE, steady=True, kappa_high=-1.0), "unstable"),
     "ends_less_damped": (replace(STABLE, lost_damping=True), "unknown"),
+    "unknown_line": (replace(STABLE, unknown_lines=2.0), "unknown"),
+    "engine_near_onset": (replace(STABLE, engine=coupled("marginal")), "marginal"),
+    "engine_unknown": (replace(STABLE, engine=coupled("unknown")), "unknown"),
+    "fit_rejected": (replace(STABLE, misfit=20.0), "unknown"),
     "decaying": (replace(STABLE, noise_driven=False), "stable"),
     "noise_driven": (replace(STABLE, converged=False), "stable"),
     "near_zero": (MARGINAL, "marginal"),
@@ -125,9 +152,29 @@ def test_a_method_may_not_contradict_the_regime_or_the_band(evidence, method_nu)
 
 
 def test_a_loud_line_without_skirts_is_a_limit_cycle():
-    assert judge(replace(CYCLE, skirtless=True, signal_to_noise=1e6)).regime == "unstable"
+    assert judge(replace(CYCLE, skirt_bins=1.0, signal_to_noise=1e6)).regime == "unstable"
 
 
 def test_a_dead_channel_is_not_unstable_for_its_last_break_out():
     evidence = Evidence(silent=True, broken_out=True, heavily_clipped=True, was_unstable=True)
     assert judge(evidence).regime == "unknown"
+
+
+@pytest.mark.parametrize(
+    ("change", "finding", "warnings"),
+    [
+        ({}, Finding.CLEAR, ()),
+        ({"nu": -0.07, "nu_low": -0.1, "nu_high": -0.04}, Finding.PAST, ()),
+        (
+            {"nu": -0.07, "nu_low": -0.1, "nu_high": -0.04, "restarted": True},
+            Finding.PAST,
+            ("restarted",),
+        ),
+        ({"nu_low": -0.4, "nu_high": -0.01}, Finding.BLIND, ("too_noisy",)),
+        ({"misfit": 20.0}, Finding.BLIND, ("poor_fit",)),
+    ],
+    ids=["well", "eroding", "eroding after a restart", "too noisy", "rejected"],
+)
+def test_eroding_needs_evidence_and_so_does_its_all_clear(change, finding, warnings):
+    verdict = judge(replace(STABLE, **change))
+    assert (verdict.erosion, verdict.warnings) == (finding, warnings)

@@ -6,8 +6,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.signal import resample_poly
 
+from monitor.dsp.band import Band
 from monitor.errors import InputError
-from tests.support.signals import RATE, identify, pipeline, pressure, track
+from monitor.pipeline.plan import Thresholds
+from monitor.simulation.engines import Ring
+from monitor.simulation.oscillator import Oscillator, Simulator
+from tests.support.signals import RATE, identify, pipeline, pressure, pushed, track
 
 
 @pytest.fixture(scope="module")
@@ -38,6 +42,24 @@ def test_nu_is_the_same_at_any_sample_rate(samples):
     fast = identify(resample_poly(samples, 128, 5), rate=51_200)
     for slow, quick in zip(identify(samples), fast, strict=True):
         assert quick.nu == pytest.approx(slow.nu, abs=(slow.nu_high - slow.nu_low) / 8)
+
+
+@pytest.mark.parametrize("factor", [1 / 20, 50])
+@pytest.mark.parametrize("source", [Ring(cans=6, nu=-9), Oscillator(250, 5)], ids=["ring", "cycle"])
+def test_nu_scales_with_the_declared_sample_rate(seed, source, factor):
+    channels = getattr(source, "channels", 1)
+    samples = Simulator([source], RATE, channels=channels, noise_rms=0.05, seed=seed).read(
+        25 * RATE
+    )
+
+    def last(factor):
+        band, margin = Band(210 * factor, 290 * factor), Thresholds(5 * factor)
+        settings = {"window": 15 / factor, "update": 1 / factor, "rate": RATE * factor}
+        update = pushed(pipeline(channels, band=band, thresholds=margin, **settings), samples)[-1]
+        return (*update.engine, *update.estimates)[0]
+
+    plain, scaled = last(1), last(factor)
+    assert (scaled.regime, scaled.nu / factor) == (plain.regime, pytest.approx(plain.nu, rel=0.02))
 
 
 def test_warm_updates_end_where_a_cold_fit_of_the_window_does(samples):
@@ -110,7 +132,7 @@ def test_the_fit_keeps_up_with_a_mode_that_slowly_grows_loud():
     for second in np.split(ramp, 70):
         stream.push(second)
         details = [stream.detail(str(channel), "mode") for channel in range(8)]
-        fitted = [each for each in details if each.fitted_spectrum is not None]
+        fitted = [each for each in details if each and each.fitted_spectrum is not None]
         shortfalls += [each.spectrum.max() / each.fitted_spectrum.max() for each in fitted]
     assert np.quantile(shortfalls, 0.99) < 2
 
@@ -140,6 +162,7 @@ def test_any_signal_gives_finite_numbers_or_none(samples, pieces):
     signal = np.concatenate([kinds[kind][:rows] * 10.0**power for kind, rows, power in pieces])
     stream = pipeline(window=5, update=0.5)
     for update in [*stream.push(signal[:, None]), stream.finish()]:
+        assert not update.failures
         (estimate,) = update.estimates
         numbers = [value for value in estimate.as_record().values() if isinstance(value, float)]
         assert np.isfinite(numbers).all()

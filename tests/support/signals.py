@@ -42,10 +42,19 @@ def identify(samples, *, rate=RATE, **settings):
     """One estimate for each channel, from all of its samples."""
     whole = pipeline(samples.shape[1], window=len(samples) / rate, rate=rate, **settings)
     whole.absorb(samples)
-    return whole.finish().estimates
+    update = whole.finish()
+    assert not update.failures
+    return update.estimates
+
+
+def pushed(stream, samples):
+    """The updates, none of which may have hidden an exception."""
+    updates = stream.push(samples)
+    assert not [failure for update in updates for failure in update.failures]
+    return updates
 
 
 def track(samples, **settings):
     """Every (time, estimate), of all channels."""
-    updates = pipeline(samples.shape[1], **settings).push(samples)
+    updates = pushed(pipeline(samples.shape[1], **settings), samples)
     return [(update.time_s, estimate) for update in updates for estimate in update.estimates]
