@@ -37,6 +37,8 @@ class Changes:
     floor_fell: Flags
     only_floor_fell: Flags
     is_faint: Flags
+    is_unlike: Flags
+    """Whether it has a lower floor, or far more mains, than the sensors that show a resonance."""
     gain_changed: Flags
 
 
@@ -98,10 +100,12 @@ class LevelHistory:
             floor_fell &= ~is_alone
         usual, has_none_alive = _median_of_others(levels, well & alive)
         lack = np.where(has_none_alive[:, None], 0, usual - levels)
-        is_faint = (_middle(lack[:, _FLOOR]) > _FLOOR_FALL) & (lack[:, _TOTAL] > _TOTAL_FALL + 5)
+        lacks_floor = _middle(lack[:, _FLOOR]) > _FLOOR_FALL
+        is_unlike = lacks_floor | (lack[:, _MAINS] < -_TOTAL_FALL)
+        is_faint = lacks_floor & (lack[:, _TOTAL] > _TOTAL_FALL + 5)
         is_faint |= (floor_fell | ~has_none_alive) & (fall[:, _TOTAL] > _TOTAL_FALL)
         only_floor_fell = _middle(fall[:, _FLOOR]) > _FILTERED + fall[:, _TOTAL].clip(0)
-        return Changes(floor_fell, only_floor_fell, is_faint, self._gain_changed.copy())
+        return Changes(floor_fell, only_floor_fell, is_faint, is_unlike, self._gain_changed.copy())
 
     def _judge_gain(self, own_change: Floats, is_alone: Flags) -> None:
         """A change of gain is the same in all parts, and stays the same from second to second."""

@@ -74,7 +74,7 @@ class SpectrumJudge:
 
         # Where no sensor shows a resonance, the flames are out. A lone one cannot be told so.
         is_lost = measured & ~resonant & running & (alive.any() or measured.sum() == 1)
-        only_hum = is_lost & (is_new | mains_rose | alive.any())
+        only_hum = is_lost & (changes.is_unlike if alive.any() else is_new | mains_rose)
         findings = {
             SensorFault.NOT_PRESSURE: is_lost & is_slow(means, power, alive),
             SensorFault.HUM: humming & (only_hum | changes.floor_fell & running),

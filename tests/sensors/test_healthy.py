@@ -92,3 +92,9 @@ def test_the_valley_between_two_wandering_lines_is_no_notch(seed):
     lines = [Tone(hz, 10, jitter_hz=1.6, jitter_seconds=2) for hz in (146, 154)]
     samples = Simulator([Oscillator(150, -14), *lines], RATE, seed=seed).read(60 * RATE)
     assert not watch(samples).named
+
+
+def test_hum_that_all_sensors_hear_accuses_none_whose_mode_is_under_the_noise(seed):
+    samples = pressure(20, nu=-10, channels=3, seed=seed) * [1, 1, 0.1] + tone(20, 50, 5)
+    samples += 2 * np.random.default_rng(seed).standard_normal(samples.shape)
+    assert not watch(samples).named
