@@ -121,7 +121,7 @@ def _judge_converters(block: Floats, probe: _Probe) -> Faults:
 
 
 def _extremes(block: Floats) -> tuple[Floats, Floats]:
-    """Each column's highest and lowest, or NaN. Folded rows make NumPy's inner loop long, and fast."""
+    """Each column's highest and lowest. Folded rows make NumPy's inner loop long, and fast."""
     stop = len(block) - len(block) % _FOLD
     if not stop:
         return block.max(axis=0), block.min(axis=0)
