@@ -50,6 +50,9 @@ power. A mode would have to grow by more than the band's width to do so."""
 _BEYOND_FORCING = 15.0
 """The forcing gives a step with this many times its power in one lag of 10⁷."""
 
+_LOUDEST_TONE = 1e5
+"""Over the forcing of one lag, which is 43 dB over a healthy mode. Beyond it lie limit cycles."""
+
 _KNOCK = 4.0
 """A block with this many times the forcing of those around it holds a knock."""
 
@@ -147,7 +150,9 @@ class LevelWatch:
         before, after = _Sums.of(before_sums), _Sums.of(after_sums)
         evidence = _evidence(before, after)
         # A line can keep the power up when the flame goes out.
-        is_out = after.forcing * _FLAME_OUT < before.forcing
+        each = _Sums.of(calm)
+        usual = np.cumsum(each.forcing * each.pairs, axis=1)[:, :-_RECENT] / before.pairs
+        is_out = after.forcing * _FLAME_OUT < usual
         evidence += is_out * after.pairs * np.log(before.forcing / after.forcing)
         evidence[(before.pairs < _LEAST_BLOCKS * _BLOCK) | (after.pairs < _BLOCK)] = 0
 
@@ -218,8 +223,11 @@ class LevelWatch:
         blocks = self._blocks.read(self._blocks.end - _HISTORY // 3, self._blocks.end)
         each, jumps = _Sums.of(blocks), blocks[..., _JUMP].real
         jumps[:, :-1] = np.minimum(jumps[:, :-1], each.power[:, 1:])  # A knock does not last.
-        usual = np.median(each.forcing, axis=1)
-        stepped = jumps.max(axis=1) > np.maximum(_SWITCHED_ON * now.power, _BEYOND_FORCING * usual)
+        least = np.maximum(_SWITCHED_ON * now.power, _BEYOND_FORCING * np.median(each.forcing, 1))
+        # A tone brings no forcing with it. A flame that is lit, or triggered, does.
+        quiet = np.where(each.pairs > _BLOCK / 2, each.forcing, np.inf).min(axis=1)
+        is_lit = each.forcing[:, -_RECENT:].min(axis=1) > 2 * _FLAME_OUT * quiet
+        stepped = (jumps.max(axis=1) > least) & ~is_lit & (now.power < _LOUDEST_TONE * quiet)
         last_quiet = (each.power < now.power[:, None] / 4)[:, ::-1].argmax(axis=1)
         beside = (each.passband / each.pairs - each.power)[np.arange(len(jumps)), -1 - last_quiet]
         fall = beside - (now.passband / now.pairs - now.power)

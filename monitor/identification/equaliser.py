@@ -67,7 +67,7 @@ def equalised(
         transforms[rows] = np.where(
             parts.masked[rows],
             noise * np.sqrt(broad * parts.shares[rows, :, None]),
-            transforms[rows] / np.sqrt(1 + skirts / broad),
+            transforms[rows] * np.sqrt(broad / (broad + skirts)),
         )
     return np.asarray(transforms * in_each_segment(gains, parts))
 

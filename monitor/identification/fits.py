@@ -12,6 +12,7 @@ import numpy as np
 from monitor.arrays import Flags, Floats
 from monitor.dsp.baseband import LAG
 from monitor.dsp.batch import Batch
+from monitor.dsp.separation import ROUGHNESS
 from monitor.identification import scoring
 from monitor.identification.budget import Budget
 from monitor.identification.model import Model
@@ -62,6 +63,7 @@ class Fits:
     centre: Floats
     """The mode's offset from the ridge."""
     misfit: Floats
+    spectral_misfit: Floats
     relaxation: Floats
     """How much of itself the amplitude forgets in one lag, as an exponent."""
     under_floor: Flags
@@ -73,6 +75,8 @@ class Fits:
     signal_to_noise: Floats
     line_forcing: Floats
     """The D that the skirts of the masked lines imply, over that of the mode."""
+    roughest_forcing: Floats
+    """The same, if those lines were as rough as real ones get."""
     wrong_saturation: Flags
 
 
@@ -116,7 +120,7 @@ def describe(solution: Solution, equation: Equation, model: Model) -> Fits:
     budget.reach("unsteady", high=solution.unsteady.hinted_nu)
 
     relaxation, floor = spectrum.given.shape.relaxation * decay / 2, spectrum.floor
-    misfits = solution.spectrum_misfit, solution.histogram_misfit, equation.inconsistency
+    spectral_misfit = np.maximum(solution.spectrum_misfit, equation.inconsistency)
     if (rejected := low[:, 1] > 0).any():
         rejected &= rejects(model, solution.moments, solution.envelope, diffusion)
     return Fits(
@@ -125,13 +129,15 @@ def describe(solution: Solution, equation: Equation, model: Model) -> Fits:
         low=low,
         high=high,
         centre=spectrum.values[:, CENTRE],
-        misfit=np.max(misfits, axis=0),
+        misfit=np.maximum(spectral_misfit, solution.histogram_misfit),
+        spectral_misfit=spectral_misfit,
         relaxation=relaxation * LAG,
         under_floor=floor * relaxation**2 > 4 * diffusion,
         skirt_bins=spectrum.skirt_bins,
         decoherence=decay * LAG,
         signal_to_noise=spectrum.power * LAG / floor,
         line_forcing=spectrum.line_forcing(solution.line_power),
+        roughest_forcing=ROUGHNESS[0] * solution.line_power / diffusion / 4,
         wrong_saturation=rejected & ~solution.unsteady.found,
     )
 

@@ -64,9 +64,10 @@ class Alarms:
             findings[Alarm.ERODING] = Finding.BETWEEN
         has_collapsed = (estimate.recent_rms or math.inf) < _COLLAPSE * self._highest_rms
         is_measured = verdict.instability in (Finding.CLEAR, Finding.BETWEEN)
-        if has_collapsed and (is_measured or not _LINES.isdisjoint(estimate.warnings)):
+        if has_collapsed and is_measured:
             findings[Alarm.UNSTABLE] = Finding.GONE
-        if _is_gone(estimate, thresholds.floor_pascals):
+        is_hum = estimate.regime is Regime.UNKNOWN and not _LINES.isdisjoint(estimate.warnings)
+        if (has_collapsed and is_hum) or _is_gone(estimate, thresholds.floor_pascals):
             findings = dict.fromkeys(findings, Finding.GONE)
         breaks_out = (
             findings[Alarm.UNSTABLE] is Finding.PAST and Doubt.BREAKOUT in estimate.warnings

@@ -5,9 +5,6 @@ amplitude alarms and all other modes go on.
 """
 
 import math
-import traceback
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from statistics import median
 
@@ -21,6 +18,7 @@ from monitor.pipeline.channels.analysis import Analysis, Circumstances, Reading
 from monitor.pipeline.channels.follower import Follower
 from monitor.pipeline.channels.records import record
 from monitor.pipeline.estimate import ENVELOPE_BOUNDS
+from monitor.pipeline.failures import guarded
 from monitor.pipeline.judgement import Judgement, Outcome
 from monitor.pipeline.plan import Mode, Plan
 from monitor.pipeline.rules.evidence import Evidence
@@ -62,7 +60,7 @@ class BandProcessor:
         self._faults = faults[self._columns]
         envelope = self.baseband.push(block[:, self._columns])
         self._count(self._meter.push(envelope))
-        with self._guarded():
+        with guarded(self.failures, self.empty):
             self.analysis.push(envelope, self._faults)
             if self.follower:
                 own = set(self.mode.channels)
@@ -81,7 +79,7 @@ class BandProcessor:
     def judge(self, now: Circumstances, seconds: float) -> Outcome:
         """An update that stands for so many seconds."""
         readings: list[Reading | None] = []
-        with self._guarded():
+        with guarded(self.failures, self.empty):
             readings = [] if self.failures else self.analysis.readings(now)
         readings = readings or self._failed()
         meter = self._meter
@@ -101,14 +99,6 @@ class BandProcessor:
     def empty(self) -> None:
         """Start the windows anew. The band stays where it is, and the alarms stay as they are."""
         self.analysis = Analysis(self.mode, self._plan, self.baseband)
-
-    @contextmanager
-    def _guarded(self) -> Iterator[None]:
-        try:
-            yield
-        except Exception:
-            self.failures = [*self.failures[-2:], traceback.format_exc()]
-            self.empty()
 
     def _failed(self) -> list[Reading | None]:
         evidence = Evidence(failed=True)

@@ -1,7 +1,6 @@
 """The one way from samples to estimates, for the daemon, the commands and the tests alike."""
 
 import math
-import traceback
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -25,6 +24,7 @@ from monitor.pipeline.estimate import (
     SavedWindow,
     Update,
 )
+from monitor.pipeline.failures import guarded
 from monitor.pipeline.plan import Plan, shortest_seconds
 from monitor.pipeline.spectrum.watch import SpectrumWatch
 from monitor.pipeline.ticks import Ticks
@@ -201,12 +201,11 @@ class Pipeline:
     def _process(self, tick: Floats) -> None:
         in_service = ~np.isin(self.plan.channels, self.plan.out_of_service)
         tick[:, ~in_service] = np.nan
-        self._sensors.screen(tick)
+        with guarded(self._failures):
+            self._sensors.screen(tick)
         levels = self._spectrogram.push(tick)
-        try:
+        with guarded(self._failures):
             self._faults = self._sensors.review(self._spectrogram, in_service, running=self.running)
-        except Exception:
-            self._failures = [traceback.format_exc()]
         thin = self._thinner.push(tick) if self._thinner else tick
         for each in self.processors:
             each.push(thin if each.baseband.thinning > 1 else tick, self._faults, self.processors)

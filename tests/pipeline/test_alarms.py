@@ -35,7 +35,7 @@ def test_a_burst_in_an_update_that_was_skipped_is_not_lost():
 
 
 def test_a_healthy_mode_is_measured_clear_and_a_dead_sensor_is_not():
-    samples = pressure(24, nu=-15, channels=2)
+    samples = pressure(24, nu=-22, channels=2)
     samples[-RATE:, 1] = 0
     healthy, dead = pipeline(2, thresholds=LIMIT).push(samples)[-1].estimates
     assert (healthy.alarms, healthy.alarms_clear) == ((), ("eroding", "unstable", "over_limit"))

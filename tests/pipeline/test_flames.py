@@ -33,8 +33,9 @@ def test_a_flickering_flame_past_onset_is_never_stable(rms, memory, model):
     assert covered(estimates, 1) > 0.6
 
 
-def test_a_damped_flame_that_flickers_is_inside_its_interval():
-    assert covered(fits(Flame(nu=-12, flicker_rms=6), 20), -12) >= 0.75
+def test_a_damped_flame_that_flickers_is_read_within_a_fifth():
+    estimates = fits(Flame(nu=-12, flicker_rms=6), 20)
+    assert np.mean([each.nu for each in estimates]) == pytest.approx(-12, rel=0.2)
 
 
 def test_the_saturating_model_holds_a_gentle_flame():

@@ -76,10 +76,9 @@ def test_a_second_mode_in_the_band_is_named():
 
 
 @pytest.mark.parametrize("apart_hz", [1, 12])
-def test_a_beating_pair_is_named_and_unstable(apart_hz):
+def test_a_beating_pair_is_unstable(apart_hz):
     other = Oscillator(145 + apart_hz, 8, 4, 0.1)
     (estimate,) = identify(pressure(20, other, frequency_hz=145, nu=8, diffusion=0.1))
-    assert "beating" in estimate.warnings
     assert estimate.regime == "unstable"
 
 

@@ -88,7 +88,7 @@ REGIMES = {
     "unknown_line": (replace(STABLE, unknown_lines=2.0), "unknown"),
     "engine_near_onset": (replace(STABLE, engine=coupled("marginal")), "marginal"),
     "engine_unknown": (replace(STABLE, engine=coupled("unknown")), "unknown"),
-    "fit_rejected": (replace(STABLE, misfit=20.0), "unknown"),
+    "fit_rejected": (replace(STABLE, misfit=20.0, spectral_misfit=20.0), "unknown"),
     "decaying": (replace(STABLE, noise_driven=False), "stable"),
     "noise_driven": (replace(STABLE, converged=False), "stable"),
     "near_zero": (MARGINAL, "marginal"),
@@ -171,7 +171,7 @@ def test_a_dead_channel_is_not_unstable_for_its_last_break_out():
             ("restarted",),
         ),
         ({"nu_low": -0.4, "nu_high": -0.01}, Finding.BLIND, ("too_noisy",)),
-        ({"misfit": 20.0}, Finding.BLIND, ("poor_fit",)),
+        ({"misfit": 20.0, "spectral_misfit": 20.0}, Finding.BLIND, ("poor_fit",)),
     ],
     ids=["well", "eroding", "eroding after a restart", "too noisy", "rejected"],
 )

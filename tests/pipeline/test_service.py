@@ -70,8 +70,8 @@ def test_a_baseline_of_a_limit_cycle_says_so(seed):
 @pytest.mark.parametrize(
     "spoil",
     [
-        lambda seed: through(running(60, seed=seed), RATE, Probe((1,), 0.005, 1, 0.3, 0.012)),
-        lambda seed: running(60, Knocks(255, amplitude=100, per_minute=8), seed=seed),
+        lambda seed: through(running(60, seed=seed), RATE, Probe(echo=0.3, echo_seconds=0.012)),
+        lambda seed: running(60, Knocks(frequency_hz=255, amplitude=100, per_minute=8), seed=seed),
         lambda seed: running(60, replace(HUMP, rms=0.5), seed=seed),
     ],
     ids=["probe", "knocks", "hump"],

@@ -60,7 +60,7 @@ class Cluster:
     memory: float
     """The evidence of hidden modes, as from `memory_of`."""
     hidden: HiddenPole | None
-    is_unforced: bool
+    forcing: float
     """As in `Modes`."""
     cancelled: tuple[Line, ...]
     """The lines to which the weights are blind."""
@@ -126,8 +126,8 @@ def cluster_of(
     # A limit cycle has memory of its own, and hides behind no other mode.
     hides = memory > HIDING_MEMORY and saturation.in_all < decay
     hidden = hidden_pole(modes, envelopes) if hides else None
-    bias, unforced = modes.selection_bias(samples), modes.is_unforced
-    numbers = samples, decay, frequency, bias, saturation, memory, hidden, unforced
+    bias = modes.selection_bias(samples)
+    numbers = samples, decay, frequency, bias, saturation, memory, hidden, modes.forcing
     return Cluster(weights, products, *numbers, cancelled)
 
 

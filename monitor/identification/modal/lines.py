@@ -59,20 +59,24 @@ def without_lines(envelope: Complexes, lines: list[Line]) -> tuple[Complexes, li
         return envelope[:, LEAD + HOP :], []
     segments = Segments.of(bridged(envelope, products_of(envelope[:, ::NEAR])))
     transforms, signatures = segments.transforms, []
+    # A gap spills a line over its flanks.
+    shares = segments.shares.min(axis=0)
+    whole = shares >= min(np.median(shares), 0.99)
     taken = np.any([line.bins() for line in lines], axis=0)
     for line in sorted(lines, key=lambda line: -line.power):
         flanks = line.bins(3 * NEAR / SEGMENT) & ~line.bins(NEAR / SEGMENT / 2)
         flanks &= ~taken if (flanks & ~taken).sum() > NEAR else True
-        if (shapes := _take_out(transforms, line, flanks)).size:
+        if (shapes := _take_out(transforms, whole, line, flanks)).size:
             signatures.append(Signature(line, shapes))
     return np.where(segments.fades[:, HOP:-HOP] == 1, overlap_add(transforms), np.nan), signatures
 
 
-def _take_out(transforms: Complexes, line: Line, flanks: Flags) -> Complexes:
+def _take_out(transforms: Complexes, whole: Flags, line: Line, flanks: Flags) -> Complexes:
     """Take a line out in place, and return its shapes. One that no mode can have goes altogether."""
     sensors, near = len(transforms), line.bins(NEAR / SEGMENT)
     inside, around = (
-        transforms[..., bins].reshape(sensors, -1).astype(complex) for bins in (line.bins(), flanks)
+        transforms[:, whole][..., bins].reshape(sensors, -1).astype(complex)
+        for bins in (line.bins(), flanks)
     )
     usual = covariance(around, around)
     usual += np.diag(usual.diagonal()) * (sensors / around.shape[1]) ** 2

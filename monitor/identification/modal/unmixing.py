@@ -29,10 +29,6 @@ _FAINTEST_DIRECTION = 1e-7
 _LEAST_MODULUS = 0.4
 """A pole nearer to zero than this is sensor noise, or a mode too damped for the band."""
 
-_UNFORCED = 0.5
-"""A mix is unforced if its innovations have under this share of the power that they would have if
-the sensors' were independent. A mode's have about 1 on a ring, and more on an annulus."""
-
 _RIVALRY = 4.0
 """Twice the variance of the difference of two decays, in units of that of one."""
 
@@ -44,8 +40,9 @@ class Modes:
     poles: Complexes
     weights: Complexes
     """Shaped (modes, sensors). Each coordinate is the pressure at its loudest sensor."""
-    is_unforced: bool
-    """Of the first."""
+    forcing: float
+    """The power of the first one's innovations, over what it would be if the sensors' were
+    independent. A mode has about 1 on a ring, and more on an annulus."""
 
     @property
     def count(self) -> int:
@@ -79,7 +76,7 @@ def unmix(steps: Transitions, leaps: Transitions) -> Modes:
     weights *= np.abs(shapes(weights, steps.products)).max(axis=1, keepdims=True)
     first, forcing = weights[0], steps.forcing
     own, if_independent = first @ forcing @ first.conj(), abs(first) ** 2 @ forcing.diagonal()
-    return Modes(poles, weights, bool(own.real < _UNFORCED * if_independent.real))
+    return Modes(poles, weights, float(own.real / (if_independent.real + 1e-200)))
 
 
 def shapes(weights: Complexes, products: Complexes) -> Complexes:

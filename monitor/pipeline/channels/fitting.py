@@ -102,6 +102,10 @@ class Fitter:
         self.history.measure(trusted)
         self.trend.measure(trusted, self.envelopes.span())
 
+    def hertz(self, frequency: float) -> float:
+        """From cycles a sample, counted from the band's centre."""
+        return float((self._baseband.centre + frequency) * self._baseband.rate_hz)
+
     def window(self, rows: Integers) -> tuple[Complexes, Frame]:
         """The envelopes that all segments of the window are cut from, and where those lie."""
         start, end = self.envelopes.start, self.envelopes.end

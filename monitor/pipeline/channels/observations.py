@@ -95,7 +95,7 @@ def observe(
             **plain, **(shown[row] if solved[row] else {}), **line_evidence(lines, power[row])
         )
         numbers["tones_hz"] = tuple(
-            (baseband.centre + line.frequency) * rate_hz
+            fitter.hertz(line.frequency)
             for line in lines.masked
             if (line.is_known or line.is_unknown)
             and line.power > LEAST_LINE * power[row]

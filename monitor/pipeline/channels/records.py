@@ -56,10 +56,12 @@ def fit_evidence(fits: Fits, solution: Solution) -> Columns:
         "signal_to_noise": fits.signal_to_noise,
         "masked_share": solution.masked_share,
         "line_forcing": fits.line_forcing,
+        "roughest_forcing": fits.roughest_forcing,
         "converged": solution.histogram.settled,
         "relaxation": fits.relaxation,
         "kappa_high": fits.high[:, 2] * LAG,
         "misfit": fits.misfit,
+        "spectral_misfit": fits.spectral_misfit,
         "flickering": solution.unsteady.flickering,
         "wrong_saturation": fits.wrong_saturation,
     }

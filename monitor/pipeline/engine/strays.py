@@ -13,6 +13,9 @@ from monitor.identification.whittle import FAIR_MISFIT
 _LEADING_LINE = 0.5
 """A masked line at the pole, with this share of the mode's power, has drawn the weights to it."""
 
+_UNFORCED, _FAINTLY_FORCED = 0.1, 0.5
+"""With so little forcing a coordinate is no mode, or must show that it is one."""
+
 _SKIRTS, _LEAST_SKIRTS = (abs(BINS) > NEAR) & (abs(BINS) < 6 * NEAR), 0.6
 """A mode that is alone in its coordinate makes at least this share of the density in these bins."""
 
@@ -36,12 +39,13 @@ def stray_lines(
     misfit = max(solution.spectrum_misfit[0], solution.histogram_misfit[0])
     obeys = misfit < 2 * FAIR_MISFIT and not solution.unsteady.flickering[0]
     share = float((spectrum.model.mode / spectrum.model.total)[0, _SKIRTS].mean())
+    obeys &= cluster.forcing > _UNFORCED
     obeys &= (test.is_cycle or not test.presence) and share > _LEAST_SKIRTS
     is_doubted = bool(near) or (known.vouches_for(peak) and spectrum.decay[0] < BROAD[0])
     strays = [
         x for x in own.masked if x.holds(cluster.frequency) and x.power > _LEADING_LINE * power
     ]
-    is_alone = cluster.is_unforced and (spectrum.decay[0] < BROAD[0] or bool(near))
-    if is_alone or test.is_tone or (is_doubted and not obeys):
+    is_alone = cluster.forcing < _FAINTLY_FORCED and (spectrum.decay[0] < BROAD[0] or bool(near))
+    if test.is_tone or ((is_alone or is_doubted) and not obeys):
         strays.append(known.named(replace(near[0], power=power) if near else peak))
     return strays

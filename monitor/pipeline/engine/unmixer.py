@@ -127,6 +127,9 @@ class Unmixer:
         for name in ("known_lines", "floor_over_baseline", "beyond_baseline"):
             setattr(evidence, name, float(np.median([getattr(m.evidence, name) for m in members])))
         tones = [each.measured.get("tones_hz", ()) for each in (rows[-1], *members)]
+        tones.append(
+            tuple(self._fitter.hertz(line.frequency) for line in shared_lines([self.strays]))
+        )
         rows[-1].measured["tones_hz"] = max(tones, key=len)
         return True
 

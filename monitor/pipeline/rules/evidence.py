@@ -85,7 +85,8 @@ class Evidence:
     """It lies at a line that the engine has found to be no mode."""
     masked_share: float = 0.0
     line_forcing: float = 0.0
-    """These two are as in `Solution` and `Fits`."""
+    roughest_forcing: float = 0.0
+    """These three are as in `Solution` and `Fits`."""
     line_presence: float = 0.0
     tone_evidence: float = 0.0
     """These two are of the phase of a line that was taken for the mode's own peak."""
@@ -132,6 +133,8 @@ class Evidence:
     kappa_high: float = math.nan
     trigger_amplitude: float = math.nan
     misfit: float = math.nan
+    spectral_misfit: float = math.nan
+    """The part of it that does not come from the histogram alone."""
     flickering: bool = False
     """The flame's gain flickers, and the fit allows for that."""
     wrong_saturation: bool = False

@@ -10,6 +10,7 @@ from monitor.pipeline.rules.terms import (
     is_rejected,
     limit_cycle,
     loud_line,
+    only_lines,
     subcritical,
     unknown_line,
 )
@@ -26,7 +27,7 @@ REGIMES = (
         "not_measured",
         Regime.UNKNOWN,
         "Nothing is known of a mode that is not measured.",
-        lambda e: e.faulty or (e.lost and not e.was_unstable),
+        lambda e: e.faulty or only_lines(e) or (e.lost and not e.was_unstable),
     ),
     Rule(
         "tone_in_doubt",

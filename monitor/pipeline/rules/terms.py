@@ -29,9 +29,9 @@ def is_bistable(e: Evidence) -> bool:
     return e.trigger_amplitude > 0 > e.kappa_high
 
 
-_TAPER_BINS, _WANDER_BINS = 2.5, 8.0
-"""The taper gives any line skirts that reach the first. A grid's wander takes those of a hum that
-is 40 dB over the noise to the second."""
+_TAPER_BINS, _WANDER_BINS = 2.5, 0.6
+"""The taper gives any line skirts that reach the first. Those of a grid's wander fall as the fourth
+power of the distance, and reach the second for a hum as loud as the band's noise."""
 
 
 def under_noise(e: Evidence) -> bool:
@@ -52,8 +52,8 @@ _LOUDEST_FAINT_TONE = 1e5
 
 
 def faint_tone(e: Evidence) -> bool:
-    pure = e.skirt_bins < _TAPER_BINS and e.decoherence < _MOST_TONE_DECOHERENCE
-    pure |= e.skirt_bins < _WANDER_BINS and e.decoherence < _LEAST_NOISE_DRIVEN_DECOHERENCE
+    reach = max(_TAPER_BINS, _WANDER_BINS * e.signal_to_noise**0.25)
+    pure = e.skirt_bins < reach and e.decoherence < _MOST_TONE_DECOHERENCE
     return pure and e.signal_to_noise < _LOUDEST_FAINT_TONE and limit_cycle(e)
 
 
@@ -112,7 +112,9 @@ _REJECTING_MISFIT = 10.0
 
 
 def is_rejected(e: Evidence) -> bool:
-    return e.misfit > _REJECTING_MISFIT and not (e.engine and e.engine.speaks_for_channel)
+    """Gusts spoil the histogram of a quick, well damped mode, but do not make it less damped."""
+    misfit = e.spectral_misfit if e.noise_driven else e.misfit
+    return misfit > _REJECTING_MISFIT and not (e.engine and e.engine.speaks_for_channel)
 
 
 def loud_line(e: Evidence) -> bool:
@@ -121,7 +123,16 @@ def loud_line(e: Evidence) -> bool:
     if e.engine and e.engine.is_unstable and e.unknown_lines > 1:
         return True
     is_forced = e.line_forcing > FORCED
-    return e.peaked and (grew or e.unknown_lines > (LOUD if is_forced else LOUDEST))
+    is_too_loud = e.unknown_lines > (LOUD if is_forced else LOUDEST) and not e.unknown_stray
+    return e.peaked and (grew or is_too_loud)
+
+
+_RESIDUE = 30.0
+
+
+def only_lines(e: Evidence) -> bool:
+    """Whether the peak is what a mask leaves of a line: far less than a rough one would leave."""
+    return e.masked_share > _HIDING_SHARE and e.roughest_forcing > _RESIDUE and not loud_line(e)
 
 
 _FREE_DECAY = 4.0

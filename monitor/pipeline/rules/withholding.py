@@ -13,6 +13,7 @@ from monitor.pipeline.rules.terms import (
     is_bistable,
     limit_cycle,
     loud_line,
+    only_lines,
     side_bands,
     subcritical,
     too_coherent,
@@ -60,7 +61,7 @@ NO_FIT = (
         "no_peak",
         Status.NO_PEAK,
         "No resonance stands out of the band's noise.",
-        lambda e: not e.peaked,
+        lambda e: not e.peaked or only_lines(e),
     ),
 )
 
