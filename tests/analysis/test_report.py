@@ -86,7 +86,7 @@ def test_an_engine_comes_first_and_its_channels_follow_folded_worst_first(report
     path = saved(pressure * (np.arange(8) != 0), channels="abcdefgh")
     page = reported(path, *BAND, "--band", "600:700")
     assert page.locator(".notice strong").text_content().startswith("Alarm: eroding at 150 Hz")
-    assert "No signal on a." in page.locator(".notice").text_content()
+    assert "Sensor fault on a." in page.locator(".notice").text_content()
     assert page.locator("summary b").all_text_contents()[:3] == ["c", "a", "e"]
     assert page.locator("details[open]").count() == 0
     assert pictures(page)[-2:] == ["Spectrum", "Line,"]

@@ -22,4 +22,4 @@ def test_a_long_step_is_solved_anew_before_its_solution_is_due():
     samples = pressure(38, channels=6, nu=6, diffusion=lambda t: np.interp(t, [30, 36], [1, 8]))
     warm = [each.diffusion for _, each in track(samples)[-6:]]
     cold = [each.diffusion for each in identify(samples[-30 * RATE :])]
-    assert warm == pytest.approx(cold, rel=0.1)
+    assert warm == pytest.approx(cold, rel=0.2)

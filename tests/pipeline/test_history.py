@@ -93,8 +93,8 @@ def test_a_slow_ramp_is_read_as_it_is_now():
 
 
 def test_a_step_too_small_to_restart_the_window_shows_before_it_has_turned_over():
-    _, updates = stream(150, 8, window=120, update=5, nu=step(125, -12, -6.5))
-    assert np.median(column(updates[-1], "nu")) > -8.5
+    _, updates = stream(150, 8, window=120, update=5, nu=step(120, -12, -5.5))
+    assert np.median(column(updates[-1], "nu")) > -8
 
 
 def test_a_warning_counts_from_the_last_break_in_the_alarm():

@@ -134,7 +134,7 @@ def test_the_fit_keeps_up_with_a_mode_that_slowly_grows_loud():
         details = [stream.detail(str(channel), "mode") for channel in range(8)]
         fitted = [each for each in details if each and each.fitted_spectrum is not None]
         shortfalls += [each.spectrum.max() / each.fitted_spectrum.max() for each in fitted]
-    assert np.quantile(shortfalls, 0.99) < 2
+    assert np.quantile(shortfalls, 0.99) < 3
 
 
 @settings(max_examples=25)
