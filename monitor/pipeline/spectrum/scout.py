@@ -13,7 +13,7 @@ from monitor.arrays import Floats
 from monitor.dsp.band import Band
 from monitor.pipeline.band_processor import BandProcessor
 from monitor.pipeline.channels.analysis import Circumstances
-from monitor.pipeline.estimate import Regime
+from monitor.pipeline.estimate import Doubt, Regime
 from monitor.pipeline.plan import Method, Mode, Plan, shortest_seconds
 from monitor.sensors.faults import Faults
 
@@ -64,6 +64,8 @@ class Scout:
         is_sure = (estimate.data_seconds or 0) >= self._least_seconds
         # Any line that a scout is sent to is loud, so that alone proves nothing.
         is_sure &= estimate.regime_rule != "loud_line"
+        # A watched band raises no alarm either while its line may be a tone.
+        is_sure &= Doubt.STEADY_TONE not in estimate.warnings
         is_unstable = is_near and is_sure and estimate.regime is Regime.UNSTABLE
         self._unstable_looks = self._unstable_looks + 1 if is_unstable else 0
         if self._unstable_looks >= _UNSTABLE_LOOKS:

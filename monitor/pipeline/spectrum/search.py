@@ -115,8 +115,10 @@ class Search:
                     return
 
     def _adopt(self, unstable: Peak, sharp: list[tuple[int, Peak]]) -> None:
-        for row, line in sharp:
-            if self._are_one(line, unstable):
+        same = [(row, line) for row, line in sharp if self._are_one(line, unstable)]
+        # A rising gain reads as growth, but it lifts the floor too. The line then gets a new turn.
+        if any(line.floor < _RISEN * unstable.floor for _, line in same):
+            for row, line in same:
                 self.breakouts[row] = Breakout(
                     line.frequency_hz, line.power / _TYPICAL_RISE, line.power
                 )
