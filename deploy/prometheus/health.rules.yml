@@ -137,6 +137,7 @@ groups:
           summary: "{{ $labels.source }}: mode {{ $labels.mode }} is too noisy to tell whether it keeps its margin."
           runbook: docs/runbook.md#afpmonitortoonoisy
 
+      # A mode in alarm is bound to differ from its baseline, and must not be learnt as healthy.
       - alert: AfpMonitorBaselineMismatch
         expr: |
           group without (channel, warning) (
@@ -144,6 +145,7 @@ groups:
             or thermoacoustic_engine_warning{warning="baseline_mismatch"}
           )
           unless ignoring (mode) afp_monitor_source_running == 0
+          unless on (job, instance, source, mode) thermoacoustic_alarm == 1
         for: 30s
         keep_firing_for: 1m
         labels:

@@ -51,6 +51,7 @@ CASES = [
         "High amplitude",
         "0.164 psi pp",
     ),
+    (low([ENGINE, "can02"], **UNSTABLE, warnings=(Doubt.COUPLED,)), "Unstable", "whole engine"),
     (low(alarms=(Alarm.UNSTABLE,)), "Unstable", "stays until it is measured clear"),
     (changed(WELL, ["can02"], None, breakout=True), "Break-out", "on can02"),
     (changed(WELL, ["can02"], None, over_limit=True), "Over limit", "whole signal, on can02"),
@@ -123,6 +124,7 @@ def test_the_banner_the_card_and_the_detail_speak_of_the_same_can(wordy_page):
         wordy_page,
         changed(low(["can03"], **UNSTABLE), [ENGINE], "low", alarms=UNSTABLE["alarms"]),
     )
+    source = changed(source, ["can03"], "low", warnings=(Doubt.BASELINE_MISMATCH,))
     with staged(replace(source, unit=UNCALIBRATED)) as stage:
         page.goto(stage.url)
         expect(page.locator(".engine .where")).to_contain_text("ν = +6.0 1/s, on can03")
@@ -130,6 +132,7 @@ def test_the_banner_the_card_and_the_detail_speak_of_the_same_can(wordy_page):
         expect(page.locator("#name")).to_have_text("gt1 · can03 · low")
         expect(page.locator("#listening")).to_have_value("can03")
         expect(page.locator("#figures")).to_contain_text("60 units rms")
+        expect(page.locator("#notes")).not_to_contain_text("learn a baseline")
         assert "Pa" not in page.locator("main").inner_text()
 
         stage.sources = [out_of_service(faulty(WELL, "can02", HUM), "can01")]

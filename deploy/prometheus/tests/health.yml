@@ -350,9 +350,13 @@ tests:
               summary: "gt1: mode low is too noisy to tell whether it keeps its margin."
               runbook: docs/runbook.md#afpmonitortoonoisy
 
-  - name: two cans leave their baseline
+  - name: two cans leave their baseline, and so does a mode that is in alarm
     interval: 1s
     input_series:
+      - series: thermoacoustic_warning{source="gt1",channel="can01",mode="mid",warning="baseline_mismatch"}
+        values: 1x30
+      - series: thermoacoustic_alarm{source="gt1",channel="can01",mode="mid",alarm="eroding"}
+        values: 1x30
       - series: thermoacoustic_warning{source="gt1",channel="can01",mode="low",warning="baseline_mismatch"}
         values: 1x30
       - series: thermoacoustic_warning{source="gt1",channel="can02",mode="low",warning="baseline_mismatch"}

@@ -62,7 +62,9 @@ function ofSensors({ bands, outside, checks }) {
 function ofTroubles({ lead, cells, troubles }) {
   const measured = cells.filter(({ state }) => !OF_SENSORS.includes(state.name));
   return troubles.map(({ state: { name }, struck, reading }) => {
-    const whole = cells.length > 1 && (!struck.length || (struck.length > 1 && measured.every((cell) => struck.includes(cell))));
+    // The cans of a coupled mode raise its alarm one after another, but it is the engine's.
+    const isShared = reading.channel == null && struck.some(({ warnings }) => warnings?.includes("coupled"));
+    const whole = cells.length > 1 && (isShared || !struck.length || (struck.length > 1 && measured.every((cell) => struck.includes(cell))));
     const loudest = reading.channel ?? standoutOf(lead);
     const where = whole ? `in the whole engine${loudest ? `, ${reading.channel ? "worst" : "loudest"} on ${loudest}` : ""}` : `on ${names([reading, ...struck])}`;
     if (isHeld(reading, name)) return finding(name, `${named(reading)}, ${where}. The alarm stays until it is measured clear.`, reading);

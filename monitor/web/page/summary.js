@@ -83,6 +83,7 @@ function notes(reading, { advice, rules, checks }) {
     regime !== "unknown" && !(nu == null && regime_rule === status_rule) && [`Regime ${regime}`, rules[regime_rule]],
     regime === "unstable" && nu != null && ["Model", ON_A_LIMIT_CYCLE],
     status && !isExplained && !["ok", "no_peak"].includes(status) && titled(status),
-    ...warnings.map(titled),
+    // A mode in alarm is bound to differ from its baseline, and must not be learnt as healthy.
+    ...warnings.filter((warning) => warning !== "baseline_mismatch" || !alarms.length).map(titled),
   ];
 }
