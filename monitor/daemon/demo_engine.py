@@ -20,22 +20,22 @@ CANS = tuple(f"can{number}" for number in range(1, 13))
 STORY = (
     (0, -14.0, "The engine is well damped"),
     (12, -14.0, "The load rises, and the damping erodes"),
-    (30, -3.0, "Each can alone looks safe, but the ring is not"),
+    (30, -3.0, "The ring is close to onset, but still quiet"),
     (44, -3.0, "The load rises further"),
     (52, 5.0, "The engine rings in a limit cycle"),
     (70, 5.0, "The load is taken back"),
     (82, -14.0, "The engine is well damped again"),
-    (100, -14.0, "Someone pulls the cable of can9"),
-    (135, -14.0, "The cable is back, and can3 slowly gets louder"),
-    (185, -14.0, "All is well again"),
+    (120, -14.0, "Someone pulls the cable of can9"),
+    (150, -14.0, "The cable is back, and can3 slowly gets louder"),
+    (190, -14.0, "All is well again"),
 )
 """From each second on: the true ν of the ring's least damped mode then, and what happens."""
 STORY_SECONDS = 210
 HEALTHY_SECONDS = 20
 """The baseline is learnt from this much. A real one should have minutes."""
 
-_CABLE_SECONDS = 100, 135
-_WEAR = (135, 1.0), (160, 5.0), (185, 5.0), (200, 1.0)
+_CABLE_SECONDS = 120, 150
+_WEAR = (150, 1.0), (170, 5.0), (190, 5.0), (200, 1.0)
 """At these seconds, the factor on the forcing of the worn can's high mode."""
 _NOISE_PASCALS = 15.0
 

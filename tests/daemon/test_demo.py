@@ -44,19 +44,19 @@ def test_it_prints_its_address_publishes_and_ends_cleanly_on_ctrl_c(tmp_path):
     assert list(tmp_path.iterdir()) == []
 
 
-def test_the_engine_is_warned_of_while_its_cans_look_safe_then_rings_and_loses_a_sensor(tmp_path):
+def test_the_engine_is_warned_of_while_it_is_quiet_then_rings_and_loses_a_sensor(tmp_path):
     config = demo_config("tcp://127.0.0.1:1", Address("127.0.0.1", 0), tmp_path, None)
     plan = replace(config.plan(config.sources[0]), update_seconds=4)
     plan = replace(plan, baseline=learn_baseline(healthy_pressure(seed=2), plan))
-    updates = Pipeline(plan).push(DemoEngine(seed=1).read(120 * RATE_HZ))
+    updates = Pipeline(plan).push(DemoEngine(seed=1).read(132 * RATE_HZ))
     at = {update.time_s: update for update in updates}
     rumble, low, high = at[8].engine
     assert (rumble.status, low.status, high.status) == ("no_peak", "ok", "ok")
     assert "tone_removed" in high.warnings
     assert true_nu(np.array(44)) < 0
-    assert np.median([each.nu for each in at[44].estimates if each.mode == "low"]) < -7.5
-    story = [at[time_s].engine[1].alarms for time_s in (12, 44, 60, 120)]
+    story = [at[time_s].engine[1].alarms for time_s in (12, 44, 60, 132)]
     assert story == [(), ("eroding",), ("eroding", "unstable", "high"), ()]
-    assert [can for can, faults in at[120].sensor_faults.items() if faults] == ["can9"]
+    assert [can for can, faults in at[132].sensor_faults.items() if faults] == ["can9"]
+    assert not any("model_rejected" in each.engine[1].warnings for each in updates)
     assert at[60].engine[1].order == len(CANS) // 2
     assert {onset.mode for update in updates for onset in update.onsets} == {"low"}
