@@ -55,6 +55,8 @@ class Search:
         self._bin_hz = spectrogram.bin_hz
         self._background = Background(plan, spectrogram)
         self._scout: Scout | None = None
+        self._floors: Floats = np.zeros(len(plan.channels))
+        """The median of each channel's spectrum when the scout set out."""
         self._scouted: list[Peak] = []
         """The lines that have had their turn and are still there, the latest last."""
 
@@ -74,9 +76,11 @@ class Search:
                 sharp += [(row, line) for line in self._examine(row, own, now[row])]
         if not self._scout:
             self._send_scout(sharp, peaks)
+            if self._scout:
+                self._floors = np.median(now, axis=1)
         elif self._scout.is_unstable is not None:
             if self._scout.is_unstable:
-                self._adopt(self._scouted.pop(), sharp)
+                self._adopt(self._scouted.pop(), sharp, np.median(now, axis=1))
             self._scout = None
         self._background.learn(before, frames, ~np.isin(range(len(peaks)), list(self.breakouts)))
 
@@ -114,11 +118,10 @@ class Search:
                     self._scout = Scout(self.plan, row, band, self._longest_push)
                     return
 
-    def _adopt(self, unstable: Peak, sharp: list[tuple[int, Peak]]) -> None:
-        same = [(row, line) for row, line in sharp if self._are_one(line, unstable)]
-        # A rising gain reads as growth, but it lifts the floor too. The line then gets a new turn.
-        if any(line.floor < _RISEN * unstable.floor for _, line in same):
-            for row, line in same:
+    def _adopt(self, unstable: Peak, sharp: list[tuple[int, Peak]], floors: Floats) -> None:
+        for row, line in sharp:
+            # A rising gain reads as growth, but it lifts the floor too. The line is tried anew.
+            if self._are_one(line, unstable) and not floors[row] > _RISEN * self._floors[row]:
                 self.breakouts[row] = Breakout(
                     line.frequency_hz, line.power / _TYPICAL_RISE, line.power
                 )
