@@ -56,6 +56,7 @@ class _Probe:
         rows = np.ascontiguousarray(block[:: len(block) // _PROBED_ROWS | 1].T)
         self._low, self._span = low, (span := high - low)
         self.at_limit = np.maximum(*((rows == end[:, None]).sum(axis=1) for end in (high, low))) > 2
+        self.at_limit &= span > 0
         same = rows[:, 1:] == rows[:, :-1]
         self.has_runs = (same[:, 1:] & same[:, :-1]).any(axis=1)
         rows = rows - low[:, None]  # A plain sum would drown in 20 bar.

@@ -98,3 +98,8 @@ def test_hum_that_all_sensors_hear_accuses_none_whose_mode_is_under_the_noise(se
     samples = pressure(20, nu=-10, channels=3, seed=seed) * [1, 1, 0.1] + tone(20, 50, 5)
     samples += 2 * np.random.default_rng(seed).standard_normal(samples.shape)
     assert not watch(samples).named
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_constant_channel_in_very_short_blocks_raises_no_warning():
+    assert watch(np.ones((2 * RATE, 1)), tick=0.01).samples.all()
