@@ -106,8 +106,9 @@ def learn_baseline(
     """
     asked = "afp", model, Thresholds(), engine, angles_degrees, (shaft_hz, mains_hz), None
     request = request_of(bands, *asked)
-    baseline = learn([recording_of(pressure, sample_rate_hz, channels)], request)
-    for caution in cautions(baseline, request):
+    recordings = [recording_of(pressure, sample_rate_hz, channels)]
+    baseline = learn(recordings, request)
+    for caution in cautions(baseline, recordings, request):
         _log.warning("%s", caution)
     return baseline
 

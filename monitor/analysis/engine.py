@@ -14,6 +14,8 @@ The peaks of twelve alike cans span about a tenth."""
 _ROOM = 0.1
 """The least room beside a cluster's outer peaks, as a share of the frequency. Its most damped
 modes make no peak, and a band that cuts them off cannot unmix them."""
+_ROOM_FOR_LINES = 0.16
+"""More room, since a loud line can hide the mode's own peak from the finder."""
 
 
 def engine_estimates(update: Update, plan: Plan) -> tuple[EngineEstimate, ...]:
@@ -31,14 +33,18 @@ def _as_engine(estimate: Estimate) -> EngineEstimate:
 
 
 def cluster_bands(
-    found: Mapping[Band, tuple[str, ...]], channels: tuple[str, ...], sample_rate_hz: float
+    found: Mapping[Band, tuple[str, ...]],
+    channels: tuple[str, ...],
+    sample_rate_hz: float,
+    *,
+    for_baseline: bool = False,
 ) -> dict[Band, tuple[str, ...]]:
     """Join the bands that were found channel by channel into one for each cluster of modes.
 
     A cluster that two channels show is watched on all, since the others may be at its nodes.
+    One sensor cannot unmix a cluster, so its peaks keep their bands. Not so `for_baseline`: a close
+    neighbour is most often a machine's line, which a baseline removes if it shares the mode's band.
     """
-    if len(channels) == 1:
-        return dict(found)
     clusters: list[list[Band]] = []
     for band in sorted(found, key=lambda band: band.centre_hz):
         if not clusters or band.centre_hz > _reach_hz(clusters[-1]):
@@ -47,12 +53,13 @@ def cluster_bands(
     joined: dict[Band, tuple[str, ...]] = {}
     for place, cluster in enumerate(clusters):
         seen_on = {channel for band in cluster for channel in found[band]}
-        if len(seen_on) == 1:
+        if len(seen_on) == 1 and not for_baseline:
             joined |= {band: found[band] for band in cluster}
             continue
         below = clusters[place - 1][-1].centre_hz if place else 0.0
         above = clusters[place + 1][0].centre_hz if clusters[place + 1 :] else sample_rate_hz / 2
-        joined[_around(cluster, below, above)] = channels
+        band = _around(cluster, below, above, _ROOM_FOR_LINES if for_baseline else _ROOM)
+        joined[band] = channels if len(seen_on) > 1 else tuple(seen_on)
     return joined
 
 
@@ -60,13 +67,13 @@ def _reach_hz(cluster: Sequence[Band]) -> float:
     return min(_WIDEST_GAP * cluster[-1].centre_hz, _WIDEST_SPAN * cluster[0].centre_hz)
 
 
-def _around(cluster: Sequence[Band], below_hz: float, above_hz: float) -> Band:
+def _around(cluster: Sequence[Band], below_hz: float, above_hz: float, room: float) -> Band:
     """The band that holds those of the cluster with room to spare, up to halfway to its neighbours.
 
     It always holds the narrowest of them, which the record is known to be long enough for.
     """
     lowest_hz, highest_hz = cluster[0].centre_hz, cluster[-1].centre_hz
-    room_hz = _ROOM * lowest_hz
+    room_hz = room * lowest_hz
     low_hz = min(lowest_hz - room_hz, *(band.low_hz for band in cluster))
     high_hz = max(highest_hz + room_hz, *(band.high_hz for band in cluster))
     low_hz = max(low_hz, (below_hz + lowest_hz) / 2)

@@ -2,8 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from statistics import median
 
+from monitor.analysis.identifying import identify_recording
 from monitor.analysis.inputs import seconds_of
 from monitor.analysis.learning import learn_from
 from monitor.analysis.planning import check_length
@@ -18,11 +21,14 @@ from monitor.pipeline.baseline import (
     Baseline,
     StandingLine,
 )
+from monitor.pipeline.estimate import EngineEstimate, Regime
 from monitor.recordings import Recording
 from monitor.units import Unit
 
 _SAME_LINE = 0.02
 """Lines on two channels are one line if they are nearer than this share of the band's width."""
+_WELL_DAMPED = 2.0
+"""Times the margin. A mode with less damping leaves little time between a warning and the onset."""
 
 
 def learn(recordings: Sequence[Recording], request: Request) -> Baseline:
@@ -50,36 +56,85 @@ def findings(baseline: Baseline, samples_unit: str, display_unit: Unit) -> Itera
         yield f"  The whole band has {_sizes([each.rms for each in own], unit)}."
         yield f"  {_mode_in_words(own, unit)}"
         lines = _lines(own)
-        for seen in lines:
+        inside = [seen for seen in lines if band.low_hz <= _frequency_hz(seen) <= band.high_hz]
+        for seen in inside:
             yield f"  {_line_in_words(seen, unit)}"
-        if not lines:
-            yield "  There is no standing line."
+        if not inside:
+            yield "  There is no standing line in the band."
+        if outside := [f"{_frequency_hz(seen):.1f}" for seen in lines if seen not in inside]:
+            yield f"  Standing lines just outside the band: {listed(outside)} Hz."
+    if any(each.mode for each in baseline.bands):
+        yield "Check that each mode's frequency is one of the combustor's, and not a machine's."
 
 
-def cautions(baseline: Baseline, request: Request) -> Iterator[str]:
-    """Each reason to think twice before the baseline is used."""
+def cautions(
+    baseline: Baseline, recordings: Sequence[Recording], request: Request
+) -> Iterator[str]:
+    """Each reason to think twice before the baseline of these recordings is used."""
     if baseline.seconds < ADVISED_SECONDS:
         yield (
             f"The baseline rests on only {baseline.seconds:.0f} s of signal. That is short: "
             "several minutes, over the usual loads, are better."
         )
+    estimates = _engine_in(recordings, replace(request, baseline=baseline))
     for band, own in _by_band(baseline).items():
         margin = request.thresholds_of(band).margin_per_second
-        rates = {e.channel: e.mode.nu for e in own if e.mode and e.mode.nu is not None}
-        if weak := {channel: nu for channel, nu in rates.items() if nu > -margin}:
-            state = "unstable" if max(weak.values()) > 0 else "near instability"
+        if any(each.mode for each in own) or any(map(_is_unstable, estimates[band])):
+            yield from _doubts_of_mode(band, estimates[band], margin)
+    lines = (seen for own in _by_band(baseline).values() for seen in _lines(own))
+    steady = (_frequency_hz(seen) for seen in lines if any(x.is_steady for x in seen.values()))
+    # Two bands can hear the same line.
+    for hz in {f"{hz:.3g}": hz for hz in sorted(steady)}.values():
+        yield (
+            f"The line at {hz:.1f} Hz would be a limit cycle if it were a mode. With this baseline "
+            "it counts as background, until it has ten times this power. Use the baseline only if "
+            "you know that a machine makes this line."
+        )
+
+
+def _engine_in(
+    recordings: Sequence[Recording], request: Request
+) -> dict[Band, list[EngineEstimate]]:
+    """In each recording, since one sensor or one mean can hide a mode that is poorly damped."""
+    estimates = defaultdict(list)
+    for recording in recordings:
+        with suppress(InputError):  # One that is mostly gaps has added nothing.
+            found = identify_recording(recording, request)
+            for each in found.engine:
+                estimates[found.bands[each.mode]].append(each)
+    return estimates
+
+
+def _is_unstable(estimate: EngineEstimate) -> bool:
+    return estimate.regime is Regime.UNSTABLE
+
+
+def _doubts_of_mode(
+    band: Band, estimates: Sequence[EngineEstimate], margin_per_second: float
+) -> Iterator[str]:
+    known = [each for each in estimates if each.nu is not None or _is_unstable(each)]
+    worst = max(known, key=lambda each: (_is_unstable(each), each.nu or 0), default=None)
+    if worst is None:
+        if any(each.regime is not Regime.STABLE for each in estimates):
             yield (
-                f"The engine was not healthy in the band {band} Hz: its mode was {state} on "
-                f"{listed(weak)}, with ν up to {number(max(weak.values()))} 1/s. Learn the "
-                "baseline from a time when the mode was well damped."
+                f"In the band {band} Hz, ν could not be measured, so nothing shows that the mode "
+                "was well damped. Check that the band holds a mode of the combustor."
             )
-        for seen in _lines(own):
-            if any(line.is_steady for line in seen.values()):
-                yield (
-                    f"The line at {_frequency_hz(seen):.1f} Hz would be a limit cycle if it were a "
-                    "mode. With this baseline it counts as background for as long as it does not "
-                    "grow. Use the baseline only if you know that a machine makes this line."
-                )
+        return
+    where = "" if worst.frequency_hz is None else f" at {worst.frequency_hz:.1f} Hz"
+    size = "" if worst.nu is None else f", with ν = {number(worst.nu)} 1/s"
+    if _is_unstable(worst) or (worst.nu or 0) > -margin_per_second:
+        state = "unstable" if _is_unstable(worst) else "near instability"
+        opening = f"The engine was not healthy in the band {band} Hz: the mode{where} was {state}"
+    elif (worst.nu or 0) > -_WELL_DAMPED * margin_per_second:
+        opening = f"In the band {band} Hz, the mode{where} was not well damped"
+    else:
+        return
+    yield (
+        f"{opening}{size}. If that frequency is the combustor's, learn the baseline at a safer "
+        "operating point if you can. If it is a machine's, the machine was taken for the mode: "
+        "choose a band without it."
+    )
 
 
 def _by_band(baseline: Baseline) -> dict[Band, list[BandBaseline]]:

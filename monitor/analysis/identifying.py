@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from monitor.analysis.engine import cluster_bands, engine_estimates
+from monitor.analysis.failures import FailureLog
 from monitor.analysis.finder.survey import Survey, survey
 from monitor.analysis.inputs import filled, seconds_of
 from monitor.analysis.planning import plan_for, too_short
@@ -47,12 +48,16 @@ class Identification:
 
 def survey_recording(recording: Recording) -> dict[str, Survey]:
     """The survey of each channel; empty if there are only a few samples."""
-    surveys = survey(filled(recording), recording.sample_rate_hz)
+    surveys = survey(filled(recording), recording.sample_rate_hz, recording.units)
     return dict(zip(recording.channels, surveys, strict=False))
 
 
 def identify_recording(
-    recording: Recording, request: Request, surveys: dict[str, Survey] | None = None
+    recording: Recording,
+    request: Request,
+    surveys: dict[str, Survey] | None = None,
+    *,
+    for_baseline: bool = False,
 ) -> Identification:
     """Identify the bands asked for, or else those found in `surveys` or in a pass of its own."""
     if request.bands:
@@ -62,7 +67,9 @@ def identify_recording(
     surveys = survey_recording(recording) if surveys is None else surveys
     findings = find_bands(surveys, request.fundamentals_hz)
     bands, notes = findings.bands, findings.notes
-    shared = cluster_bands(bands, recording.channels, recording.sample_rate_hz)
+    shared = cluster_bands(
+        bands, findings.channels, recording.sample_rate_hz, for_baseline=for_baseline
+    )
     if request.engine:
         bands = shared
     elif len(shared) < len(bands):
@@ -82,6 +89,7 @@ def _identify(
     for block in filled(recording) if bands else ():
         pipeline.absorb(block)
     update = pipeline.finish()
+    FailureLog().note(update)
     is_short = (e.status is Status.WARMING_UP and not e.warnings for e in update.estimates)
     if bands and all(is_short):
         raise too_short(recording, max(bands, key=lambda band: band.width_hz))

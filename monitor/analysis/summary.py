@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from statistics import median
 
 from monitor.analysis.wording import listed, number, shown_in
 from monitor.dsp.band import Band
@@ -66,6 +67,12 @@ class Summary:
             if whole.suggested_band:
                 self._suggested_bands.setdefault(whole.channel, whole.suggested_band)
 
+    def usual_growth_rate(self, mode: str) -> float | None:
+        """The median of ν; None unless it was measured for most of the time."""
+        course = self._courses[mode]
+        is_known = 2 * len(course.growth_rates) > course.updates
+        return median(course.growth_rates) if is_known else None
+
     def sentences(self, units: Mapping[str, str], display_unit: Unit) -> list[str]:
         """A line for each mode, then for each alarm and sensor fault. `units` are by channel."""
         modes = [self._of_mode(mode, units, display_unit) for mode in self._courses]
@@ -78,8 +85,8 @@ class Summary:
 
     def _of_mode(self, mode: str, units: Mapping[str, str], display_unit: Unit) -> str:
         course = self._courses[mode]
-        if rates := sorted(course.growth_rates):
-            usual, last = rates[len(rates) // 2], course.growth_rates[-1]
+        if rates := course.growth_rates:
+            usual, last = median(rates), rates[-1]
             words = [f"ν had a median of {number(usual)} 1/s, and was last at {number(last)}."]
         else:
             words = ["ν was never measured."]

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from monitor.analysis.engine import engine_estimates
+from monitor.analysis.failures import FailureLog
 from monitor.analysis.inputs import seconds_of, units_of
 from monitor.analysis.operating_point import SlowChannel
 from monitor.analysis.planning import check_length, stream_plan
@@ -30,6 +31,7 @@ class Tracker:
         self._pipeline = Pipeline(plan)
         self._engine = engine
         self._summary = summary
+        self._failures = FailureLog()
         self._rows = 0
 
     def take(self, block: Floats | Gap) -> Iterator[Update]:
@@ -50,6 +52,7 @@ class Tracker:
 
     def _regular(self, updates: list[Update], gap_end: int | None = None) -> Iterator[Update]:
         for update in updates:
+            self._failures.note(update)
             if self._summary:
                 self._summary.note(update)
         # A gap gives its latest update alone.

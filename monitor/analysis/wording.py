@@ -49,7 +49,12 @@ def shown_in(unit: str, display_unit: Unit) -> Unit:
 
 
 def flags(estimate: Estimate) -> tuple[Status | Doubt, ...]:
-    """The status unless it is `ok`, and the warnings: all that calls for advice."""
+    """The status unless it is `ok`, and the warnings: all that calls for advice.
+
+    A named sensor fault has its own advice, and explains why there is no signal.
+    """
+    if estimate.sensor_faults and estimate.status is Status.NO_SIGNAL:
+        return ()
     return (estimate.status,) * (estimate.status is not Status.OK) + estimate.warnings
 
 
@@ -58,7 +63,8 @@ def state(estimate: Estimate) -> str:
     is_known = estimate.regime is not Regime.UNKNOWN or estimate.status is Status.OK
     graver = {Alarm.ERODING: Alarm.UNSTABLE, Alarm.HIGH: Alarm.OVER_LIMIT}
     alarms = [each for each in estimate.alarms if graver.get(each) not in estimate.alarms]
-    words = " and ".join(alarms) or (estimate.regime if is_known else estimate.status)
+    cause = "sensor fault" if estimate.sensor_faults and not flags(estimate) else estimate.status
+    words = " and ".join(alarms) or (estimate.regime if is_known else cause)
     return words.replace("_", " ")
 
 

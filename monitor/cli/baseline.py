@@ -61,12 +61,13 @@ def baseline(
         require("matplotlib", "--plot", "matplotlib")
     recordings = _open_alike(files, reading)
     learnt = learn(recordings, request)
+    doubts = list(cautions(learnt, recordings, request))
     write_baseline(learnt, output)
     print(*findings(learnt, recordings[0].units[0], request.display_unit), sep="\n")
     print(
         f"Wrote {output}. To use it, name it in the configuration or with --baseline.", flush=True
     )
-    for caution in cautions(learnt, request):
+    for caution in doubts:
         _log.warning("%s", caution)
     if plot:
         from monitor.analysis.figures.baseline import draw_baseline

@@ -1,6 +1,7 @@
 """The command `baseline`, its file, and `--baseline`."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -38,6 +39,22 @@ def test_the_command_learns_what_python_learns_and_says_it(saved, healthy, learn
 def test_an_engine_in_a_limit_cycle_is_called_out(saved, cans, tmp_path):
     outcome = afp_monitor("baseline", saved(cans), *BAND, "-o", tmp_path / "out")
     assert "not healthy" in outcome.err or "would be a limit cycle" in outcome.err
+
+
+def test_a_ring_whose_weak_mode_no_single_can_shows_is_called_out(saved, tmp_path, seed):
+    ring = monitor.simulate(
+        monitor.Ring(cans=12, nu=-2), seconds=30, sample_rate_hz=RATE, seed=seed
+    )
+    path = saved(ring, channels=list("abcdefghijkl"))
+    outcome = afp_monitor("baseline", path, "--band", "215:290", "-o", tmp_path / "out")
+    assert "not healthy in the band 215:290 Hz: the mode at 25" in outcome.err
+
+
+def test_a_mode_that_is_not_well_damped_is_named_with_its_frequency(saved, healthy, tmp_path):
+    flags = (*BAND, "--margin", 9, "-o", tmp_path / "out")
+    outcome = afp_monitor("baseline", saved(healthy), *flags)
+    assert re.search(r"the mode at 1[45]\d\.\d Hz was not well damped", outcome.err)
+    assert "Check that each mode's frequency" in outcome.out
 
 
 def test_a_file_that_an_editor_has_saved_again_is_the_same(file, learnt):

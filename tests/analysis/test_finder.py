@@ -100,8 +100,12 @@ def test_a_resonance_under_a_shaft_order_keeps_its_band(simulated):
 
 
 def test_lines_with_no_resonance_are_called_lines(simulated):
-    notes = findings(simulated(noise=0.01, tones=[(113, 1), (171, 1), (320, 1)])).notes
-    assert "Found only lines, at 113, 171, 320 Hz, and no resonance" in notes[-1]
+    several = findings(simulated(noise=0.01, tones=[(113, 1), (171, 1), (320, 1)]))
+    assert not several.bands
+    assert "113, 171, 320 Hz: lines with no resonance" in several.notes[0]
+    lone = findings(simulated(noise=0.01, tones=[(113, 1)]))
+    assert len(lone.bands) == 1
+    assert "or a very quiet limit cycle" in lone.notes[-1]
 
 
 @pytest.mark.parametrize(

@@ -26,10 +26,19 @@ def test_json_has_a_record_for_each_channel_with_the_true_growth_rate(saved, can
 def test_the_table_has_units_intervals_and_plain_words(saved, cans):
     dead = np.column_stack([cans[:, 1], np.zeros(len(cans))])
     out = afp_monitor("identify", saved(dead), *BAND).out
-    assert re.search(r"120:180 +1[45]\d\.\d +3\.\d\d +unstable +[a-z]+ +\d\.\d\d", out)
+    assert re.search(r"120:180 +1[45]\d\.\d +3\.\d\d +unstable +[a-z]+ +- +\d\.\d\d", out)
     assert re.search(r"\d\.\d\d to \d\.\d\d", out)
     assert "1/(Pa² s)" in out
-    assert "no_signal: The channel is flat" in out
+    assert "Sensor fault flat: " in out
+    assert "no_signal" not in out
+
+
+@pytest.mark.parametrize("command", ["identify", "track"])
+def test_an_exception_inside_a_fit_is_told_once(saved, cans, monkeypatch, command):
+    monkeypatch.setattr("monitor.pipeline.channels.analysis.Analysis.readings", lambda *_: 1 / 0)
+    outcome = afp_monitor(command, saved(cans[:8000]), *BAND)
+    assert outcome.err.count("ZeroDivisionError") == 1
+    assert "fit_failed" in outcome.out
 
 
 def test_the_table_says_which_rule_withheld_the_growth_rate(saved, cans):

@@ -2,13 +2,17 @@
 
 import re
 import threading
+from dataclasses import replace
 
 import numpy as np
 import pytest
 import soundfile
 
 import monitor
+from monitor.analysis.commissioning import trial
 from monitor.analysis.commissioning.draft import make_draft
+from monitor.analysis.commissioning.levels import Observation
+from monitor.analysis.inputs import from_samples
 from monitor.analysis.request import Request
 from monitor.config import load_config
 from monitor.pipeline.plan import Thresholds
@@ -52,6 +56,7 @@ def test_an_unstable_engine_gets_no_levels_and_no_baseline(saved, cans, tmp_path
     outcome = afp_monitor("init", saved(cans), "-o", tmp_path / "gt1.yaml")
     assert "The alarm unstable was raised" in outcome.out
     assert "Set the amplitude_limit" in outcome.err
+    assert "This configuration is not ready" in outcome.err
     config = load_config(tmp_path / "gt1.yaml")
     assert config.modes[0].thresholds == Thresholds()
     assert not config.sources[0].baseline
@@ -132,15 +137,33 @@ def test_any_names_stay_names(initialised, saved, cans, names):
     assert source.channel_names == names or len(names[0]) > 100
 
 
-def test_the_window_is_longer_where_the_growth_rate_is_harder_to_know(initialised, saved):
-    def window(**mode):
-        pressure = monitor.simulate(
-            monitor.Oscillator(**mode), seconds=60, sample_rate_hz=RATE, seed=0
-        )
-        return initialised(saved(pressure)).window_seconds
+def test_the_window_is_longer_only_where_that_makes_room_for_a_margin(healthy, monkeypatch):
+    def window(half_interval):
+        def observe(recording, plan):
+            seen = Observation(plan.window_seconds)
+            ends = {"nu_low": -14 - half_interval, "nu_high": -14 + half_interval}
+            seen.note(replace(estimate, nu=-14, data_seconds=30, **ends), is_settled=True)
+            return {estimate.mode: seen}
 
-    assert window(nu=6) == 30
-    assert window(nu=-3, kappa=400) == 60
+        monkeypatch.setattr(trial, "_observe", observe)
+        return trial._with_window(draft, None)[0].plan.window_seconds
+
+    draft = make_draft(from_samples(healthy[:, :1], RATE), Request(engine=True))
+    (estimate,) = draft.estimates.values()
+    assert [window(3), window(12), window(30)] == [30, 60, 30]
+
+
+def test_lines_get_no_bands_of_their_own_and_do_not_raise_the_floor(saved, tmp_path, seed):
+    mode = monitor.Oscillator(frequency_hz=250, nu=-15)
+    beside, apart = monitor.Tone(272, 4, jitter_hz=0.1), monitor.Tone(600, 8, jitter_hz=0.1)
+    options = {"seconds": 40, "sample_rate_hz": RATE, "noise_rms": 0.05, "seed": seed}
+    path = saved(monitor.simulate(mode, beside, apart, **options))
+    outcome = afp_monitor("init", path, "--shaft", 60, "-o", tmp_path / "gt1.yaml")
+    (mode,) = load_config(tmp_path / "gt1.yaml").modes
+    assert mode.band.low_hz < 235 < 285 < mode.band.high_hz
+    assert mode.thresholds.floor_pascals < 0.25
+    assert "No alarm was raised" in outcome.out
+    assert re.search(r"line at 27[12]\.\d Hz would be a limit cycle", outcome.err)
 
 
 def test_a_live_stream_gives_its_own_address_and_channels(initialised, cans):

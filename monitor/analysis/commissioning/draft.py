@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from monitor.analysis.commissioning.sizing import range_for, window_for
+from monitor.analysis.commissioning.sizing import range_for, windows_for
 from monitor.analysis.identifying import identify_recording
 from monitor.analysis.inputs import filled, picked
 from monitor.analysis.request import Request
@@ -35,7 +35,7 @@ class Draft:
     notes: tuple[str, ...]
 
 
-def make_draft(recording: Recording, request: Request) -> Draft:
+def make_draft(recording: Recording, request: Request, *, for_baseline: bool = False) -> Draft:
     """For the request's bands, or else for those that are found."""
     others = _other_signals(recording)
     pressure = picked(recording, [name for name in recording.channels if name not in others])
@@ -44,7 +44,7 @@ def make_draft(recording: Recording, request: Request) -> Draft:
     ):
         own = dict(zip(recording.channels, angles, strict=True))
         request = replace(request, angles_degrees=[own[name] for name in pressure.channels])
-    found = identify_recording(pressure, request)
+    found = identify_recording(pressure, request, for_baseline=for_baseline)
     estimates = {e.mode: e for e in found.engine if request.bands or e.status is not Status.NO_PEAK}
     if not estimates:
         raise InputError(
@@ -60,7 +60,7 @@ def make_draft(recording: Recording, request: Request) -> Draft:
         modes=tuple(
             replace(m, range_hz=range_for(m.band, bands, plan.sample_rate_hz)) for m in modes
         ),
-        window_seconds=window_for(estimates.values(), bands),
+        window_seconds=windows_for(bands)[0],
         update_seconds=longest_tick_seconds(bands),
     )
     return Draft(pressure, plan, estimates, others, found.notes)

@@ -52,6 +52,7 @@ class Observation:
         self.is_unstable = False
         self._window_seconds = window_seconds
         self._rms: dict[str, list[float]] = defaultdict(list)
+        self._mode_rms: dict[str, list[float]] = defaultdict(list)
         self._growth_rates: dict[str, list[float]] = defaultdict(list)
         self._upper_end = -math.inf
         self._is_stable = False
@@ -67,12 +68,25 @@ class Observation:
         self._is_stable |= estimate.regime is Regime.STABLE
         if estimate.nu is not None and (spread := half_interval(estimate, self._window_seconds)):
             self._growth_rates[estimate.channel].append(estimate.nu)
+            if estimate.rms:
+                self._mode_rms[estimate.channel].append(estimate.rms)
             self._upper_end = max(self._upper_end, estimate.nu + spread)
 
     @property
     def usual_growth_rate(self) -> float | None:
         """That of the least damped channel, or of the engine."""
         return max(map(median, self._growth_rates.values()), default=None)
+
+    @property
+    def is_too_uncertain(self) -> bool:
+        """Whether the interval of ν alone leaves no room for a useful margin."""
+        is_damped = -_MARGIN_SHARE * (self.usual_growth_rate or 0) >= _MARGINS[0]
+        return is_damped and -self._upper_end - _CLEARANCE < _MARGINS[0]
+
+    @property
+    def is_judged(self) -> bool:
+        """Whether the replay ever gave a ν or a regime."""
+        return self._is_stable or self.is_unstable or self.usual_growth_rate is not None
 
     def propose(self, given: Thresholds, unit: Unit) -> Levels:
         """Levels that agree with those that the user has `given`."""
@@ -121,11 +135,13 @@ class Observation:
         usual = [median(each) for each in self._rms.values()]
         warning = max(_WARNING_OVER_USUAL * max(usual), _WARNING_OVER_HIGHEST * self.highest_rms)
         warning = _rounded(warning, unit)
+        # A floor that rested on a machine's line would mute the mode once that machine stops.
+        quietest = min(*usual, *map(median, self._mode_rms.values()), math.inf)
         return (
             Proposal(
-                _rounded(_FLOOR_SHARE * min(usual), unit),
-                f"The quietest channel usually had {unit.show(min(usual))}. Under a quarter of "
-                "that, the flame is taken to be out, and the growth rate raises no alarm.",
+                _rounded(_FLOOR_SHARE * quietest, unit),
+                f"Where it is quietest, the mode usually had {unit.show(quietest)}. Under a "
+                "quarter of that, the flame is taken to be out, and ν raises no alarm.",
             ),
             Proposal(
                 warning,

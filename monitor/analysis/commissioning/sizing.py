@@ -7,30 +7,20 @@ from monitor.config import limits
 from monitor.dsp.band import Band
 from monitor.errors import InputError
 from monitor.pipeline.estimate import Estimate
-from monitor.pipeline.plan import Plan, Thresholds, shortest_seconds
+from monitor.pipeline.plan import shortest_seconds
 
 _WINDOWS_SECONDS = (30, 60)
 """A shorter window raises false alarms on an engine, and a longer one hides a change too long."""
-_SHARE_OF_GROWTH_RATE = 0.25
 _TRAVEL = 0.25
 """How far a band may move, as a share of its frequency. That goes with the root of the gas's
 temperature, so this allows for a temperature that nearly halves, or rises by half."""
 _STEPS_OF_TRAVEL = 10
 
 
-def window_for(estimates: Iterable[Estimate], bands: Iterable[Band]) -> int:
-    """The shortest that knows the least damped ν to a quarter of its size, or half the margin."""
-    measured = [each for each in estimates if each.nu is not None]
-    nearest = max(measured, key=lambda each: each.nu or 0, default=None)
-    wanted = Plan.window_seconds
-    if nearest and (spread := half_interval(nearest, 1.0)):
-        allowed = max(
-            _SHARE_OF_GROWTH_RATE * abs(nearest.nu or 0), Thresholds.margin_per_second / 2
-        )
-        wanted = (spread / allowed) ** 2
-    usual = next((each for each in _WINDOWS_SECONDS if each >= wanted), _WINDOWS_SECONDS[-1])
+def windows_for(bands: Iterable[Band]) -> list[int]:
+    """Those worth trying, the shortest first."""
     least = math.ceil(2 * max(map(shortest_seconds, bands)))
-    return min(max(usual, least), limits.WINDOW_SECONDS)
+    return sorted({min(max(each, least), limits.WINDOW_SECONDS) for each in _WINDOWS_SECONDS})
 
 
 def half_interval(estimate: Estimate, window_seconds: float) -> float | None:

@@ -24,9 +24,6 @@ class Findings:
     channels: tuple[str, ...] = ()
     """Those that carry pressure."""
 
-    def is_hunting(self, frequency_hz: float) -> bool:
-        return False
-
 
 def find_bands(surveys: dict[str, Survey], fundamentals_hz: tuple[float, ...] = ()) -> Findings:
     """Bands in rising order. Channels with nearly the same band share the middle one."""
@@ -98,10 +95,7 @@ def _notes(modes: list[Candidate], left_out: list[LeftOut]) -> Iterator[str]:
     if not modes:
         yield "No resonance found."
     elif all(mode.is_bare for mode in modes):
-        yield (
-            f"Found only lines, at {_listed([mode.frequency_hz for mode in modes])}, and no "
-            "resonance. A line without skirts is a machine's tone, or a very quiet limit cycle."
-        )
+        yield "Found no resonance, only a line: a machine's tone, or a very quiet limit cycle."
 
 
 def _listed(frequencies_hz: list[float]) -> str:

@@ -36,6 +36,7 @@ class Reason(StrEnum):
     TOO_SHORT = "its band needs a longer recording"
     ORDER = "a steady tone on a shaft or mains order"
     BARE = "a line without the skirts of a mode"
+    ONLY_LINES = "lines with no resonance. If one may be a limit cycle, give it a --band"
     BESIDE = "a line that is judged in the band of the resonance at {}"
     HARMONIC = "a harmonic of {}"
     CROWDED = "too near the peak at {} for a band of its own"
@@ -72,6 +73,9 @@ def find_modes(
             left_out.append(objection)
         else:
             kept.append(peak)
+    # Several bare lines of like power, and nothing else, are far likelier to be tones than modes.
+    if all(x.is_bare for x in kept) and any(_DWARFS * x.power > kept[0].power for x in kept[1:]):
+        kept, left_out = [], left_out + [LeftOut(line, Reason.ONLY_LINES) for line in kept]
     # A line in a band is the band's own business, so a band avoids only the other peaks.
     lines = (Reason.ORDER, Reason.BARE, Reason.BESIDE)
     others = [each.peak for each in left_out if not (each.reason in lines or each.cause in orders)]
