@@ -80,7 +80,9 @@ def cautions(
     for band, own in _by_band(baseline).items():
         margin = request.thresholds_of(band).margin_per_second
         if any(each.mode for each in own) or any(map(_is_unstable, estimates[band])):
-            yield from _doubts_of_mode(band, estimates[band], margin)
+            doubts = list(_doubts_of_mode(band, estimates[band], margin))
+            yield from doubts or _doubts_of_sensors(own, margin)
+        yield from _lines_on_mode(own)
     lines = (seen for own in _by_band(baseline).values() for seen in _lines(own))
     steady = (_frequency_hz(seen) for seen in lines if any(x.is_steady for x in seen.values()))
     # Two bands can hear the same line.
@@ -137,6 +139,32 @@ def _doubts_of_mode(
     )
 
 
+def _doubts_of_sensors(own: Sequence[BandBaseline], margin_per_second: float) -> Iterator[str]:
+    rates = {e.channel: e.mode.nu for e in own if e.mode and e.mode.nu is not None}
+    if weak := {channel: nu for channel, nu in rates.items() if nu > -margin_per_second}:
+        yield (
+            f"In the band {own[0].band} Hz, the mode that was learnt on {listed(weak)} is not well "
+            f"damped, with ν up to {number(max(weak.values()))} 1/s. A machine may have been taken "
+            "for the mode there. Check its frequency in the picture of `baseline --plot`."
+        )
+
+
+def _lines_on_mode(own: Sequence[BandBaseline]) -> Iterator[str]:
+    near_hz = _SAME_LINE * own[0].band.width_hz
+    covered = {
+        each.channel: line.frequency_hz
+        for each in own
+        for line in each.lines
+        if each.mode and abs(line.frequency_hz - each.mode.frequency_hz) < near_hz
+    }
+    if covered:
+        yield (
+            f"The line at {median(covered.values()):.1f} Hz lies on the mode, on "
+            f"{listed(covered)}. If the mode loses its damping under that line, the warning may "
+            "come late. Do not run without an amplitude limit."
+        )
+
+
 def _by_band(baseline: Baseline) -> dict[Band, list[BandBaseline]]:
     bands = defaultdict(list)
     for each in baseline.bands:
@@ -152,7 +180,9 @@ def _mode_in_words(own: Sequence[BandBaseline], unit: Unit) -> str:
     words = [f"The mode is at {median(mode.frequency_hz for mode in modes):.1f} Hz"]
     if f"{low_hz:.1f}" != f"{high_hz:.1f}":
         words.append(f" (seen from {low_hz:.1f} to {high_hz:.1f} Hz)")
-    words.append(f", with {_sizes([mode.rms for mode in modes], unit)}.")
+    # The fitted mode has skirts outside the band, and a part must not read larger than the whole.
+    sizes = [min(each.mode.rms, each.rms) for each in own if each.mode]
+    words.append(f", with {_sizes(sizes, unit)}.")
     rates = [mode.nu for mode in modes if mode.nu is not None]
     words.append(f" Its growth rate ν is {_span(rates)} 1/s." if rates else " ν was not measured.")
     if deaf := [each.channel for each in own if not each.mode]:

@@ -82,7 +82,12 @@ class Reading:
 
 def _as_source(recording: Recording, source: Source, *, is_chosen: bool) -> Recording:
     """The recording with the source's channels: found by their names, or else by their order."""
-    own, wanted = recording.channels, source.channel_names
+    wanted = source.channel_names
+    spelt = {name.casefold(): name for name in wanted}
+    own = tuple(x if x in wanted else spelt.get(x.casefold(), x) for x in recording.channels)
+    if len(set(own)) < len(own):
+        own = recording.channels
+    recording = replace(recording, channels=own)
     if set(wanted) <= set(own) or (is_chosen and set(own) <= set(wanted)):
         return picked(recording, [name for name in wanted if name in own])
     if len(own) != len(wanted) or any(

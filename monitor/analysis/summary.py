@@ -67,6 +67,10 @@ class Summary:
             if whole.suggested_band:
                 self._suggested_bands.setdefault(whole.channel, whole.suggested_band)
 
+    @property
+    def faulty_channels(self) -> list[str]:
+        return list(dict.fromkeys(channel for channel, _ in self._faults))
+
     def usual_growth_rate(self, mode: str) -> float | None:
         """The median of ν; None unless it was measured for most of the time."""
         course = self._courses[mode]

@@ -2,11 +2,15 @@
 
 import json
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import monitor
+from monitor.analysis.health import cautions
+from monitor.analysis.request import Request
+from monitor.pipeline.baseline import StandingLine
 from monitor.storage.baseline import LARGEST_BYTES
 from tests.analysis.conftest import RATE
 from tests.support.commands import afp_monitor
@@ -55,6 +59,17 @@ def test_a_mode_that_is_not_well_damped_is_named_with_its_frequency(saved, healt
     outcome = afp_monitor("baseline", saved(healthy), *flags)
     assert re.search(r"the mode at 1[45]\d\.\d Hz was not well damped", outcome.err)
     assert "Check that each mode's frequency" in outcome.out
+
+
+def test_one_doubtful_sensor_and_a_line_on_the_mode_are_named(learnt):
+    first, second = learnt.bands
+    hz = second.mode.frequency_hz
+    weak = replace(first, mode=replace(first.mode, nu=-1))
+    covered = replace(second, lines=(StandingLine(hz, hz, hz, 0.01, is_steady=False),))
+    baseline, request = replace(learnt, bands=(weak, covered)), Request((first.band,))
+    text = " ".join(cautions(baseline, [], request))
+    assert "learnt on ch1 is not well damped" in text
+    assert "lies on the mode, on ch2" in text
 
 
 def test_a_file_that_an_editor_has_saved_again_is_the_same(file, learnt):

@@ -41,7 +41,7 @@ def test_a_bare_array_gets_the_sources_rate_names_calibration_and_modes(config, 
 
 
 def test_a_file_in_pascals_is_matched_by_name_and_not_calibrated_twice(config, saved, cans):
-    path = saved(cans[:8000], channels=("b", "a"))
+    path = saved(cans[:8000], channels=("B", "A"))
     records = afp_monitor("identify", path, *config(), "--json").json()
     assert (records[0]["channel"], records[0]["mode"]) == ("a", "low")
     assert records[0]["rms"] == pytest.approx(cans[:8000, 1].std(), rel=0.1)

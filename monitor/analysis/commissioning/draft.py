@@ -50,7 +50,7 @@ def make_draft(recording: Recording, request: Request, *, for_baseline: bool = F
         raise InputError(
             "no resonance was found: check the channel and the sensor, take a longer sample "
             "with the combustor running, or give --band"
-            + "".join(f". {note[:-1]}" for note in found.notes if "Left out" in note)
+            + "".join(f". {note[:-1]}" for note in found.notes[:2] if "Left out" in note)
         )
     plan = found.pipeline.plan
     modes = [mode for mode in plan.modes if mode.name in estimates]

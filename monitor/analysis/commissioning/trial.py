@@ -77,6 +77,7 @@ def commission(recording: Recording, reading: Reading, origin: Origin, request: 
         *(
             _ramp(mode, own, plan.window_seconds, summary.usual_growth_rate(mode))
             for mode, own in levels.items()
+            if not observations[mode].is_unstable
         ),
     ]
     alarmed = (onset.mode for _, onset in summary.onsets if onset.alarm in _OF_GROWTH_RATE)
@@ -85,6 +86,11 @@ def commission(recording: Recording, reading: Reading, origin: Origin, request: 
             f"This configuration is not ready: the recording itself raises an alarm in "
             f"{listed(modes)}. If that is a mode of the combustor, record at a safer operating "
             "point. If a machine makes that peak, run init again with --band for each true mode."
+        )
+    if faulty := summary.faulty_channels:
+        cautions.append(
+            f"This configuration is not ready: {listed(faulty)} had a sensor fault in the "
+            "recording. Mend that, and record again."
         )
     for mode, own in levels.items():
         cautions += _level_cautions(mode, own, observations[mode], unit)
