@@ -41,6 +41,9 @@ _CAUTION = 0.7
 PEAK_HEIGHT = 12.0
 """About how far a healthy mode's peak stands over its flanks."""
 
+_SHUNNING = np.float32(1.0)
+"""What that takes from a place's score: as much as a healthy mode gains."""
+
 _LEAKING_LINE = 6.0
 """A gap spills 5 % of a line's power past its mask. From this ratio to the rest, that matters."""
 
@@ -62,13 +65,15 @@ class LineView(Batch):
     """The bins that a steady line always fills."""
     least: Floats
     """Where a moving line may be, the density from which a cell is that line's; else infinite."""
+    shunned: Flags
+    """Where the ridge is not to go, since machinery makes a peak there."""
     agility: Floats
     """How readily the ridge moves: 1, or less where a mask leaves its place vague."""
 
     @classmethod
     def plain(cls, rows: int) -> "LineView":
         floor = np.ones((rows, len(BINS)), np.float32)
-        return cls(floor, floor < 0, np.inf * floor, floor[:, 0].copy())
+        return cls(floor, floor < 0, np.inf * floor, floor < 0, floor[:, 0].copy())
 
 
 @dataclass
@@ -132,6 +137,7 @@ def separate(segments: Segments, view: LineView, usable: Flags, totals: Floats) 
     # A slope, or the brink of a valley, stands over one side only.
     sides = (below + above) / 2 + _CAUTION * np.abs(below - above) / 2
     scores = (peak - sides) * np.sqrt(trust @ to_peak) * shares[..., None]
+    scores -= _SHUNNING * view.shunned[:, None, IN_BAND]
     places, totals = best_path(scores * view.agility[:, None, None], totals)
 
     parts = Separation(power, shares, PLACES[places], totals, narrow, known, flanks)

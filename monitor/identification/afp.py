@@ -110,7 +110,9 @@ class Identifier:
             segments.shares.sum(1)[:, None] + 1e-9
         )
         standing = [
-            replace(each.without_outgrown(density), seen=self.lines[row].seen)
+            replace(
+                each.without_outgrown(density), seen=self.lines[row].seen * (each.floor is None)
+            )
             for each, density, row in zip(known, mean, rows, strict=True)
         ]
         for index, background in enumerate(standing):

@@ -12,7 +12,7 @@ import numpy as np
 
 from monitor.arrays import Flags, Floats
 from monitor.dsp.segments import OFFSETS, SEGMENT
-from monitor.dsp.separation import LOBE, LineView, widened
+from monitor.dsp.separation import LOBE, NEAR, LineView, widened
 
 _BIN = 1 / SEGMENT
 
@@ -92,6 +92,8 @@ class Background:
     usual: Floats | None = None
     """The density of all but the lines, in healthy running."""
     lines: tuple[Line, ...] = ()
+    mode: tuple[float, float] = (-math.inf, math.inf)
+    """The lowest and highest frequency that the mode had."""
     cancelled: tuple[Line, ...] = ()
     """Lines of the machinery that a modal coordinate is blind to, and need not mask."""
     seen: tuple[Line, ...] = ()
@@ -139,7 +141,10 @@ class Background:
         """Give a row of a plain view this floor and these lines."""
         if self.floor is not None and self.usual is not None:
             view.floor[row] = self.floor / self.floor.mean()
+            reach = _MOVING_TOLERANCE * abs(self.centre) + NEAR * _BIN / 2
+            is_far = (self.mode[0] - reach > OFFSETS) | (self.mode[1] + reach < OFFSETS)
             for line in self.lines:
+                view.shunned[row] |= line.bins(NEAR * _BIN) & is_far
                 admit(
                     view, row, line, self.usual * math.sqrt(_LOAD_SWING), self.tolerance(line) / 2
                 )

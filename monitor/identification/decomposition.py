@@ -143,7 +143,7 @@ class Decomposition(Batch):
             dispersion=dispersion(spectra),
         )
         found = cls._fitted(window, fit_spectrum(spectra, given, last), frame)
-        better = shape_of(_kurtosis(found.amplitudes))
+        better = shape_of(found.kurtosis)
         if (rows := np.abs(np.log(better.relaxation / shape.relaxation)) > 0.1).any():
             given = replace(given, shape=better)[rows]
             again = fit_spectrum(spectra[rows], given, found.fit[rows])
@@ -155,6 +155,10 @@ class Decomposition(Batch):
         gains = equalising_gains(fit)
         transforms = equalised(window.segments, window.parts, fit, gains, frame.first)
         return cls(window, fit, gains, transforms, _amplitudes(transforms, window))
+
+    @property
+    def kurtosis(self) -> Floats:
+        return _kurtosis(self.amplitudes)
 
     def lines(self, row: int, cells: Flags | None = None) -> list[Line]:
         """Those in some cells of one row; by default, in its masked ones."""

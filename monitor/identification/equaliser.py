@@ -16,7 +16,7 @@ import numpy as np
 
 from monitor.arrays import Complexes, Floats
 from monitor.dsp.baseband import LAG
-from monitor.dsp.segments import HOP, LEAD, OFFSETS, Segments
+from monitor.dsp.segments import HOP, IN_BAND, LEAD, OFFSETS, Segments
 from monitor.dsp.separation import Separation
 from monitor.dsp.window import shifted
 from monitor.identification.spectral_model import (
@@ -30,6 +30,12 @@ from monitor.identification.whittle import SpectrumFit
 
 _ROLL_OFF = 0.2
 """Width of the band's soft edges, in band widths."""
+
+_GUSTY_FLOOR = 0.03
+"""From this share of the mode's peak, a gust of the floor would pass for a burst of the mode."""
+
+_HIGHEST_RATIO, _STEADY_BINS = 30.0, 5.0
+"""No cell counts for more than the first. A steady floor is assumed with the weight of the second."""
 
 _NOISE_SEGMENTS = 61
 """The imputed noise repeats after so many segments. It is fixed, so that results repeat too."""
@@ -69,7 +75,20 @@ def equalised(
             noise * np.sqrt(broad * parts.shares[rows, :, None]),
             transforms[rows] * np.sqrt(broad / (broad + skirts)),
         )
-    return np.asarray(transforms * in_each_segment(gains, parts))
+    gains = in_each_segment(gains, parts)
+    if len(rows := np.flatnonzero(fit.floor * fit.decay**2 > _GUSTY_FLOOR * 4 * fit.diffusion)):
+        gains[rows] *= _against_gusts(fit[rows], parts[rows])
+    return np.asarray(transforms * gains)
+
+
+def _against_gusts(fit: SpectrumFit, parts: Separation) -> Floats:
+    """The further gain of each cell, for a floor whose level changes from segment to segment."""
+    broad = in_each_segment(fit.model.broad * fit.given.unit[:, None], parts) + np.float32(1e-35)
+    shares = in_each_segment(fit.model.floor / fit.model.broad, parts)
+    weights = shares**2 * (IN_BAND & ~parts.masked)
+    ratios = np.minimum(parts.power, _HIGHEST_RATIO * broad) / broad
+    level = 1 + np.vecdot(weights, ratios - 1) / (np.vecdot(weights, shares) + _STEADY_BINS)
+    return np.asarray((1 + shares * (np.maximum(level, 0.1)[..., None] - 1)) ** -0.5)
 
 
 def line_skirts(fit: SpectrumFit, parts: Separation) -> Floats:

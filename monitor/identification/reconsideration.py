@@ -53,6 +53,8 @@ class _Peak:
     """What it would be as machinery, the strongest first."""
     known: Background
     test: PhaseTest
+    is_odd: bool
+    """It is not that of a damped mode, or the model does not fit it."""
     is_narrow: bool
     is_cycle: bool
     """Its phase diffuses as its skirts demand, and nothing that is known speaks against that."""
@@ -79,9 +81,7 @@ def reconsider(
     standing = standing_lines(window.parts, frame.usable)[1] & ~window.view.standing
     # A mode that the model describes is a mode, even where it is said to be healthy.
     is_poor = fit.misfit(window.spectra) > FAIR_MISFIT
-    hunts = (np.abs(np.diff(window.parts.path)).clip(max=2).mean(axis=1) > _HUNTING) & (
-        fit.decay < 1.5 * BROAD[0]
-    )
+    hunts = is_hunting(found)
     is_odd = is_poor | hunts | (fit.given.shape.nu > 0)
     is_narrow = fit.decay < np.where(is_odd & [x.is_healthy for x in known], BROAD[0], NARROW)
     is_narrow |= hunts
@@ -95,7 +95,9 @@ def reconsider(
             is_cycle &= not is_odd[row]
         elif lines and known[row].vouches_for(lines[0]):
             is_cycle &= fit.given.shape.relaxation[row] > _FIRM_CYCLE and not is_poor[row]
-        peak = _Peak(lines, known[row], test, fit.decay[row] < NARROW or hunts[row], is_cycle)
+        peak = _Peak(
+            lines, known[row], test, is_odd[row], fit.decay[row] < NARROW or hunts[row], is_cycle
+        )
         if lines and peak.is_doubtful:
             doubted[row] = peak
             for line in lines:
@@ -115,6 +117,12 @@ def reconsider(
     )
     found[rows[stands]] = second[stands]
     return [PhaseTest() if row in rows[stands] else test for row, test in enumerate(tests)]
+
+
+def is_hunting(found: Decomposition) -> Flags:
+    """Whether a ridge follows a peak that is too restless and too narrow for a healthy mode."""
+    moves = np.abs(np.diff(found.window.parts.path)).clip(max=2).mean(axis=1)
+    return np.asarray((moves > _HUNTING) & (found.fit.decay < 1.5 * BROAD[0]))
 
 
 def _test(found: Decomposition, row: int, envelope: Complexes) -> PhaseTest:
@@ -153,5 +161,7 @@ def _stands(second: Decomposition, index: int, peak: _Peak) -> bool:
     is_broad = is_resonance and slowest > BROAD[0]
     if abs(fit.given.carrier[0] - peak.known.centre - frequency) > NEAR / SEGMENT:
         return bool(is_tone or is_broad or (peak.is_vouched and is_resonance))
-    is_apart = is_broad or (is_resonance and power > fit.power[0])
+    is_apart = (is_broad and peak.is_odd) or (
+        is_resonance and power > fit.power[0] * (0.5 if is_broad else 1)
+    )
     return bool(is_tone or (peak.is_vouched and is_apart and not peak.is_cycle))

@@ -1,16 +1,17 @@
 """What a baseline keeps of one band, from its envelopes in healthy running."""
 
 import math
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from monitor.arrays import Floats, weighted_sum
+from monitor.arrays import Complexes, Floats, weighted_sum
 from monitor.dsp.baseband import LAG, Baseband
 from monitor.dsp.segments import BINS, IN_BAND, OFFSETS, SEGMENT, Segments
 from monitor.dsp.separation import NEAR, LineView
 from monitor.identification.background import Background, Line
-from monitor.identification.decomposition import Decomposition, Separated
+from monitor.identification.decomposition import Decomposition, Frame, Separated
 from monitor.identification.equaliser import in_each_segment, line_skirts
 from monitor.identification.peaks import has_peak, neighbours_of
 from monitor.identification.reconsideration import BROAD, reconsider
@@ -25,6 +26,9 @@ from monitor.pipeline.plan import Plan
 _FAINTEST_LINE = 0.02, 0.1
 """Of the power of the band's peak, for a steady line and a moving one. Chance gives fainter ones."""
 
+_NOISE_KURTOSIS = 1.85
+"""A healthy mode's amplitude has a kurtosis of nearly 2. A machine's is steadier."""
+
 _FLOOR_CELLS = 150
 """The floor is smoothed over about so many cells, which leaves a scatter of a tenth."""
 
@@ -38,18 +42,13 @@ def learn_band(processor: BandProcessor, row: int) -> BandBaseline | None:
     if fitter.envelopes.span().samples[row] < LEAST_SAMPLES:
         return None
     envelope, frame = fitter.window(np.array([row]))
-    window = Separated.of(Segments.of(envelope), LineView.plain(1), frame)
-    found = None
-    if has_peak(window.spectra)[0]:
-        found = Decomposition.of(window, frame, None)
-        known = Background(frame.centre, is_healthy=True)
-        reconsider(found, envelope, [known], np.zeros(1, bool), frame)
-        window = found.window
+    window, found, machines = _taken_apart(envelope, frame)
     weights = (window.parts.shares * window.used)[0]
     spectrum = weights @ window.parts.power[0] / weights.sum()
     floor = _floor(window, found)
     rest = found.fit.power[0] if found else floor[IN_BAND].sum() / SEGMENT
     lines = found.lines(0) if found else window.lines(0)
+    lines = machines + [x for x in lines if not any(m.holds(x.frequency) for m in machines)]
 
     hertz = partial(_hertz, baseband)
 
@@ -75,6 +74,38 @@ def learn_band(processor: BandProcessor, row: int) -> BandBaseline | None:
         ),
         mode=mode,
     )
+
+
+def _taken_apart(
+    envelope: Complexes, frame: Frame
+) -> tuple[Separated, Decomposition | None, list[Line]]:
+    """The window and its mode; and the peak that was passed over for that mode, if one was.
+
+    A healthy mode is broad and unsteady. Where the best peak is not, one that is may be the mode.
+    """
+    window = Separated.of(Segments.of(envelope), LineView.plain(1), frame)
+    if not has_peak(window.spectra)[0]:
+        return window, None, []
+    found, known = Decomposition.of(window, frame, None), Background(frame.centre, is_healthy=True)
+    reconsider(found, envelope, [known], np.zeros(1, bool), frame)
+    if found.fit.decay[0] > 1.5 * BROAD[0] and found.kurtosis[0] > _NOISE_KURTOSIS:
+        return found.window, found, []
+    parts, view = found.window.parts, LineView.plain(1)
+    path = parts.path[0, found.window.used[0]] / SEGMENT
+    low, middle, high = np.quantile(path, [0.25, 0.5, 0.75]).tolist()
+    machine = Line(middle, low - NEAR / SEGMENT, high + NEAR / SEGMENT, 0.0, kurtosis=2.0)
+    view.shunned[0] = machine.bins(NEAR / SEGMENT)
+    window = Separated.of(found.window.segments, view, frame)
+    if (
+        has_peak(window.spectra)[0]
+        and abs(ridge := window.spectra.ridge[0]) < 0.35 / LAG
+        and not machine.holds(ridge)
+    ):
+        other = Decomposition.of(window, frame, None)
+        if 1.2 * BROAD[0] < other.fit.decay[0] < BROAD[1] / 1.5:
+            power = float(parts.power[0][:, machine.bins()].mean(axis=0).sum() / SEGMENT)
+            return window, other, [replace(machine, power=power)]
+    return found.window, found, []
 
 
 def lines_of_engine(processor: BandProcessor, plan: Plan) -> list[StandingLine]:

@@ -48,11 +48,13 @@ def background_of(
         for x in baseline.lines
     )
     floor = usual = on_bins(baseline.floor)
-    if (mode := baseline.mode) and mode.nu and mode.nu < 0:
+    mode = baseline.mode
+    places = (offset(mode.low_hz), offset(mode.high_hz)) if mode else Background.mode
+    if mode and mode.nu and mode.nu < 0:
         hz = (centre + OFFSETS) * rate_hz
         apart = 2 * np.pi * (hz - np.clip(hz, mode.low_hz, mode.high_hz))
         usual = floor + 4 * mode.rms**2 * -mode.nu / (mode.nu**2 + apart**2) * rate_hz
-    return Background(centre, tuple(orders), floor, usual, lines)
+    return Background(centre, tuple(orders), floor, usual, lines, places)
 
 
 def mixed(own: list[Background], cluster: Cluster) -> Background:
@@ -73,4 +75,6 @@ def mixed(own: list[Background], cluster: Cluster) -> Background:
         elif line.moves and _LEFT_OF_MOVING * power > LEAST_LINE * cluster.power:
             lines.append(replace(line, power=_LEFT_OF_MOVING * power))
     usual = weights**2 @ np.array([each.usual for each in own]) * max(len(own) / 4, 1)
-    return replace(first, floor=np.ones_like(usual), usual=usual, lines=tuple(lines))
+    return replace(
+        first, floor=np.ones_like(usual), usual=usual, lines=tuple(lines), mode=Background.mode
+    )

@@ -47,7 +47,7 @@ def erosion(e: Evidence, regime: Regime) -> Finding:
     if not measured(e):
         return Finding.CLEAR if regime is Regime.STABLE and too_fast(e) else Finding.BLIND
     if e.nu_high <= -e.margin:
-        if is_rejected(e):
+        if is_rejected(e) or unknown_line(e):
             return Finding.BLIND
         is_clear = e.nu_high < -_CLEAR_MARGINS * e.margin
         return Finding.CLEAR if is_clear else Finding.BETWEEN
