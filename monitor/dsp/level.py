@@ -7,6 +7,7 @@ gain raises both powers alike. Instability raises that of y alone.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -83,16 +84,16 @@ class _Sums:
 
     @classmethod
     def of(cls, sums: Complexes) -> "_Sums":
-        real = np.moveaxis(sums.real, -1, 0) + 1e-100
+        real = np.add(np.moveaxis(sums.real, -1, 0), 1e-100, order="C")
         return cls(real[_PAIRS], real[_EARLIER], real[_LATER], sums[..., _PRODUCT], real[_PASSBAND])
 
-    @property
+    @cached_property
     def power(self) -> Floats:
         return self.later / self.pairs
 
-    @property
+    @cached_property
     def forcing(self) -> Floats:
-        residual = self.later - np.abs(self.product) ** 2 / self.earlier
+        residual = self.later - (self.product.real**2 + self.product.imag**2) / self.earlier
         return np.asarray(np.maximum(residual, 1e-12 * self.later) / self.pairs)
 
     @property
@@ -144,16 +145,18 @@ class LevelWatch:
         if not self._sum(envelope):
             return None
         history, end = self._history(), self._blocks.end
-        calm = _without_knocks(history)
+        each = _Sums.of(history)
+        is_calm = ~_are_knocks(each.forcing)
+        calm = history * is_calm[..., None]
         before_sums = np.cumsum(calm, axis=1)[:, :-_RECENT]
         after_sums = np.cumsum(calm[:, :0:-1], axis=1)[:, ::-1][:, : _HISTORY - _RECENT]
         before, after = _Sums.of(before_sums), _Sums.of(after_sums)
         evidence = _evidence(before, after)
         # A line can keep the power up when the flame goes out.
-        each = _Sums.of(calm)
-        usual = np.cumsum(each.forcing * each.pairs, axis=1)[:, :-_RECENT] / before.pairs
+        usual = np.cumsum(each.forcing * each.pairs * is_calm, axis=1)[:, :-_RECENT] / before.pairs
         is_out = after.forcing * _FLAME_OUT < usual
-        evidence += is_out * after.pairs * np.log(before.forcing / after.forcing)
+        if is_out.any():
+            evidence += is_out * after.pairs * np.log(before.forcing / after.forcing)
         evidence[(before.pairs < _LEAST_BLOCKS * _BLOCK) | (after.pairs < _BLOCK)] = 0
 
         rows, split = np.arange(len(history)), evidence.argmax(axis=1)
@@ -234,11 +237,10 @@ class LevelWatch:
         return stepped, np.abs(fall / now.power - 1) < 2 / 3
 
 
-def _without_knocks(blocks: Complexes) -> Complexes:
-    """A block counts for nothing if its forcing stands far over that before and after it."""
-    forcing = np.pad(_Sums.of(blocks).forcing, ((0, 0), (2, 2)), "edge")
-    is_knock = forcing[:, 2:-2] > _KNOCK * np.maximum(forcing[:, :-4], forcing[:, 4:])
-    return np.where(is_knock[..., None], 0, blocks)
+def _are_knocks(forcing: Floats) -> Flags:
+    """The blocks whose forcing stands far over that before and after them."""
+    padded = np.pad(forcing, ((0, 0), (2, 2)), "edge")
+    return np.asarray(forcing > _KNOCK * np.maximum(padded[:, :-4], padded[:, 4:]))
 
 
 def _evidence(before: _Sums, after: _Sums) -> Floats:

@@ -45,6 +45,8 @@ _KNOCK = 32.0
 _ORDER, _LOADING = 4, 1e-3
 """The prediction uses so many samples. The loading keeps it from boosting what the band stops."""
 
+_APART = np.arange(_ORDER)[:, None] - np.arange(_ORDER)
+
 _ECHO = 6.0
 """After a knock the mode rings. That lasts until its power is under this many medians."""
 
@@ -78,7 +80,9 @@ class Segments(Batch):
     @property
     def shares(self) -> Floats:
         """How much of each segment's taper lies on signal."""
-        return np.asarray(_cut(self.fades**2) @ (_TAPER**2 / _ENERGY))
+        halves = (self.fades**2).reshape(-1, HOP) @ (_TAPER**2 / _ENERGY).reshape(2, HOP).T
+        halves = halves.reshape(len(self.fades), -1, 2)
+        return np.asarray(halves[:, :-1, 0] + halves[:, 1:, 1])
 
     def lag_window(self, used: Flags) -> Floats:
         """What the tapers and fades of the `used` segments do to a correlation, at each lag.
@@ -95,10 +99,11 @@ class Segments(Batch):
 
 def overlap_add(transforms: Complexes) -> Complexes:
     """The envelope from the middle of the first segment to the middle of the last."""
-    full = np.zeros((*transforms.shape[:2], SEGMENT), np.complex64)
-    full[..., BINS] = transforms * np.float32(np.sqrt(_ENERGY))
+    full, below = np.zeros((*transforms.shape[:2], SEGMENT), np.complex64), len(BINS) // 2
+    full[..., -below:], full[..., : below + 1] = transforms[..., :below], transforms[..., below:]
     pieces = fft.ifft(full, overwrite_x=True)
-    return np.asarray(pieces[:, :-1, HOP:] + pieces[:, 1:, :HOP]).reshape(len(full), -1)
+    envelope = (pieces[:, :-1, HOP:] + pieces[:, 1:, :HOP]) * np.float32(np.sqrt(_ENERGY))
+    return np.asarray(envelope).reshape(len(full), -1)
 
 
 def _cut(samples: NDArray[Any]) -> NDArray[Any]:
@@ -135,13 +140,14 @@ def knocks_in(envelope: Complexes) -> Flags:
 def _innovations(envelope: Complexes) -> Floats:
     """The squared errors of a linear prediction, which no few lines or resonances add to."""
     size = np.fmax.reduce(np.abs(envelope[:, ::LAG]), axis=1, initial=1e-30, keepdims=True)
-    scaled = envelope / size
-    known, count = np.nan_to_num(scaled).astype(complex), envelope.shape[1]
-    sums = np.stack([np.vecdot(known[:, : count - k], known[:, k:]) for k in range(_ORDER + 1)], 1)
-    sums[:, 0] = sums[:, 0] * (1 + _LOADING) + 1e-30
-    apart = np.arange(_ORDER)[:, None] - np.arange(_ORDER)
-    matrices = np.where(apart < 0, sums[:, np.abs(apart)].conj(), sums[:, np.abs(apart)])
-    weights = np.linalg.solve(matrices, sums[:, 1:, None]).astype(np.complex64)
+    scaled, count = envelope * (1 / size), envelope.shape[1]
+    known = np.where(gaps, 0, scaled) if (gaps := np.isnan(scaled.real)).any() else scaled
+    sums = [np.vecdot(known[:, : count - k], known[:, k:]) for k in range(_ORDER + 1)]
+    lagged = np.array(sums, complex).T
+    lagged[:, 0] = lagged[:, 0] * (1 + _LOADING) + 1e-30
+    matrices = lagged[:, np.abs(_APART)]
+    matrices[:, _APART < 0] = matrices[:, _APART < 0].conj()
+    weights = np.linalg.solve(matrices, lagged[:, 1:, None]).astype(np.complex64)
     errors = scaled.copy()
     errors[:, :_ORDER] = np.nan
     for lag in range(1, _ORDER + 1):

@@ -5,6 +5,7 @@ ridge follows the skirts. Narrow lines away from the ridge are masked. One on th
 mode's own peak, unless the row's `LineView` says that a line may stand there.
 """
 
+import math
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -51,6 +52,7 @@ _SETTLING = SEGMENT // 4, 9 * LAG
 """How long a filter rings at a gap: with such a line, and without."""
 
 _APART = np.abs(BINS[:, None] - BINS)
+_ON_RIDGE = np.abs(PLACES[:, None] - BINS) <= NEAR
 _SQUARES = (2 * np.pi / SEGMENT) ** 2 * (_APART**2 + 1)
 _SKIRTS = (np.hstack([ROUGHNESS[0] / _SQUARES, ROUGHNESS[1] / _SQUARES**2]) / SEGMENT).astype("f4")
 
@@ -96,12 +98,12 @@ class Separation(Batch):
 
     @property
     def on_ridge(self) -> Flags:
-        return np.asarray(np.abs(BINS - self.path[..., None]) <= NEAR)
+        return np.asarray(_ON_RIDGE[self.path - PLACES[0]])
 
     @property
     def leaks(self) -> Flags:
         """Whether each segment's lines are so loud that a gap would spill them over the rest."""
-        lines = np.vecdot(self.power, self.masked)
+        lines = (self.power * self.masked).sum(axis=2)
         return np.asarray(lines > _LEAKING_LINE * (self.power.sum(axis=2) - lines))
 
     @property
@@ -116,34 +118,39 @@ class Separation(Batch):
 
 def separate(segments: Segments, view: LineView, usable: Flags, totals: Floats) -> Separation:
     """`usable` marks the bins that the band filter passes."""
-    to_flanks, *to_sides, to_peak = _smoothers(usable.tobytes())
-    shares = segments.shares
-    power = np.abs(segments.transforms) ** 2 / np.maximum(shares, 1e-3)[..., None]
-    unit = power.max(axis=2, keepdims=True) + np.float32(1e-35)
-    logs = np.log(power / unit / view.floor[:, None] + np.float32(1e-12))
+    to_flanks, to_places = _smoothers(usable.tobytes())
+    shares, transforms = segments.shares, segments.transforms
+    power = (transforms.real**2 + transforms.imag**2) / np.maximum(shares, 1e-3)[..., None]
+    scale = (power.max(axis=2, keepdims=True) + np.float32(1e-35)) * view.floor[:, None]
+    logs = np.log(power / scale + np.float32(1e-12))
     # The mean logarithm of exponential noise lies Euler's constant under that of its mean.
-    flank_logs = logs @ to_flanks + np.float32(np.euler_gamma)
-    flanks = np.exp(flank_logs) * unit * view.floor[:, None]
+    flank_logs = _times(logs, to_flanks) + np.float32(np.euler_gamma)
+    flanks = np.exp(flank_logs) * scale
     narrow = (power > _CELL_HEIGHT * flanks) & usable & (shares > 0.1)[..., None]
+    known = widened(power > view.least[:, None], 1) | view.standing[:, None]
 
-    is_machine = power > view.least[:, None]
-    known = widened(is_machine, 1) | view.standing[:, None]
-    trust = 1 / (1 + _skirts(power, flanks, known).sum(axis=2) / (PEAK_HEIGHT / 3 * flanks + 1e-35))
-    weights = trust * ~known + np.float32(1e-6)
-    heights = (
-        np.clip(logs, flank_logs - 1.5, flank_logs + np.float32(np.log(_CELL_HEIGHT))) * weights
-    )
-    below, above, peak = (heights @ each / (weights @ each) for each in (*to_sides, to_peak))
+    heights = flank_logs + np.clip(logs - flank_logs, -1.5, math.log(_CELL_HEIGHT))
+    means, sureness = _times(heights, to_places), np.ones((*shares.shape, len(PLACES)), np.float32)
+    if (some := known.any(axis=2)).any():
+        skirts = _skirts(power[some], flanks[some], known[some]).sum(axis=1)
+        trust = 1 / (1 + skirts / (PEAK_HEIGHT / 3 * flanks[some] + 1e-35))
+        weights = trust * ~known[some] + np.float32(1e-6)
+        means[some] = (heights[some] * weights) @ to_places / (weights @ to_places)
+        sureness[some] = np.sqrt(trust @ to_places[:, -len(PLACES) :])
+    below, above, peak = np.split(means, 3, axis=2)
     # A slope, or the brink of a valley, stands over one side only.
-    sides = (below + above) / 2 + _CAUTION * np.abs(below - above) / 2
-    scores = (peak - sides) * np.sqrt(trust @ to_peak) * shares[..., None]
+    sides = (below + above) / 2 + _CAUTION / 2 * np.abs(below - above)
+    scores = (peak - sides) * sureness * shares[..., None]
     scores -= _SHUNNING * view.shunned[:, None, IN_BAND]
     places, totals = best_path(scores * view.agility[:, None, None], totals)
 
     parts = Separation(power, shares, PLACES[places], totals, narrow, known, flanks)
     parts.masked = known | widened(narrow & ~parts.on_ridge, 1)
-    parts.skirts = _skirts(power, flanks, parts.masked)
-    parts.masked |= parts.skirts[:, :, 1] > flanks * np.where(parts.on_ridge, PEAK_HEIGHT, 1)
+    parts.skirts = np.zeros((*shares.shape, 2, len(BINS)), np.float32)
+    if (some := parts.masked.any(axis=2)).any():
+        parts.skirts[some] = skirts = _skirts(power[some], flanks[some], parts.masked[some])
+        highest = np.where(parts.on_ridge[some], np.float32(PEAK_HEIGHT), np.float32(1))
+        parts.masked[some] |= skirts[:, 1] > flanks[some] * highest
     return parts
 
 
@@ -173,14 +180,19 @@ def widened(flags: Flags, bins: int) -> Flags:
 
 
 def _skirts(power: Floats, flanks: Floats, masked: Flags) -> Floats:
-    skirts, has_line = np.zeros((*power.shape[:2], 2, len(BINS)), np.float32), masked.any(axis=2)
-    excess = np.maximum(power[has_line] - flanks[has_line], 0) * masked[has_line]
-    skirts[has_line] = (excess @ _SKIRTS).reshape(-1, 2, len(BINS))
-    return skirts
+    """Of some segments, shaped (segments, 2, bins)."""
+    bins = np.flatnonzero(masked.any(axis=0))
+    excess = np.maximum(power[:, bins] - flanks[:, bins], 0) * masked[:, bins]
+    return np.asarray(excess @ _SKIRTS[bins]).reshape(-1, 2, len(BINS))
+
+
+def _times(cells: Floats, matrix: Floats) -> Floats:
+    """As one product, which is many times faster than one for each row."""
+    return np.asarray(cells.reshape(-1, len(BINS)) @ matrix).reshape(*cells.shape[:2], -1)
 
 
 @lru_cache(maxsize=8)
-def _smoothers(usable: bytes) -> list[Floats]:
+def _smoothers(usable: bytes) -> tuple[Floats, Floats]:
     """Matrices that average over a bin's flanks; and over each side of a place, and over it."""
     from_place = BINS[:, None] - PLACES
     kernels = (
@@ -190,4 +202,5 @@ def _smoothers(usable: bytes) -> list[Floats]:
     )
     passed = (kernel * (np.frombuffer(usable, bool)[:, None] + 1e-6) for kernel in kernels)
     # Tiny weights are dropped: below the range of normal numbers, a processor slows down.
-    return [np.round(each / each.sum(axis=0), 7).astype(np.float32) for each in passed]
+    to_flanks, *others = (np.round(x / x.sum(axis=0), 7).astype(np.float32) for x in passed)
+    return to_flanks, np.hstack(others)

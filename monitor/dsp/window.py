@@ -43,7 +43,8 @@ class Spectra(Batch):
     @classmethod
     def of(cls, cells: Floats, totals: Floats) -> "Spectra":
         """From the sums over segments of what `contributions` gives."""
-        means = np.maximum(cells, 0) / np.maximum(cells[:, _COUNT, None], 1e-3)
+        means = np.maximum(cells, 0)
+        means *= 1 / np.maximum(cells[:, _COUNT, None], 1e-3)
         counts = np.where(cells[:, _COUNT] > 0.05, cells[:, _COUNT], 0)
         segments = np.maximum(totals[:, 0], 0)
         ridge, line_power = totals[:, 1:].T / np.maximum(segments, 1e-3)
@@ -86,27 +87,34 @@ class RollingSpectra:
         )
         self._sums = np.zeros((rows, _PARTS, len(BINS))), np.zeros((rows, 3))
         self._capacity, self._first = segments, 0
+        self._means: Spectra | None = None
 
     def read(self, rows: Rows = ALL) -> Spectra:
-        return Spectra.of(*(sums[rows] for sums in self._sums))
+        """The result must not be changed."""
+        if self._means is None:
+            self._means = Spectra.of(*self._sums)
+        return self._means if rows is ALL else self._means[rows]
 
     def write(self, first: int, parts: tuple[Floats, Floats], rows: Rows = ALL) -> None:
         """Put `contributions` in the place of what the segments from `first` on held."""
-        skipped = max(self._first - first, 0)
+        skipped, self._means = max(self._first - first, 0), None
         for ring, sums, part in zip(self._rings, self._sums, parts, strict=True):
             start, part = first + skipped, part[:, skipped:]
             before = ring.read(start, start + part.shape[1], rows)
-            sums[rows] += part.sum(axis=1, dtype=float) - before.sum(axis=1, dtype=float)
+            sums[rows] += (part.astype(float) - before).sum(axis=1)
             ring.write(start, part, rows)
 
     def clear(self, rows: Integers) -> None:
         """Empty some rows. That also sheds the rounding left by what has come and gone."""
+        self._means = None
         for ring, sums in zip(self._rings, self._sums, strict=True):
             ring.clear(rows)
             sums[rows] = 0
 
     def drop_before(self, first: int) -> None:
         if (count := min(first - self._first, self._capacity)) > 0:
-            cells, totals = (np.zeros((len(s), count, *s.shape[1:]), "f4") for s in self._sums)
-            self.write(self._first, (cells, totals))
-            self._first = first
+            for ring, sums in zip(self._rings, self._sums, strict=True):
+                for leaving in np.moveaxis(ring.read(self._first, self._first + count), 1, 0):
+                    sums -= leaving
+                ring.erase(self._first, self._first + count)
+            self._first, self._means = first, None

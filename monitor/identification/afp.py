@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from monitor.arrays import Complexes, Flags, Integers
+from monitor.arrays import Complexes, Flags, Floats, Integers
 from monitor.dsp.histograms import RollingHistograms
 from monitor.dsp.ring import ALL, Rows
 from monitor.dsp.segments import BINS, HOP, SEGMENT, Segments, overlap_add
@@ -149,7 +149,7 @@ class Identifier:
             solutions.histogram.step(counts, SATURATIONS[self._model]),
         )
 
-    def strayed(self, line: Step, pairs: Step) -> Flags:
+    def strayed(self, line: Step, pairs: Step, leeway: Floats) -> Flags:
         """Which rows have moved too far from their solutions for these steps to hold."""
         assert self.solutions
         self._first = self._first or [
@@ -160,8 +160,8 @@ class Identifier:
             first.values[self._is_new] = step.values[self._is_new]
         self._is_new[:] = False
         own, powers = slice(NEIGHBOURS[-1].stop), slice(LOG_DIFFUSION, LOG_POWER + 1)
-        is_long = line.is_long(self._first[0].values, _LONG_SPECTRUM_STEP, powers)[:, own].any(1)
-        is_long |= pairs.is_long(self._first[1].values, _LONG_HISTOGRAM_STEP, slice(None)).any(1)
+        is_long = line.is_long(self._first[0].values, _LONG_SPECTRUM_STEP * np.sqrt(leeway[:, None]), powers)[:, own].any(1)
+        is_long |= pairs.is_long(self._first[1].values, _LONG_HISTOGRAM_STEP * leeway[:, None], slice(None)).any(1)
         spectra, solutions = self.spectra.read(), self.solutions
         more = spectra.line_power - 2 * solutions.line_power
         is_long |= more > _NEW_LINE * solutions.spectrum.power

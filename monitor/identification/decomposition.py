@@ -108,7 +108,7 @@ class Separated(Batch):
 
     @property
     def spectra(self) -> Spectra:
-        return Spectra.of(self.cells.sum(axis=1, dtype=float), self.totals.sum(axis=1, dtype=float))
+        return Spectra.of(self.cells.sum(axis=1).astype(float), self.totals.sum(axis=1, dtype=float))
 
 
 @dataclass

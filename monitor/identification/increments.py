@@ -69,6 +69,7 @@ class Increments:
     @classmethod
     def of(cls, amplitudes: Floats) -> "Increments":
         """From amplitudes one lag apart, with NaN in gaps."""
+        amplitudes = amplitudes.astype(float)
         rises = np.diff(amplitudes)
         known = np.isfinite(rises)
         count = int(known.sum())

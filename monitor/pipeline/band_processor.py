@@ -4,9 +4,8 @@ The amplitudes do not depend on the analysis. If that fails, it starts anew and 
 amplitude alarms and all other modes go on.
 """
 
-import math
-from dataclasses import replace
 from statistics import median
+from typing import Any
 
 import numpy as np
 
@@ -24,6 +23,9 @@ from monitor.pipeline.plan import Mode, Plan
 from monitor.pipeline.rules.evidence import Evidence
 from monitor.pipeline.rules.verdict import judge
 from monitor.sensors.faults import Faults
+
+_UNFITTED = "recent_rms", "peak_rms", "sensor_faults"
+"""The fields of an estimate that do not depend on the analysis."""
 
 
 class BandProcessor:
@@ -78,19 +80,12 @@ class BandProcessor:
 
     def judge(self, now: Circumstances, seconds: float) -> Outcome:
         """An update that stands for so many seconds."""
+        amplitudes = zip(self._meter.recent_rms.tolist(), self._meter.take_peak_rms().tolist(), self._faults.names(), strict=True)
+        unfitted = [dict(zip(_UNFITTED, each, strict=True)) for each in amplitudes]
         readings: list[Reading | None] = []
         with guarded(self.failures, self.empty):
-            readings = [] if self.failures else self.analysis.readings(now)
-        readings = readings or self._failed()
-        meter = self._meter
-        amplitudes = np.c_[meter.recent_rms, meter.take_peak_rms()].tolist()
-        for row, faults in enumerate(self._faults.names()):
-            if reading := readings[row]:
-                recent, peak = (None if math.isnan(each) else each for each in amplitudes[row])
-                estimate = replace(
-                    reading.estimate, recent_rms=recent, peak_rms=peak, sensor_faults=faults
-                )
-                readings[row] = Reading(estimate, reading.verdict)
+            readings = [] if self.failures else self.analysis.readings(now, unfitted)
+        readings = readings or self._failed(unfitted)
         seen = zip(readings, self.analysis.has_mode.tolist(), strict=False)
         seen_hz = [hz for r, has in seen if has and r and (hz := r.estimate.frequency_hz)]
         self.frequency_hz = median(seen_hz) if seen_hz else self.band.centre_hz
@@ -100,12 +95,12 @@ class BandProcessor:
         """Start the windows anew. The band stays where it is, and the alarms stay as they are."""
         self.analysis = Analysis(self.mode, self._plan, self.baseband)
 
-    def _failed(self) -> list[Reading | None]:
+    def _failed(self, unfitted: list[dict[str, Any]]) -> list[Reading | None]:
         evidence = Evidence(failed=True)
         verdict, name = judge(evidence), self.mode.name
         return [
-            Reading(record((channel, name), {}, {}, evidence, verdict), verdict)
-            for channel in self.mode.channels
+            Reading(record((channel, name), measured, {}, evidence, verdict), verdict)
+            for channel, measured in zip(self.mode.channels, unfitted, strict=True)
         ]
 
     def _count(self, amplitudes: Floats) -> None:

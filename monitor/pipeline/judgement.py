@@ -39,7 +39,10 @@ class Judgement:
             alarms, estimate = self.alarms[channel], reading.estimate
             begun = alarms.observe(estimate, reading.verdict, thresholds, seconds, now.running)
             onsets += [Onset(channel, name, alarm) for alarm in begun]
-            judged.append(replace(estimate, alarms=alarms.raised, alarms_clear=alarms.clear))
+            # Nobody else has this record yet, and a copy would cost as much as its fit did.
+            object.__setattr__(estimate, "alarms", alarms.raised)
+            object.__setattr__(estimate, "alarms_clear", alarms.clear)
+            judged.append(estimate)
         if count == 1:
             return Outcome(judged, None, onsets)
 

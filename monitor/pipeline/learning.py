@@ -1,15 +1,16 @@
 """What a baseline keeps of one band, from its envelopes in healthy running."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from monitor.arrays import Complexes, Floats, weighted_sum
+from monitor.arrays import Complexes, Floats, Integers, weighted_sum
 from monitor.dsp.baseband import LAG, Baseband
 from monitor.dsp.segments import BINS, IN_BAND, OFFSETS, SEGMENT, Segments
-from monitor.dsp.separation import NEAR, LineView
+from monitor.dsp.separation import LOBE, NEAR, PLACES, LineView
 from monitor.identification.background import Background, Line
 from monitor.identification.decomposition import Decomposition, Frame, Separated
 from monitor.identification.equaliser import in_each_segment, line_skirts
@@ -88,24 +89,35 @@ def _taken_apart(
         return window, None, []
     found, known = Decomposition.of(window, frame, None), Background(frame.centre, is_healthy=True)
     reconsider(found, envelope, [known], np.zeros(1, bool), frame)
-    if found.fit.decay[0] > 1.5 * BROAD[0] and found.kurtosis[0] > _NOISE_KURTOSIS:
+    if _is_healthy(found):
         return found.window, found, []
-    parts, view = found.window.parts, LineView.plain(1)
-    path = parts.path[0, found.window.used[0]] / SEGMENT
-    low, middle, high = np.quantile(path, [0.25, 0.5, 0.75]).tolist()
-    machine = Line(middle, low - NEAR / SEGMENT, high + NEAR / SEGMENT, 0.0, kurtosis=2.0)
-    view.shunned[0] = machine.bins(NEAR / SEGMENT)
-    window = Separated.of(found.window.segments, view, frame)
-    if (
-        has_peak(window.spectra)[0]
-        and abs(ridge := window.spectra.ridge[0]) < 0.35 / LAG
-        and not machine.holds(ridge)
-    ):
-        other = Decomposition.of(window, frame, None)
-        if 1.2 * BROAD[0] < other.fit.decay[0] < BROAD[1] / 1.5:
-            power = float(parts.power[0][:, machine.bins()].mean(axis=0).sum() / SEGMENT)
-            return window, other, [replace(machine, power=power)]
+    parts = found.window.parts
+    for machine in _places_of(parts.path[0, found.window.used[0]]):
+        view = LineView.plain(1)
+        view.shunned[0] = machine.bins(NEAR / SEGMENT)
+        window = Separated.of(found.window.segments, view, frame)
+        ridge = window.spectra.ridge[0]
+        if has_peak(window.spectra)[0] and abs(ridge) < 0.4 / LAG and not machine.holds(ridge):
+            other = Decomposition.of(window, frame, None)
+            if _is_healthy(other) and other.fit.decay[0] < BROAD[1] / 1.5:
+                power = float(parts.power[0][:, machine.bins()].mean(axis=0).sum() / SEGMENT)
+                return window, other, [replace(machine, power=power)]
     return found.window, found, []
+
+
+def _is_healthy(found: Decomposition) -> bool:
+    return bool(found.fit.decay[0] > 1.4 * BROAD[0] and found.kurtosis[0] > _NOISE_KURTOSIS)
+
+
+def _places_of(path: Integers) -> Iterator[Line]:
+    """The two places where a ridge has been most often."""
+    for _ in range(2):
+        if len(path):
+            counts = (np.abs(path - PLACES[:, None]) <= NEAR).sum(axis=1)
+            is_near = np.abs(path - PLACES[counts.argmax()]) <= 2 * NEAR
+            low, middle, high = (np.quantile(path[is_near], [0.1, 0.5, 0.9]) / SEGMENT).tolist()
+            yield Line(middle, low - LOBE / SEGMENT, high + LOBE / SEGMENT, 0.0, kurtosis=2.0)
+            path = path[~is_near]
 
 
 def lines_of_engine(processor: BandProcessor, plan: Plan) -> list[StandingLine]:

@@ -50,7 +50,7 @@ class Pipeline:
         self.shaft_hz: float | None = None
         """The shaft's speed now, where the operating point gives it."""
         self._ticks = Ticks(plan)
-        self._updated_rows = 0
+        self._updated_rows = self._updates = 0
         self._spectrogram = Spectrogram(plan.sample_rate_hz, len(plan.channels))
         self._sensors = SensorWatch(_sensors_of(plan), plan.sample_rate_hz, self._ticks.longest)
         self._faults = Faults.none(len(plan.channels))
@@ -216,8 +216,8 @@ class Pipeline:
         plan, rows, processors = self._plan_now, self._ticks.rows, self.processors
         # An update that was skipped is no evidence, so one never stands for more than its own time.
         seconds = seconds or min(rows - self._updated_rows, plan.update_rows) / plan.sample_rate_hz
-        self._updated_rows = rows
-        now = Circumstances(plan, self.running, self.rate_error)
+        self._updated_rows, self._updates = rows, self._updates + 1
+        now = Circumstances(plan, self.running, self.rate_error, self._updates % max(len(processors), 1))
         outcomes = [each.judge(now, seconds) for each in processors]
         estimates = tuple(each for outcome in outcomes for each in outcome.estimates)
         broadband, onsets = self._spectrum.report() if self._spectrum else ((), ())

@@ -22,13 +22,13 @@ from monitor.identification.modal.gaps import bridged, products_of
 _LEAST_HEIGHT = 3.0
 """A shape is a line's if its mean power in the line's bins stands so far over the flanks."""
 
-_MOST_SHAPES = 3
+_MOST_SHAPES = 4
 
 _UNFORCED = 0.1
 """A shape whose flanks are this share of the sensors' own is that of no mode."""
 
 _TWIN = 0.3
-"""Two close lines have two shapes. The second counts with this share of the first one's power."""
+"""Close lines have a shape each. A further one counts with this share of the first one's power."""
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ def _take_out(transforms: Complexes, whole: Flags, line: Line, flanks: Flags) ->
     """Take a line out in place, and return its shapes. One that no mode can have goes altogether."""
     sensors, near = len(transforms), line.bins(NEAR / SEGMENT)
     inside, around = (
-        transforms[:, whole][..., bins].reshape(sensors, -1).astype(complex)
+        transforms[..., bins][:, whole].reshape(sensors, -1).astype(complex)
         for bins in (line.bins(), flanks)
     )
     usual = covariance(around, around)
@@ -89,8 +89,8 @@ def _take_out(transforms: Complexes, whole: Flags, line: Line, flanks: Flags) ->
     powers, is_unforced = (heights - 1) * forcing, forcing < _UNFORCED
     # A mode may lie in the line's bins too, so a forced shape must be as the first one is.
     is_twin = (powers >= _TWIN * powers[0]) & (forcing * _TWIN < forcing[0])
-    chosen = (heights > _LEAST_HEIGHT) & (is_unforced | is_twin & (np.arange(count) < 2))
-    parts = np.tensordot(filters[chosen], transforms, 1)
+    chosen = (heights > _LEAST_HEIGHT) & (is_unforced | is_twin)
+    parts = np.tensordot(filters[chosen].astype(np.complex64), transforms, 1)
     power = np.abs(parts) ** 2
     is_line = widened(power > PEAK_HEIGHT, 1) & near | (line.bins() & (not line.moves))
     kept = (

@@ -9,6 +9,7 @@ was seen to grow, and the ridge steers the band.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -35,6 +36,9 @@ from monitor.sensors.faults import Faults
 
 _WARM_UP = WARM_UP_CYCLES * LAG
 
+_FAR_MARGINS = 1.25
+"""With its interval so many margins below zero, a mode is in no hurry."""
+
 _GROWTH = 1.5
 """A mode that erodes is seen to grow once its band has this many times its quietest power."""
 
@@ -55,6 +59,8 @@ class Circumstances:
     plan: Plan
     running: bool = True
     rate_error: float = 0.0
+    turn: int = 0
+    """The place of the mode whose turn it is to do the work that can wait."""
     is_healthy: bool = False
     """A baseline is being learnt."""
 
@@ -75,7 +81,8 @@ class Analysis:
         length = max(math.ceil(plan.window_seconds * baseband.rate_hz), _WARM_UP)
         self.envelopes = Envelopes(channels, length)
         self.fitter = Fitter(self.envelopes, baseband, mode.model)
-        self.unmixer = Unmixer(self.fitter, half_band, plan.modes.index(mode))
+        self._place = plan.modes.index(mode)
+        self.unmixer = Unmixer(self.fitter, half_band, self._place)
         self.departures = Departures(channels, half_band, baseband.passband)
         self.was_unstable = np.zeros(self.envelopes.rows, bool)
         self.has_mode = np.zeros(channels, bool)
@@ -111,29 +118,38 @@ class Analysis:
         self.fitter.invalidate(np.arange(self.envelopes.rows), is_same_mode=False)
         self.unmixer.invalidate()
 
-    def readings(self, now: Circumstances) -> list[Reading | None]:
-        """One for each row. That of the modal coordinate is None unless channels are coupled."""
+    def readings(self, now: Circumstances, unfitted: Sequence[dict[str, Any]] = ()) -> list[Reading | None]:
+        """One for each row. That of the modal coordinate is None unless channels are coupled.
+
+        `unfitted` are further fields for each channel's record.
+        """
         fitter, unmixer, channels = self.fitter, self.unmixer, self.envelopes.channels
         if not now.running:
             self.departures.reset()
         facts, known = self._facts(now), self._backgrounds(now)
         fitter.grown[:channels] |= facts["still_loud"]
-        fitter.refresh(np.arange(self.envelopes.rows) < channels, known)
+        fitter.refresh(np.arange(self.envelopes.rows) < channels, known, has_turn=now.turn == self._place)
         is_usable = ~(facts["silent"] | facts["faulty"] | facts["heavily_clipped"])
         known = unmixer.refresh(is_usable, known)
         fits = fitter.fit(known)
         facts = unmixer.with_modal_row(facts) | {"was_unstable": self.was_unstable}
         rows = observe(fitter, fits, self._baseband, facts, self._baselines)
+        for row, fields in zip(rows, unfitted, strict=False):
+            row.measured |= fields
+        margin = now.plan.thresholds_of(self._mode.name).margin_per_second
+        for row in rows:
+            row.evidence.margin = margin * LAG / self._baseband.rate_hz
+            row.evidence.rate_mismatch = bool(now.rate_error)
 
         # The engine is judged first, since no coupled channel is safer than it is.
         engine = None
         if unmixer.complete(rows, fits):
             self._set_growth_rates(rows, fits, range(channels, channels + 1))
-            engine = self._read(channels, rows[-1], now)
+            engine = self._read(channels, rows[-1])
             unmixer.inform(rows, fits, engine.verdict)
         self._set_growth_rates(rows, fits, range(channels))
         readings: list[Reading | None] = [
-            self._read(row, rows[row], now) for row in range(channels)
+            self._read(row, rows[row]) for row in range(channels)
         ]
         readings += [engine] * (len(rows) - channels)
         self._feed_back(rows, readings)
@@ -177,10 +193,8 @@ class Analysis:
             for row in (row for row in chosen if rows[row].fitted):
                 rows[row].set_growth_rate(rates[row], self._baseband.rate_hz)
 
-    def _read(self, row: int, seen: Observation, now: Circumstances) -> Reading:
-        evidence, fitted, per_lag = seen.evidence, seen.fitted, LAG / self._baseband.rate_hz
-        evidence.margin = now.plan.thresholds_of(self._mode.name).margin_per_second * per_lag
-        evidence.rate_mismatch = bool(now.rate_error)
+    def _read(self, row: int, seen: Observation) -> Reading:
+        evidence, fitted = seen.evidence, seen.fitted
         verdict = judge(evidence)
         if self._paper and verdict.status is Status.OK:
             fitted = self._paper.refit(self.fitter, row, fitted, evidence, verdict.regime)
@@ -203,6 +217,11 @@ class Analysis:
             elif verdict.erosion is Finding.PAST and not evidence.doubted_peak:
                 grown[row] |= powers[row] > _GROWTH * self._quietest[row]
             grown[row] |= evidence.engine is not None and evidence.engine.is_unstable
+            is_firm = verdict.instability is Finding.PAST and evidence.steady
+            grown[row] |= is_firm and self.fitter.identifier.lines[row].on_ridge.is_cycle
+            is_far = evidence.nu_high < -_FAR_MARGINS * evidence.margin or not evidence.peaked
+            is_spoken_for = evidence.engine is not None and evidence.engine.speaks_for_channel
+            self.fitter.settled[row] = is_firm or is_far or is_spoken_for
             if row < len(self.has_mode):
                 self.has_mode[row] = evidence.peaked and not is_doubted
                 self._harmless[row] = self._harmless_power(row)

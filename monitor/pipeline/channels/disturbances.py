@@ -7,10 +7,7 @@ from monitor.dsp.baseband import LAG
 from monitor.dsp.level import LevelWatch
 from monitor.identification.model import Model
 from monitor.pipeline.plan import WARM_UP_CYCLES
-from monitor.sensors.faults import Faults
-
-_HEAVY_CLIPPING = 0.01
-"""With this share of samples clipped, noise begins to pass for a limit cycle."""
+from monitor.sensors.faults import HEAVY_CLIPPING, Faults
 
 _BREAKOUT_SAMPLES = 5 * WARM_UP_CYCLES * LAG
 """A break-out stands this long, unless the mode falls quiet. By then the fit can be trusted."""
@@ -36,7 +33,7 @@ class Disturbances:
         """Take the samples that end at `now`. `harmless` is as for `LevelWatch.push`."""
         self.faults = faults
         self._clipped[faults.clipped_share > 0] = now
-        self._heavily_clipped[faults.clipped_share > _HEAVY_CLIPPING] = now
+        self._heavily_clipped[faults.clipped_share > HEAVY_CLIPPING] = now
         self._spiked[faults.spiky] = self.faulty_at[faults.faulty] = now
         if changes := self.level.push(envelope, harmless):
             power = self.level.recent_power

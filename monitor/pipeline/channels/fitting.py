@@ -24,8 +24,14 @@ _LIFETIMES = (0.4, 0.65)
 """A row is rebuilt once such a share of its signal is new. The rows are spread over this range, so
 that they do not all come due in the same update."""
 
+_PATIENCE = 4.0
+"""A row that is well damped, or a firm limit cycle, and whose window is full lasts so much longer."""
+
 _EARLY = 0.15
 """Rebuilds are far cheaper in a batch. So those due within this share of the window come along."""
+
+_LEAST_BATCH, _TURNS = 8, 6
+"""Of the rows that can wait, an update takes so many, or one in so many."""
 
 _BATCH_SAMPLES = 2**18
 """About so many samples are rebuilt at a time, to bound the memory."""
@@ -42,6 +48,8 @@ class Fitter:
         self.trend = Trend()
         self.grown = np.zeros(rows, bool)
         """Whether the peak on a row's ridge was seen to grow, and so is no machinery."""
+        self.settled = np.zeros(rows, bool)
+        """Whether a row's verdict is far from changing."""
         self.usable = (baseband.passband[0] <= OFFSETS) & (baseband.passband[1] >= OFFSETS)
         self._baseband = baseband
         self._rolled = 0
@@ -69,15 +77,23 @@ class Fitter:
             self.history.reset(rows)
             self.trend.reset(rows)
 
-    def refresh(self, chosen: Flags, known: list[Background]) -> None:
-        """Rebuild those of the chosen rows that are due, or that have gained or lost their peak."""
+    def refresh(self, chosen: Flags, known: list[Background], *, has_turn: bool = True) -> None:
+        """Rebuild those of the chosen rows that are due, or that have gained a peak.
+
+        Calm rows wait for their band's turn, so that no update takes much longer than the others.
+        """
         span, solved = self.envelopes.span(), self.identifier.solved
         is_ready = span.samples >= LEAST_SAMPLES
         solved &= is_ready
-        due = (span.end >= self._due_at) | (~solved & has_peak(self.identifier.spectra.read()))
-        if (due & chosen & is_ready).any():
-            due |= span.end + _EARLY * span.samples >= self._due_at
-            self._rebuild(due & chosen & is_ready, known)
+        chosen, waits = chosen & is_ready, self._due_at - span.end
+        can_wait = self.is_calm & (self._due_at > 0)
+        due = chosen & (waits <= 0) & ~can_wait
+        if len(rows := np.flatnonzero(chosen & ~solved)):
+            due[rows] |= has_peak(self.identifier.spectra.read(rows))
+        if due.any() or (has_turn and (waits[chosen] <= 0).any()):
+            soon = np.flatnonzero(chosen & (waits <= _EARLY * span.samples * (1 + 2 * can_wait)))
+            due[soon[np.argsort(waits[soon])][: max(_LEAST_BATCH, len(waits) // _TURNS)]] = True
+            self._rebuild(due, known)
 
     def fit(self, known: list[Background]) -> Fits | None:
         """Of all rows, but only those that are solved mean anything. None if none is."""
@@ -85,12 +101,12 @@ class Fitter:
         self.history.advance(span, self._baseband.centre + identifier.spectra.read().ridge)
         if not (identifier.solutions and identifier.solved.any()):
             return None
-        line, pairs = identifier.steps()
-        if (strayed := identifier.strayed(line, pairs)).any():
+        (line, pairs), leeway = identifier.steps(), np.where(self.is_calm, 2.0, 1.0)
+        if (strayed := identifier.strayed(line, pairs, leeway)).any():
             self._rebuild(strayed, known)
             rows = np.flatnonzero(strayed)
             line[rows], pairs[rows] = identifier.steps(rows)
-            identifier.strayed(line, pairs)
+            identifier.strayed(line, pairs, leeway)
         solutions, blocks = identifier.solutions, identifier.blocks.read()
         equation = equation_of(solutions, line, pairs, blocks.swing(), self.model)
         fits = describe(solutions, self.history.inform(equation), self.model)
@@ -122,4 +138,10 @@ class Fitter:
             for rows in (group[first : first + size] for first in range(0, len(group), size)):
                 own = [known[row] for row in rows]
                 self.identifier.rebuild(rows, *self.window(rows), own, self.grown[rows], window)
-        self._due_at[chosen] = (span.end + self._lifetimes * span.samples)[chosen]
+        lifetimes = self._lifetimes * span.samples * np.where(self.is_calm, _PATIENCE, 1)
+        self._due_at[chosen] = (span.end + lifetimes)[chosen]
+
+    @property
+    def is_calm(self) -> Flags:
+        span = self.envelopes.span()
+        return np.asarray(self.settled & (span.samples > 0.9 * span.length))

@@ -1,5 +1,7 @@
 """The weights that mix a band's coupled channels into their least damped mode."""
 
+import math
+
 import numpy as np
 
 from monitor.arrays import Complexes, Flags, Integers
@@ -20,6 +22,9 @@ from monitor.pipeline.rules.verdict import Verdict
 
 _RENEWAL_SHARES = {"uncoupled": 1 / 2, "coupled": 1 / 5, "saturated": 1 / 10}
 """The weights are renewed once this share of the window's signal is new."""
+
+_CALM = 3.0
+"""While the verdicts are far from changing, the weights last so many times as long."""
 
 _LEAST_SIGNAL = 0.5
 """A channel with less than this share of the usual signal in its window is left out."""
@@ -54,7 +59,8 @@ class Unmixer:
         self._fitter, self._envelopes, self._half_band = fitter, fitter.envelopes, half_band
         self._row = np.arange(fitter.envelopes.channels, fitter.envelopes.rows)
         self._patience = 1 - 0.07 * (place % 4)
-        self._due = self._coupling_due = self._review_due = 0
+        self._coupling_due = self._review_due = 0
+        self._renewed = -math.inf
         self._usable, self._signal = self.coupled.copy(), 0.0
         self.strays: list[Line] = []
         """Lines that the weights would seek out in the mode's place, if they were let."""
@@ -64,7 +70,8 @@ class Unmixer:
 
     def invalidate(self) -> None:
         """Start as if no weights had been found yet."""
-        self._due = self._coupling_due = self._review_due = 0
+        self._coupling_due = self._review_due = 0
+        self._renewed = -math.inf
         self._envelopes.cluster = None
 
     def refresh(self, usable: Flags, known: list[Background]) -> list[Background]:
@@ -78,7 +85,7 @@ class Unmixer:
         usable &= samples >= _LEAST_SIGNAL * signal
         if has_restarted := signal < _FULL * self._signal:
             fitter.invalidate(self._row, is_same_mode=False)
-        if not (has_restarted or envelopes.end >= self._due or (usable != self._usable).any()):
+        if not (has_restarted or envelopes.end >= self._due(signal) or (usable != self._usable).any()):
             return self._rebuild(known)
         self._usable, self._signal = usable, signal
         # With a baseline, a line that it lacks has grown, and is no stray.
@@ -86,7 +93,7 @@ class Unmixer:
             unknown = self._lines(np.flatnonzero(usable), are_known=False)
             self._doubted = shared_lines([unknown + [x for x in self.strays if not x.is_known]])
         if has_restarted or envelopes.end >= self._review_due:
-            self.strays, self._review_due = [], envelopes.end + round(signal)
+            self.strays, self._review_due = [], envelopes.end + round(signal * (_CALM if fitter.is_calm[-1] else 1))
         self._renew(known)
         rows = self._rebuild(known)
         for _ in range(_MOST_STRAYS - len(self.strays)):
@@ -96,7 +103,7 @@ class Unmixer:
             fitter.identifier.solved[-1] = False
             self._renew(known)
             rows = self._rebuild(known)
-        self._due = envelopes.end + round(self._patience * self._renewal_share() * signal)
+        self._renewed = envelopes.end
         return rows
 
     def with_modal_row(self, facts: Columns) -> Columns:
@@ -222,12 +229,17 @@ class Unmixer:
         self._fitter.refresh(np.arange(envelopes.rows) == envelopes.channels, rows)
         return rows
 
-    def _renewal_share(self) -> float:
-        if not (cluster := self._envelopes.cluster):
-            return _RENEWAL_SHARES["uncoupled"]
-        # Other modes that damp by more than their decay rate do so unevenly, as they trade places.
-        is_saturated = cluster.saturation.by_others > cluster.decay
-        return _RENEWAL_SHARES["saturated" if is_saturated else "coupled"]
+    def _due(self, signal: float) -> float:
+        """When the weights are to be renewed."""
+        cluster, is_calm = self._envelopes.cluster, self._fitter.is_calm
+        if not cluster:
+            kind, is_patient = "uncoupled", is_calm[:-1][self._usable].all()
+        else:
+            # Other modes that damp by more than their decay rate do so unevenly, as they trade places.
+            is_saturated = cluster.saturation.by_others > cluster.decay
+            kind, is_patient = "saturated" if is_saturated else "coupled", is_calm[-1]
+        share = self._patience * _RENEWAL_SHARES[kind] * (_CALM if is_patient else 1)
+        return self._renewed + share * min(signal, self._signal)
 
 
 def _steadiest(envelopes: Complexes) -> Integers:

@@ -1,7 +1,7 @@
 """All that the rules may know of one mode on one channel at one update."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from monitor.pipeline.estimate import Doubt, Regime
 from monitor.pipeline.latch import Finding
@@ -141,3 +141,6 @@ class Evidence:
     """The amplitudes of a limit cycle saturate otherwise than the model lets them."""
     method_nu: float | None = None
     """What one of the paper's methods found, if one was asked; NaN if it failed."""
+
+    decided: dict[int, object] = field(default_factory=dict, init=False, compare=False, repr=False)
+    """No evidence, but what `first` has found in it so far."""

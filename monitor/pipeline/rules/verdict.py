@@ -40,6 +40,7 @@ class Verdict:
 
 
 def judge(evidence: Evidence) -> Verdict:
+    evidence.decided.clear()
     withholding, decisive = first(WITHHOLDING, evidence), first(REGIMES, evidence)
     regime = decisive.outcome if decisive else Regime.UNKNOWN
     return Verdict(

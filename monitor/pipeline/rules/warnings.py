@@ -64,7 +64,7 @@ WARNINGS: dict[Doubt, Callable[[Evidence], bool]] = {
     Doubt.BAND_EDGE: lambda e: e.peaked and e.off_centre > _BAND_EDGE,
     Doubt.STEADY_TONE: lambda e: may_be_tone(e) and not e.broken_out,
     Doubt.BREAKOUT: lambda e: e.broken_out,
-    Doubt.RESTARTED: lambda e: e.restarted,
+    Doubt.RESTARTED: lambda e: e.restarted and not (e.faulty or e.silent),
     Doubt.BISTABLE: lambda e: is_bistable(e) and first(WITHHOLDING, e) is None,
     Doubt.METHOD_UNSUITED: method_fails,
     Doubt.COUPLED: lambda e: e.engine is not None and not (e.silent or e.faulty),

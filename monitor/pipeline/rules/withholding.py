@@ -156,8 +156,9 @@ def reads_stable(e: Evidence) -> bool:
 
 def safer_than_engine(e: Evidence) -> bool:
     """Whether a coupled sensor reads well damped by itself, though its engine does not."""
-    is_damped = reads_stable(e) or (e.nu < 0 and sound(e))
-    return e.engine is not None and e.engine.regime is not Regime.STABLE and is_damped
+    if e.engine is None or e.engine.regime is Regime.STABLE:
+        return False
+    return reads_stable(e) or (e.nu < 0 and sound(e))
 
 
 def _reads_unstable(e: Evidence) -> bool:
