@@ -42,9 +42,6 @@ _CAUTION = 0.7
 PEAK_HEIGHT = 12.0
 """About how far a healthy mode's peak stands over its flanks."""
 
-_SHUNNING = np.float32(1.0)
-"""What that takes from a place's score: as much as a healthy mode gains."""
-
 _LEAKING_LINE = 6.0
 """A gap spills 5 % of a line's power past its mask. From this ratio to the rest, that matters."""
 
@@ -67,15 +64,15 @@ class LineView(Batch):
     """The bins that a steady line always fills."""
     least: Floats
     """Where a moving line may be, the density from which a cell is that line's; else infinite."""
-    shunned: Flags
-    """Where the ridge is not to go, since machinery makes a peak there."""
+    cost: Floats
+    """What it takes from the ridge's score to lie there. A healthy mode gains 1, or 0.4 in noise."""
     agility: Floats
     """How readily the ridge moves: 1, or less where a mask leaves its place vague."""
 
     @classmethod
     def plain(cls, rows: int) -> "LineView":
         floor = np.ones((rows, len(BINS)), np.float32)
-        return cls(floor, floor < 0, np.inf * floor, floor < 0, floor[:, 0].copy())
+        return cls(floor, floor < 0, np.inf * floor, 0 * floor, floor[:, 0].copy())
 
 
 @dataclass
@@ -141,7 +138,7 @@ def separate(segments: Segments, view: LineView, usable: Flags, totals: Floats) 
     # A slope, or the brink of a valley, stands over one side only.
     sides = (below + above) / 2 + _CAUTION / 2 * np.abs(below - above)
     scores = (peak - sides) * sureness * shares[..., None]
-    scores -= _SHUNNING * view.shunned[:, None, IN_BAND]
+    scores -= view.cost[:, None, IN_BAND]
     places, totals = best_path(scores * view.agility[:, None, None], totals)
 
     parts = Separation(power, shares, PLACES[places], totals, narrow, known, flanks)

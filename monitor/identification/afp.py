@@ -160,8 +160,12 @@ class Identifier:
             first.values[self._is_new] = step.values[self._is_new]
         self._is_new[:] = False
         own, powers = slice(NEIGHBOURS[-1].stop), slice(LOG_DIFFUSION, LOG_POWER + 1)
-        is_long = line.is_long(self._first[0].values, _LONG_SPECTRUM_STEP * np.sqrt(leeway[:, None]), powers)[:, own].any(1)
-        is_long |= pairs.is_long(self._first[1].values, _LONG_HISTOGRAM_STEP * leeway[:, None], slice(None)).any(1)
+        is_long = line.is_long(
+            self._first[0].values, _LONG_SPECTRUM_STEP * np.sqrt(leeway[:, None]), powers
+        )[:, own].any(1)
+        is_long |= pairs.is_long(
+            self._first[1].values, _LONG_HISTOGRAM_STEP * leeway[:, None], slice(None)
+        ).any(1)
         spectra, solutions = self.spectra.read(), self.solutions
         more = spectra.line_power - 2 * solutions.line_power
         is_long |= more > _NEW_LINE * solutions.spectrum.power

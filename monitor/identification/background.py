@@ -29,6 +29,15 @@ _STEADY_TOLERANCE, _MOVING_TOLERANCE = 0.004, 0.03
 """How far a line may lie from its known frequency, as a share of it. A grid keeps within 0.2 %. A
 machine under control was measured to hunt by 2.7 Hz rms, or 1 % of a mode at 250 Hz."""
 
+_ELSEWHERE, SHUNNED = 0.25, 1.0
+"""The ridge's cost away from where the mode has been, and at a line there."""
+
+_MIDDLE = NEAR * 2 * _BIN
+"""The middle of the band is never shunned, since a person has put the band around the mode."""
+
+_ASTRAY = 5.0
+"""Where it has not been before, a line has at least its usual density over this."""
+
 _FADING, _OVER_MODE = 100.0, 8.0
 """A moving line is followed down to this far under its usual density, but only where it stands so
 far over a healthy mode's peak. That mode has one such cell in 3,000."""
@@ -134,27 +143,38 @@ class Background:
         if self.usual is None:
             return self
         above = (density - _LOAD_SWING * self.usual) / SEGMENT
-        kept = (line for line in self.lines if above[line.bins()].sum() < OUTGROWN * line.power)
+        kept = (x for x in self.lines if above[self._haunt(x)].sum() < OUTGROWN * x.power)
         return replace(self, lines=tuple(kept))
 
     def prepare(self, view: LineView, row: int) -> None:
         """Give a row of a plain view this floor and these lines."""
-        if self.floor is not None and self.usual is not None:
-            view.floor[row] = self.floor / self.floor.mean()
-            reach = _MOVING_TOLERANCE * abs(self.centre) + NEAR * _BIN / 2
-            is_far = (self.mode[0] - reach > OFFSETS) | (self.mode[1] + reach < OFFSETS)
-            for line in self.lines:
-                view.shunned[row] |= line.bins(NEAR * _BIN) & is_far
-                admit(
-                    view, row, line, self.usual * math.sqrt(_LOAD_SWING), self.tolerance(line) / 2
-                )
+        if self.floor is None or self.usual is None:
+            return
+        view.floor[row] = self.floor / self.floor.mean()
+        reach = _MOVING_TOLERANCE * abs(self.centre) + NEAR * _BIN / 2
+        is_far = (self.mode[0] - reach > OFFSETS) | (self.mode[1] + reach < OFFSETS)
+        usual = self.usual * math.sqrt(_LOAD_SWING)
+        view.cost[row] = _ELSEWHERE * is_far
+        for line in self.lines:
+            view.cost[row, line.bins(NEAR * _BIN) & is_far & (abs(OFFSETS) > _MIDDLE)] = SHUNNED
+            # Beyond where it has been, a line must show itself, or it would hide an eroding mode.
+            least = np.where(line.bins(), 0, line.density / _ASTRAY / _OVER_MODE)
+            admit(view, row, line, np.maximum(usual, least), self._haunt(line))
+
+    def _haunt(self, line: Line) -> Flags:
+        """The bins where a learnt line is looked for. Only a loud one is followed any further."""
+        assert self.usual is not None
+        is_loud = line.density > _ASTRAY * _OVER_MODE * self.usual
+        return line.bins() | (line.bins(self.tolerance(line) / 2) & is_loud & line.moves)
 
 
-def admit(view: LineView, row: int, line: Line, usual: Floats | float, reach: float) -> None:
-    """Let a line be masked even on the ridge. `usual` is the density of the band without it."""
+def admit(view: LineView, row: int, line: Line, usual: Floats | float, bins: Flags) -> None:
+    """Let a line be masked even on the ridge, in these `bins` if it moves.
+
+    `usual` is the density of the band without it."""
     if line.moves:
         least = np.maximum(_OVER_MODE * usual, line.density / _FADING)
-        view.least[row] = np.minimum(view.least[row], np.where(line.bins(reach), least, np.inf))
+        view.least[row] = np.minimum(view.least[row], np.where(bins, least, np.inf))
     else:
         view.standing[row] |= line.bins()
 

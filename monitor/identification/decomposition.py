@@ -16,6 +16,7 @@ from monitor.dsp.separation import (
     Separation,
     separate,
     standing_lines,
+    widened,
 )
 from monitor.dsp.window import Spectra, contributions
 from monitor.identification.background import Line, admit, lines_in
@@ -35,6 +36,9 @@ LEAST_SHARE = 0.5
 
 _CLEAR_LINE = 4.0
 """A line is followed onto the ridge if it stands so far over the peak there, on average."""
+
+_OVER_BROAD = 8.0
+"""The mode and the floor fill one cell in 3,000 to this multiple of their mean."""
 
 _STIFF = 0.25
 """The agility of a ridge that a line stands on. Only a clear change of the load moves it."""
@@ -87,7 +91,7 @@ class Separated(Batch):
                 if line.moves and line.density > _CLEAR_LINE * peak:
                     # One that sweeps may go as far again, but a gust must not pass for it there.
                     onward = (line.high - line.low) * (line.density > _CLEAR_LINE**2 * peak)
-                    admit(view, row, line, peak, NEAR / SEGMENT + 1.5 * onward)
+                    admit(view, row, line, peak, line.bins(NEAR / SEGMENT + 1.5 * onward))
                     changed[row] = True
         is_vague = (parts.masked & parts.on_ridge).mean(axis=(1, 2)) * len(BINS) > LOBE
         view.agility[is_vague] = _STIFF
@@ -108,7 +112,9 @@ class Separated(Batch):
 
     @property
     def spectra(self) -> Spectra:
-        return Spectra.of(self.cells.sum(axis=1).astype(float), self.totals.sum(axis=1, dtype=float))
+        return Spectra.of(
+            self.cells.sum(axis=1).astype(float), self.totals.sum(axis=1, dtype=float)
+        )
 
 
 @dataclass
@@ -161,12 +167,14 @@ class Decomposition(Batch):
         return _kurtosis(self.amplitudes)
 
     def lines(self, row: int, cells: Flags | None = None) -> list[Line]:
-        """Those in some cells of one row; by default, in its masked ones."""
+        """Those in some cells of one row; by default, in the masked ones that the mode cannot fill."""
         parts, fit = self.window.parts[[row]], self.fit[[row]]
-        cells = parts.masked[0] if cells is None else cells
-        if not cells.any():
+        if cells is None and not parts.masked.any():
             return []
         broad = in_each_segment(fit.model.broad * fit.given.unit[:, None], parts)[0]
+        if cells is None:
+            is_high = widened(parts.power[0] > _OVER_BROAD * broad, LOBE)
+            cells = parts.masked[0] & is_high | self.window.view.standing[row]
         excess = parts.power[0] * cells - broad * parts.masked[0]
         rest = (fit.model.broad - fit.model.mode * fit.model.gain)[0] * fit.given.unit / SEGMENT
         ridge = np.average(parts.path[0], weights=parts.shares[0] + 1e-9)

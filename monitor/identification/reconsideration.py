@@ -101,7 +101,13 @@ def reconsider(
         if lines and peak.is_doubtful:
             doubted[row] = peak
             for line in lines:
-                admit(view, row, line, fit.diffusion[row] / BROAD[0] ** 2, NEAR / SEGMENT / 2)
+                admit(
+                    view,
+                    row,
+                    line,
+                    fit.diffusion[row] / BROAD[0] ** 2,
+                    line.bins(NEAR / SEGMENT / 2),
+                )
     if not doubted:
         return tests
 

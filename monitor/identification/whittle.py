@@ -145,7 +145,9 @@ class SpectrumFit(Batch):
         total += weighted_sum(self.values[:, ROUGH], spectra.skirts)
         residuals = huber(spectra.density / total, self.variances)[0] * (spectra.counts > 0)
         weighted = (residuals / (BINS_PER_FREEDOM * self.variances)).astype(np.float32)
-        score = scoring.times(self.slopes, weighted) - self.values * _precisions(self.ripple, self.given)
+        score = scoring.times(self.slopes, weighted) - self.values * _precisions(
+            self.ripple, self.given
+        )
         shrinking = self.segments / np.maximum(spectra.segments, 0.1)
         covariance = self.covariance * shrinking[:, None, None]
         return Step.take(self.values, scoring.times(self.covariance, score), covariance, _BOUNDED)

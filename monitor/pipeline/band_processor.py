@@ -80,7 +80,12 @@ class BandProcessor:
 
     def judge(self, now: Circumstances, seconds: float) -> Outcome:
         """An update that stands for so many seconds."""
-        amplitudes = zip(self._meter.recent_rms.tolist(), self._meter.take_peak_rms().tolist(), self._faults.names(), strict=True)
+        amplitudes = zip(
+            self._meter.recent_rms.tolist(),
+            self._meter.take_peak_rms().tolist(),
+            self._faults.names(),
+            strict=True,
+        )
         unfitted = [dict(zip(_UNFITTED, each, strict=True)) for each in amplitudes]
         readings: list[Reading | None] = []
         with guarded(self.failures, self.empty):

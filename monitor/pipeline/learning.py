@@ -6,12 +6,13 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
+from scipy import ndimage
 
-from monitor.arrays import Complexes, Floats, Integers, weighted_sum
+from monitor.arrays import Complexes, Floats, weighted_sum
 from monitor.dsp.baseband import LAG, Baseband
 from monitor.dsp.segments import BINS, IN_BAND, OFFSETS, SEGMENT, Segments
-from monitor.dsp.separation import LOBE, NEAR, PLACES, LineView
-from monitor.identification.background import Background, Line
+from monitor.dsp.separation import LOBE, NEAR, PLACES, LineView, Separation
+from monitor.identification.background import SHUNNED, Background, Line
 from monitor.identification.decomposition import Decomposition, Frame, Separated
 from monitor.identification.equaliser import in_each_segment, line_skirts
 from monitor.identification.peaks import has_peak, neighbours_of
@@ -27,11 +28,17 @@ from monitor.pipeline.plan import Plan
 _FAINTEST_LINE = 0.02, 0.1
 """Of the power of the band's peak, for a steady line and a moving one. Chance gives fainter ones."""
 
+_OFF_CENTRE, _FAR_OUT = 0.6, 0.17 / LAG
+"""A person has put the band around the mode. So the ridge has this cost at the band's edge, and a
+peak that is a third of the way there is the mode only if none lies nearer."""
+
 _NOISE_KURTOSIS = 1.85
 """A healthy mode's amplitude has a kurtosis of nearly 2. A machine's is steadier."""
 
 _FLOOR_CELLS = 150
 """The floor is smoothed over about so many cells, which leaves a scatter of a tenth."""
+
+_HUMP_UNDER_MODE = 1.3
 
 _LOWEST_FLOOR = 0.3
 """Of the mode's own skirts at the band's edge. A lower floor has no shape that could be learnt."""
@@ -82,26 +89,34 @@ def _taken_apart(
 ) -> tuple[Separated, Decomposition | None, list[Line]]:
     """The window and its mode; and the peak that was passed over for that mode, if one was.
 
-    A healthy mode is broad and unsteady. Where the best peak is not, one that is may be the mode.
+    A healthy mode is broad and unsteady. Where the best peak is not, or lies far out, the mode is
+    such a peak nearer to the band's centre.
     """
-    window = Separated.of(Segments.of(envelope), LineView.plain(1), frame)
+    segments, view = Segments.of(envelope), LineView.plain(1)
+    view.cost[0] = _OFF_CENTRE * (2 * LAG * OFFSETS) ** 2
+    window = Separated.of(segments, view, frame)
     if not has_peak(window.spectra)[0]:
         return window, None, []
     found, known = Decomposition.of(window, frame, None), Background(frame.centre, is_healthy=True)
+    parts, places = window.parts[[0]], list(_places_of(window))
+    has_hopped = _has_hopped(parts, places)
     reconsider(found, envelope, [known], np.zeros(1, bool), frame)
-    if _is_healthy(found):
-        return found.window, found, []
-    parts = found.window.parts
-    for machine in _places_of(parts.path[0, found.window.used[0]]):
-        view = LineView.plain(1)
-        view.shunned[0] = machine.bins(NEAR / SEGMENT)
-        window = Separated.of(found.window.segments, view, frame)
+    places = places if has_hopped else list(_places_of(found.window))
+    is_machine = has_hopped or not _is_healthy(found)
+    for place in places if is_machine or abs(places[0].frequency) > _FAR_OUT else []:
+        shunning = view[[0]]
+        shunning.cost[0, place.bins(NEAR / SEGMENT)] += SHUNNED
+        window = Separated.of(segments, shunning, frame)
         ridge = window.spectra.ridge[0]
-        if has_peak(window.spectra)[0] and abs(ridge) < 0.4 / LAG and not machine.holds(ridge):
+        if (
+            has_peak(window.spectra)[0]
+            and abs(ridge) < abs(place.frequency)
+            and not place.holds(ridge)
+        ):
             other = Decomposition.of(window, frame, None)
             if _is_healthy(other) and other.fit.decay[0] < BROAD[1] / 1.5:
-                power = float(parts.power[0][:, machine.bins()].mean(axis=0).sum() / SEGMENT)
-                return window, other, [replace(machine, power=power)]
+                power = float(parts.power[0][:, place.bins()].mean(axis=0).sum() / SEGMENT)
+                return window, other, [replace(place, power=power)] * is_machine
     return found.window, found, []
 
 
@@ -109,8 +124,19 @@ def _is_healthy(found: Decomposition) -> bool:
     return bool(found.fit.decay[0] > 1.4 * BROAD[0] and found.kurtosis[0] > _NOISE_KURTOSIS)
 
 
-def _places_of(path: Integers) -> Iterator[Line]:
-    """The two places where a ridge has been most often."""
+def _has_hopped(parts: Separation, places: list[Line]) -> bool:
+    """Whether the ridge has left the more central place while its peak stayed, as no load does."""
+    if len(places) < 2:
+        return False
+    central, other = sorted(places, key=lambda place: abs(place.frequency))
+    power, path = parts.power[0][:, central.bins()].mean(axis=1), parts.path[0] / SEGMENT
+    here, away = (power[(each.low <= path) & (path <= each.high)] for each in (central, other))
+    return bool(10 * len(away) > len(here) and np.median(away) > 0.6 * np.median(here))
+
+
+def _places_of(window: Separated) -> Iterator[Line]:
+    """The two places where the ridge has been most often."""
+    path = window.parts.path[0, window.used[0]]
     for _ in range(2):
         if len(path):
             counts = (np.abs(path - PLACES[:, None]) <= NEAR).sum(axis=1)
@@ -165,4 +191,12 @@ def _floor(window: Separated, found: Decomposition | None) -> Floats:
         axis=0
     ) @ kernel
     correction = score / ((counts * shares**2).sum(axis=0) @ kernel + 10)
-    return np.asarray(mean * np.maximum(1 + correction, 0.2) + _LOWEST_FLOOR * edge)
+    learnt = mean * np.maximum(1 + correction, 0.2) + _LOWEST_FLOOR * edge
+    # Where the mode's skirts hide the floor, the fit may have dug a hole that is not there.
+    skirts = (counts * broad).sum(axis=0) @ kernel / (counts.sum(axis=0) @ kernel + 1e-9)
+    learnt = np.maximum(learnt, np.minimum(skirts / 2, ndimage.grey_closing(learnt, 12 * NEAR)))
+    # A hump right under the mode is the mode's own foot, and must not be divided out.
+    low, high = np.quantile(parts.path[0], [0.05, 0.95]) + np.array([-2.5, 2.5]) * NEAR
+    beside = (BINS < low) | (BINS > high)
+    bridge = np.exp(np.interp(BINS, BINS[beside], np.log(learnt[beside] + 1e-60)))
+    return np.asarray(np.minimum(learnt, _HUMP_UNDER_MODE * bridge))

@@ -217,7 +217,9 @@ class Pipeline:
         # An update that was skipped is no evidence, so one never stands for more than its own time.
         seconds = seconds or min(rows - self._updated_rows, plan.update_rows) / plan.sample_rate_hz
         self._updated_rows, self._updates = rows, self._updates + 1
-        now = Circumstances(plan, self.running, self.rate_error, self._updates % max(len(processors), 1))
+        now = Circumstances(
+            plan, self.running, self.rate_error, self._updates % max(len(processors), 1)
+        )
         outcomes = [each.judge(now, seconds) for each in processors]
         estimates = tuple(each for outcome in outcomes for each in outcome.estimates)
         broadband, onsets = self._spectrum.report() if self._spectrum else ((), ())

@@ -37,7 +37,7 @@ CYCLE = replace(MARGINAL, steady=True, nu=0.1, nu_low=0.08, nu_high=0.12, decohe
 BISTABLE = replace(STABLE, kappa_high=-1.0, trigger_amplitude=2.0)
 UNFITTED = Evidence(ready=True)
 
-DECAY = replace(CYCLE, power_ratio=0.1, forced_change=0.01)
+DECAY = replace(CYCLE, power_ratio=0.1, restlessness=0.1)
 
 
 def coupled(regime, *, has_nu=True):

@@ -118,7 +118,9 @@ class Analysis:
         self.fitter.invalidate(np.arange(self.envelopes.rows), is_same_mode=False)
         self.unmixer.invalidate()
 
-    def readings(self, now: Circumstances, unfitted: Sequence[dict[str, Any]] = ()) -> list[Reading | None]:
+    def readings(
+        self, now: Circumstances, unfitted: Sequence[dict[str, Any]] = ()
+    ) -> list[Reading | None]:
         """One for each row. That of the modal coordinate is None unless channels are coupled.
 
         `unfitted` are further fields for each channel's record.
@@ -128,7 +130,9 @@ class Analysis:
             self.departures.reset()
         facts, known = self._facts(now), self._backgrounds(now)
         fitter.grown[:channels] |= facts["still_loud"]
-        fitter.refresh(np.arange(self.envelopes.rows) < channels, known, has_turn=now.turn == self._place)
+        fitter.refresh(
+            np.arange(self.envelopes.rows) < channels, known, has_turn=now.turn == self._place
+        )
         is_usable = ~(facts["silent"] | facts["faulty"] | facts["heavily_clipped"])
         known = unmixer.refresh(is_usable, known)
         fits = fitter.fit(known)
@@ -148,9 +152,7 @@ class Analysis:
             engine = self._read(channels, rows[-1])
             unmixer.inform(rows, fits, engine.verdict)
         self._set_growth_rates(rows, fits, range(channels))
-        readings: list[Reading | None] = [
-            self._read(row, rows[row]) for row in range(channels)
-        ]
+        readings: list[Reading | None] = [self._read(row, rows[row]) for row in range(channels)]
         readings += [engine] * (len(rows) - channels)
         self._feed_back(rows, readings)
         return readings

@@ -45,7 +45,7 @@ def fit_evidence(fits: Fits, solution: Solution) -> Columns:
         "noise_driven": envelope.is_noise_driven,
         "drifting": envelope.is_drifting,
         "power_ratio": envelope.power_ratio,
-        "forced_change": np.sqrt(2 * fits.decoherence * envelope.lags),
+        "restlessness": envelope.roughness * envelope.lags,
         "kurtosis": envelope.kurtosis,
         "second_peak": neighbours.second_peak,
         "mirrored_peaks": neighbours.mirrored,

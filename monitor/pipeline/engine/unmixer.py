@@ -85,7 +85,9 @@ class Unmixer:
         usable &= samples >= _LEAST_SIGNAL * signal
         if has_restarted := signal < _FULL * self._signal:
             fitter.invalidate(self._row, is_same_mode=False)
-        if not (has_restarted or envelopes.end >= self._due(signal) or (usable != self._usable).any()):
+        if not (
+            has_restarted or envelopes.end >= self._due(signal) or (usable != self._usable).any()
+        ):
             return self._rebuild(known)
         self._usable, self._signal = usable, signal
         # With a baseline, a line that it lacks has grown, and is no stray.
@@ -93,7 +95,10 @@ class Unmixer:
             unknown = self._lines(np.flatnonzero(usable), are_known=False)
             self._doubted = shared_lines([unknown + [x for x in self.strays if not x.is_known]])
         if has_restarted or envelopes.end >= self._review_due:
-            self.strays, self._review_due = [], envelopes.end + round(signal * (_CALM if fitter.is_calm[-1] else 1))
+            self.strays, self._review_due = (
+                [],
+                envelopes.end + round(signal * (_CALM if fitter.is_calm[-1] else 1)),
+            )
         self._renew(known)
         rows = self._rebuild(known)
         for _ in range(_MOST_STRAYS - len(self.strays)):

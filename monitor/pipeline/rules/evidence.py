@@ -108,8 +108,8 @@ class Evidence:
     kurtosis: float = math.nan
     power_ratio: float = math.nan
     """The power of the window's newer half, over that of its older half."""
-    forced_change: float = math.nan
-    """By what share the forcing alone would move the power within the window."""
+    restlessness: float = math.nan
+    """The amplitude's squared steps in all, over its variance: 6 or more if noise drives it."""
 
     # Of the spectrum.
     second_peak: bool = False

@@ -1,7 +1,5 @@
 """The terms in which the rules are written."""
 
-import math
-
 from monitor.identification.background import OUTGROWN
 from monitor.identification.reconsideration import FORCED, LEAST_LINE, LOUD, LOUDEST
 from monitor.pipeline.estimate import Doubt
@@ -48,21 +46,22 @@ def beating(e: Evidence) -> bool:
 
 _MOST_TONE_DECOHERENCE = 0.02
 _LOUDEST_FAINT_TONE = 1e5
-"""As a multiple of the band's noise power. A louder line without skirts is a limit cycle."""
+"""As a multiple of the band's noise power. A louder line is a limit cycle, if the model fits it."""
 
 
 def faint_tone(e: Evidence) -> bool:
     reach = max(_TAPER_BINS, _WANDER_BINS * e.signal_to_noise**0.25)
     pure = e.skirt_bins < reach and e.decoherence < _MOST_TONE_DECOHERENCE
-    return pure and e.signal_to_noise < _LOUDEST_FAINT_TONE and limit_cycle(e)
+    is_faint = e.signal_to_noise < _LOUDEST_FAINT_TONE
+    return pure and (is_faint or e.misfit > _REJECTING_MISFIT) and limit_cycle(e)
 
 
 _SURELY_NO_TONE, _YOUNG_LAGS = -4.0, 480
 """An alarm waits for such a log-likelihood ratio against a tone, for so much signal at most."""
 
 
-def is_young(e: Evidence) -> bool:
-    return e.lags < _YOUNG_LAGS
+def is_young(e: Evidence, patience: float = 1.0) -> bool:
+    return e.lags < patience * _YOUNG_LAGS
 
 
 def may_be_tone(e: Evidence) -> bool:
@@ -135,11 +134,10 @@ def only_lines(e: Evidence) -> bool:
     return e.masked_share > _HIDING_SHARE and e.roughest_forcing > _RESIDUE and not loud_line(e)
 
 
-_FREE_DECAY = 4.0
-"""A fall of the power by this many deviations of what the forcing gives, and by this factor."""
+_FREE_FALL, _SMOOTH = 0.8, 1.5
+"""The power falls to this share, along a curve that is no more restless than this."""
 
 
 def dies_away(e: Evidence) -> bool:
-    """Whether the oscillation only decays, as after a blow, and nothing keeps it up."""
-    fall = -math.log(e.power_ratio) if e.power_ratio > 0 else 0.0
-    return fall > max(_FREE_DECAY * e.forced_change, math.log(_FREE_DECAY))
+    """Whether the oscillation only decays, as after a blow, with no forcing to shake it."""
+    return e.power_ratio < _FREE_FALL and e.restlessness < _SMOOTH * (1 - e.power_ratio)
