@@ -106,14 +106,13 @@ class Identifier:
         """Derive some rows anew. They must be all solved, or all unsolved."""
         self._drop_before(window.start)
         segments, view = Segments.of(envelope), LineView.plain(len(rows))
-        mean = np.sum(np.abs(segments.transforms) ** 2, axis=1) / (
-            segments.shares.sum(1)[:, None] + 1e-9
-        )
+        counts = segments.shares.sum(axis=1)
+        means = np.sum(np.abs(segments.transforms) ** 2, axis=1) / (counts[:, None] + 1e-9)
         standing = [
             replace(
-                each.without_outgrown(density), seen=self.lines[row].seen * (each.floor is None)
+                each.without_outgrown(mean, count), seen=self.lines[row].seen * (each.floor is None)
             )
-            for each, density, row in zip(known, mean, rows, strict=True)
+            for each, mean, count, row in zip(known, means, counts, rows, strict=True)
         ]
         for index, background in enumerate(standing):
             background.prepare(view, index)

@@ -19,6 +19,9 @@ _BIN = 1 / SEGMENT
 OUTGROWN = 10.0
 """A line with this many times its learnt power is no longer background."""
 
+SWELLING, _SWELLING_SEGMENTS = 4.0, 10
+"""A line that moves also fades and swells: by this factor more, over about so many segments."""
+
 _LOAD_SWING = 4.0
 """The load moves the rest of the spectrum by up to this factor."""
 
@@ -138,12 +141,17 @@ class Background:
         was_there |= any(old.overlaps(line) and old.is_known for old in self.cancelled)
         return replace(line, is_known=was_there or self.is_healthy or self.is_on_order(line))
 
-    def without_outgrown(self, density: Floats) -> "Background":
+    def without_outgrown(self, density: Floats, segments: float) -> "Background":
         """With only the lines that a window's mean spectrum does not show to have grown."""
         if self.usual is None:
             return self
         above = (density - _LOAD_SWING * self.usual) / SEGMENT
-        kept = (x for x in self.lines if above[self._haunt(x)].sum() < OUTGROWN * x.power)
+        swelling = 1 + (SWELLING - 1) * min(_SWELLING_SEGMENTS / max(segments, 1), 1) ** 2
+        kept = (
+            x
+            for x in self.lines
+            if above[self._haunt(x)].sum() < OUTGROWN * x.power * swelling**x.moves
+        )
         return replace(self, lines=tuple(kept))
 
     def prepare(self, view: LineView, row: int) -> None:

@@ -35,6 +35,9 @@ peak that is a third of the way there is the mode only if none lies nearer."""
 _NOISE_KURTOSIS = 1.85
 """A healthy mode's amplitude has a kurtosis of nearly 2. A machine's is steadier."""
 
+_LOAD_SHIFT = 0.06
+"""The load moves a mode by less than this share. A ridge that went further followed another peak."""
+
 _FLOOR_CELLS = 150
 """The floor is smoothed over about so many cells, which leaves a scatter of a tenth."""
 
@@ -66,7 +69,9 @@ def learn_band(processor: BandProcessor, row: int) -> BandBaseline | None:
     mode = None
     if found:
         path = window.parts.path[0, window.used[0]] / SEGMENT + found.fit.values[0, CENTRE]
-        middle, low, high = map(hertz, np.quantile(path, [0.5, 0.02, 0.98]))
+        usual = np.sort(path)[len(path) // 2]
+        is_own = abs(path - usual) <= _LOAD_SHIFT * abs(frame.centre + usual)
+        middle, low, high = map(hertz, np.quantile(path[is_own], [0.5, 0.02, 0.98]))
         mode = HealthyMode(
             middle, low, high, math.sqrt(rest / 2), -found.fit.decay[0] * baseband.rate_hz
         )
@@ -197,6 +202,6 @@ def _floor(window: Separated, found: Decomposition | None) -> Floats:
     learnt = np.maximum(learnt, np.minimum(skirts / 2, ndimage.grey_closing(learnt, 12 * NEAR)))
     # A hump right under the mode is the mode's own foot, and must not be divided out.
     low, high = np.quantile(parts.path[0], [0.05, 0.95]) + np.array([-2.5, 2.5]) * NEAR
-    beside = (BINS < low) | (BINS > high)
+    beside = (low > BINS) | (high < BINS)
     bridge = np.exp(np.interp(BINS, BINS[beside], np.log(learnt[beside] + 1e-60)))
     return np.asarray(np.minimum(learnt, _HUMP_UNDER_MODE * bridge))

@@ -29,6 +29,9 @@ _SAME_COORDINATE = 0.97
 _BLIND_LIKENESS = 0.97, 0.8
 """How much of the mode must be left to cancel a line: one far from the mode, and one near it."""
 
+_MEMORY_WITH_LINES = 1 / 3
+"""What is left of a line has a memory of its own, so the evidence then counts for this share."""
+
 _MEMORY_SHARE, _STILL_FILLING = 0.15, 1.05
 """Sensors that are too few stay so, and chance does not. So one test has only this share in the
 evidence of hidden modes, unless its samples have grown by this factor since the last."""
@@ -117,7 +120,10 @@ def cluster_of(
     modes, products = unmix(steps, leaps), steps.products
     frequency = float(np.angle(modes.poles[0]) / (2 * np.pi * LAG))
     weights, cancelled = _cancelling(modes.weights[0], frequency, products, lines)
-    samples, memory = int(paired.sum()), memory_of(modes, envelopes)
+    samples, memory = (
+        int(paired.sum()),
+        memory_of(modes, envelopes) * (_MEMORY_WITH_LINES if lines else 1),
+    )
     if before and not lines and likeness(before.weights, weights, products) >= _SAME_COORDINATE:
         weights = before.weights
     if before and samples < _STILL_FILLING * before.samples:

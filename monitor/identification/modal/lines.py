@@ -78,6 +78,11 @@ def _take_out(transforms: Complexes, whole: Flags, line: Line, flanks: Flags) ->
         transforms[..., bins][:, whole].reshape(sensors, -1).astype(complex)
         for bins in (line.bins(), flanks)
     )
+    # A line that hunts may have visited its flanks.
+    loudness = (
+        np.abs(around) ** 2 / (np.abs(around) ** 2).mean(axis=1, keepdims=True).clip(1e-60)
+    ).sum(axis=0)
+    around = around[:, loudness <= PEAK_HEIGHT / 2 * np.median(loudness)]
     usual = covariance(around, around)
     usual += np.diag(usual.diagonal()) * (sensors / around.shape[1]) ** 2
     to_white = whitening(usual)

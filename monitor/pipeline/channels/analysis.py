@@ -16,7 +16,7 @@ import numpy as np
 from monitor.arrays import Complexes, Floats
 from monitor.dsp.baseband import LAG, Baseband
 from monitor.dsp.departure import Departures
-from monitor.identification.background import OUTGROWN, Background
+from monitor.identification.background import OUTGROWN, SWELLING, Background
 from monitor.identification.fits import Fits
 from monitor.pipeline.baseline import BandBaseline
 from monitor.pipeline.channels.backgrounds import background_of
@@ -30,7 +30,7 @@ from monitor.pipeline.engine.unmixer import Unmixer
 from monitor.pipeline.estimate import ENGINE, Estimate, Regime, Status
 from monitor.pipeline.latch import Finding
 from monitor.pipeline.plan import WARM_UP_CYCLES, Method, Mode, Plan
-from monitor.pipeline.rules.terms import may_be_tone
+from monitor.pipeline.rules.terms import is_young, may_be_tone
 from monitor.pipeline.rules.verdict import Verdict, judge
 from monitor.sensors.faults import Faults
 
@@ -40,10 +40,10 @@ _FAR_MARGINS = 1.25
 """With its interval so many margins below zero, a mode is in no hurry."""
 
 _GROWTH = 1.5
-"""A mode that erodes is seen to grow once its band has this many times its quietest power."""
+"""A mode that erodes is seen to grow once it has this many times its quietest power."""
 
-_FADING = 4.0
-"""A line that moves also fades and swells, by this much more than a steady one."""
+_FORGETTING = 1.001
+"""That power creeps up by this factor at each update, so that it follows the load."""
 
 _NEAR_BAND = 0.8 / LAG
 """A line this near to the band's centre can wander into the band."""
@@ -96,7 +96,7 @@ class Analysis:
         self._known: tuple[object, list[Background]] = None, []
         self._harmless = np.zeros(channels)
         self._quietest = np.full(self.envelopes.rows, np.inf)
-        """The least power that each row has had while it was surely stable."""
+        """The least power that each row has had while it read well damped."""
         self._is_whole = False
 
     def push(self, envelope: Complexes, faults: Faults) -> None:
@@ -137,11 +137,14 @@ class Analysis:
         known = unmixer.refresh(is_usable, known)
         fits = fitter.fit(known)
         facts = unmixer.with_modal_row(facts) | {"was_unstable": self.was_unstable}
+        facts["growth"] = self._powers() / self._quietest
         rows = observe(fitter, fits, self._baseband, facts, self._baselines)
         for row, fields in zip(rows, unfitted, strict=False):
             row.measured |= fields
         margin = now.plan.thresholds_of(self._mode.name).margin_per_second
-        for row in rows:
+        ridges = fitter.identifier.spectra.read().ridge.tolist()
+        for row, background, ridge in zip(rows, known, ridges, strict=True):
+            row.evidence.doubted_peak = any(line.holds(ridge) for line in background.lines)
             row.evidence.margin = margin * LAG / self._baseband.rate_hz
             row.evidence.rate_mismatch = bool(now.rate_error)
 
@@ -205,8 +208,7 @@ class Analysis:
         return Reading(record(names, seen.measured, fitted, evidence, verdict), verdict)
 
     def _feed_back(self, rows: list[Observation], readings: list[Reading | None]) -> None:
-        spectra, grown = self.fitter.identifier.spectra.read(), self.fitter.grown
-        trusted, powers = np.zeros(len(rows), bool), spectra.power + spectra.line_power
+        trusted, powers, grown = np.zeros(len(rows), bool), self._powers(), self.fitter.grown
         for row, reading in enumerate(readings):
             evidence = rows[row].evidence
             if reading is None or evidence.silent:
@@ -214,10 +216,12 @@ class Analysis:
             verdict, is_doubted = reading.verdict, may_be_tone(evidence)
             trusted[row] = verdict.status is Status.OK and not (is_doubted or evidence.clipped)
             self.was_unstable[row] = verdict.regime is Regime.UNSTABLE
+            if trusted[row] and evidence.nu < -2 * evidence.margin and not is_young(evidence):
+                self._quietest[row] = min(self._quietest[row] * _FORGETTING, powers[row])
             if verdict.erosion is Finding.CLEAR:
-                self._quietest[row], grown[row] = min(self._quietest[row], powers[row]), False
+                grown[row] = False
             elif verdict.erosion is Finding.PAST and not evidence.doubted_peak:
-                grown[row] |= powers[row] > _GROWTH * self._quietest[row]
+                grown[row] |= evidence.growth > _GROWTH
             grown[row] |= evidence.engine is not None and evidence.engine.is_unstable
             is_firm = verdict.instability is Finding.PAST and evidence.steady
             grown[row] |= is_firm and self.fitter.identifier.lines[row].on_ridge.is_cycle
@@ -229,6 +233,15 @@ class Analysis:
                 self._harmless[row] = self._harmless_power(row)
         self.fitter.measure(trusted)
 
+    def _powers(self) -> Floats:
+        """Of each row's mode, without its background."""
+        identifier = self.fitter.identifier
+        return (
+            identifier.solutions.spectrum.power
+            if identifier.solutions
+            else np.zeros(len(self._quietest))
+        )
+
     def _harmless_power(self, row: int) -> float:
         """How loud the band can get from the lines that it is known to hold."""
         seen = self.fitter.identifier.lines[row].masked
@@ -236,7 +249,7 @@ class Analysis:
         powers: Floats = np.array(
             [
                 sum(
-                    line.power * (_FADING if line.moves else 1)
+                    line.power * SWELLING**line.moves
                     for line in lines
                     if abs(line.frequency) < _NEAR_BAND
                 )

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from monitor.dsp.segments import BINS, SEGMENT
-from monitor.dsp.separation import NEAR
+from monitor.dsp.separation import LOBE, NEAR
 from monitor.identification.afp import Identifier
 from monitor.identification.background import Background, Line
 from monitor.identification.modal.cluster import Cluster
@@ -23,7 +23,7 @@ _SKIRTS, _LEAST_SKIRTS = (abs(BINS) > NEAR) & (abs(BINS) < 6 * NEAR), 0.6
 def stray_lines(
     identifier: Identifier, known: Background, cluster: Cluster, doubted: list[Line]
 ) -> list[Line]:
-    """Those of the last row. `doubted` are the unknown lines that its sensors have masked.
+    """Those of the last row. `doubted` are the lines that its sensors show, or are known to have.
 
     A sensor cannot tell such a line from a limit cycle among damped modes. The coordinate can: a
     limit cycle is alone in it, and then obeys the model.
@@ -41,11 +41,21 @@ def stray_lines(
     share = float((spectrum.model.mode / spectrum.model.total)[0, _SKIRTS].mean())
     obeys &= cluster.forcing > _UNFORCED
     obeys &= (test.is_cycle or not test.presence) and share > _LEAST_SKIRTS
-    is_doubted = bool(near) or (known.vouches_for(peak) and spectrum.decay[0] < BROAD[0])
+    is_narrow = spectrum.decay[0] < BROAD[0]
+    is_doubted = any(is_narrow or not x.is_known for x in near) or (
+        is_narrow and known.vouches_for(peak)
+    )
     strays = [
         x for x in own.masked if x.holds(cluster.frequency) and x.power > _LEADING_LINE * power
     ]
-    is_alone = cluster.forcing < _FAINTLY_FORCED and (spectrum.decay[0] < BROAD[0] or bool(near))
+    is_alone = cluster.forcing < _FAINTLY_FORCED and is_narrow
     if test.is_tone or ((is_alone or is_doubted) and not obeys):
-        strays.append(known.named(replace(near[0], power=power) if near else peak))
+        line = min(near, key=lambda line: abs(line.frequency - frequency), default=peak)
+        if line.moves:
+            reach = LOBE / SEGMENT
+            line = replace(
+                line, low=min(line.low, frequency - reach), high=max(line.high, frequency + reach)
+            )
+        line = replace(line, power=power)
+        strays.append(line if line.is_known else known.named(line))
     return strays

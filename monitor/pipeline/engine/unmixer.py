@@ -64,6 +64,8 @@ class Unmixer:
         self._usable, self._signal = self.coupled.copy(), 0.0
         self.strays: list[Line] = []
         """Lines that the weights would seek out in the mode's place, if they were let."""
+        self._is_astray = False
+        """Whether the weights have ended on a line all the same."""
         self._avoided: list[Line] = []
         self._doubted: list[Line] = []
         """All lines that the weights avoid, and the unknown ones that many channels have masked."""
@@ -101,9 +103,7 @@ class Unmixer:
             )
         self._renew(known)
         rows = self._rebuild(known)
-        for _ in range(_MOST_STRAYS - len(self.strays)):
-            if not (strays := self._new_strays(rows[-1])):
-                break
+        while (strays := self._new_strays(rows[-1])) and len(self.strays) < _MOST_STRAYS:
             self.strays += strays
             fitter.identifier.solved[-1] = False
             self._renew(known)
@@ -162,13 +162,15 @@ class Unmixer:
 
     def _mark_peaks(self, rows: list[Observation]) -> None:
         """Tell each row whose peak was not seen to grow what the other rows make of that peak."""
-        ridges, grown = self._fitter.identifier.ridge.tolist(), self._fitter.grown
+        ridges, grown = self._fitter.identifier.spectra.read().ridge.tolist(), self._fitter.grown
         for row in np.flatnonzero(~grown).tolist():
             evidence, ridge = rows[row].evidence, ridges[row]
-            evidence.doubted_peak = any(x.holds(ridge) for x in self._doubted + self._avoided)
+            evidence.doubted_peak |= any(x.holds(ridge) for x in self._doubted + self._avoided)
             if row < len(self.coupled):
                 lines = self.strays if self.coupled[row] else self._doubted
                 evidence.at_stray = any(line.holds(ridge) for line in lines)
+            else:
+                evidence.at_stray = self._is_astray
 
     def _lines(self, rows: Integers, *, are_known: bool) -> list[Line]:
         """Those that many of these channels have masked."""
@@ -188,9 +190,13 @@ class Unmixer:
     def _new_strays(self, known: Background) -> list[Line]:
         """A peak that was seen to grow is none."""
         cluster, fitter = self._envelopes.cluster, self._fitter
+        self._is_astray = False
         if not cluster or fitter.grown[-1]:
             return []
-        strays = stray_lines(fitter.identifier, known, cluster, self._doubted)
+        strays = stray_lines(fitter.identifier, known, cluster, self._doubted + self._avoided)
+        self._is_astray = any(
+            line.holds(fitter.identifier.spectra.read().ridge[-1]) for line in strays
+        )
         return [x for x in strays if sum(map(x.overlaps, self.strays)) < 2]
 
     def _in_band(self, rows: Integers, lines: list[Line]) -> tuple[Complexes, list[Signature]]:

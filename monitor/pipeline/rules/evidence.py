@@ -73,6 +73,8 @@ class Evidence:
     lost_damping: bool = False
     """A whole file ends far less damped than it began."""
     was_unstable: bool = False
+    growth: float = 1.0
+    """The mode's power, over the least that it has had while it read well damped."""
 
     # Of narrow lines. Powers are in units of the mode's.
     known_lines: float = 0.0

@@ -18,6 +18,9 @@ from monitor.pipeline.rules.withholding import measured, too_fast
 _CLEAR_MARGINS = 1.25
 """The all-clear of `eroding` is an interval that lies this many margins below zero."""
 
+_GROWN, _NEAR_MARGINS = 1.8, 1.4
+"""A mode that goes from twice the margin to this many margins, or nearer, gains about this power."""
+
 _LEAST_DECAY = 60.0
 """In units of one over the window. Saturation keeps a mode at onset decaying about this fast."""
 
@@ -34,11 +37,13 @@ def resolution(e: Evidence) -> float:
 def is_too_wide(e: Evidence) -> bool:
     """Whether the interval reaches past the margin, yet holds well damped values too.
 
-    That is no sign of erosion, and no sign of safety. Nothing else makes the alarm lenient.
+    That is no sign of erosion, and no sign of safety. But a mode near the margin that has grown as
+    erosion would make it grow is believed. Nothing else makes the alarm lenient.
     """
     is_near = e.nu_low > -e.margin - resolution(e)
     is_past = e.nu > -e.margin and e.nu_low > -e.margin - 2 * resolution(e)
-    return e.nu_high > -e.margin and not (is_near or is_past)
+    has_grown = e.growth > _GROWN and e.nu > -_NEAR_MARGINS * e.margin
+    return e.nu_high > -e.margin and not (is_near or is_past or has_grown)
 
 
 def erosion(e: Evidence, regime: Regime) -> Finding:
