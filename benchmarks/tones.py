@@ -86,14 +86,14 @@ def erosion(runs: int) -> None:
 
 
 def limit_cycles(runs: int) -> None:
-    print("limit cycle | runs: taken out, with a doubt at some update | first unstable | alarm")
+    print("limit cycle | runs: unknown_line, steady_tone at some update | first unstable | alarm")
     cases = [(f"ν = {nu}", Oscillator(PEAK_HZ, nu), 1, 2 * runs) for nu in (3, 6, 20)]
     cases.append(("very pure", Oscillator(PEAK_HZ, 10, diffusion=0.01), 1, runs))
     cases.append(("12 cans, ν = 6", Ring(frequency_hz=145, nu=6), 12, runs // 2))
     for name, source, channels, count in cases:
         histories = [run([source], 10, seed, channels) for seed in range(count)]
-        removed = sum(any(Doubt.TONE_REMOVED in e.warnings for e in each) for each in histories)
-        doubted = sum(any(e.regime_rule == "tone_in_doubt" for e in each) for each in histories)
+        removed = sum(any(Doubt.UNKNOWN_LINE in e.warnings for e in each) for each in histories)
+        doubted = sum(any(Doubt.STEADY_TONE in e.warnings for e in each) for each in histories)
         times = (
             np.percentile([first(each, holds) for each in histories], [50, 100], method="nearest")
             for holds in (lambda e: e.regime is Regime.UNSTABLE, lambda e: "unstable" in e.alarms)

@@ -1,6 +1,6 @@
 """Names for the array types that pass between stages, and a sum that several of them take."""
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,4 +13,4 @@ Flags = NDArray[np.bool_]
 
 def weighted_sum(weights: Floats | Flags, parts: Floats | Flags) -> Floats:
     """Of parts shaped (rows, parts, bins), with a weight for each row and part."""
-    return np.asarray(weights[:, None] @ parts)[:, 0]
+    return cast("Floats", (weights[:, None] @ parts)[:, 0])

@@ -65,7 +65,7 @@ class LineView(Batch):
     least: Floats
     """Where a moving line may be, the density from which a cell is that line's; else infinite."""
     cost: Floats
-    """What it takes from the ridge's score to lie there. A healthy mode gains 1, or 0.4 in noise."""
+    """What the ridge's score loses there. A healthy mode gains 1, or 0.4 in noise."""
     agility: Floats
     """How readily the ridge moves: 1, or less where a mask leaves its place vague."""
 

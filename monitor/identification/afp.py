@@ -149,7 +149,10 @@ class Identifier:
         )
 
     def strayed(self, line: Step, pairs: Step, leeway: Floats) -> Flags:
-        """Which rows have moved too far from their solutions for these steps to hold."""
+        """Which rows have moved too far from their solutions for these steps to hold.
+
+        Only the spectrum has `leeway`. Far from its solution, the histogram's step falls short.
+        """
         assert self.solutions
         self._first = self._first or [
             line[np.arange(len(self.solved))],
@@ -160,11 +163,9 @@ class Identifier:
         self._is_new[:] = False
         own, powers = slice(NEIGHBOURS[-1].stop), slice(LOG_DIFFUSION, LOG_POWER + 1)
         is_long = line.is_long(
-            self._first[0].values, _LONG_SPECTRUM_STEP * np.sqrt(leeway[:, None]), powers
+            self._first[0].values, _LONG_SPECTRUM_STEP * leeway[:, None], powers
         )[:, own].any(1)
-        is_long |= pairs.is_long(
-            self._first[1].values, _LONG_HISTOGRAM_STEP * leeway[:, None], slice(None)
-        ).any(1)
+        is_long |= pairs.is_long(self._first[1].values, _LONG_HISTOGRAM_STEP, slice(None)).any(1)
         spectra, solutions = self.spectra.read(), self.solutions
         more = spectra.line_power - 2 * solutions.line_power
         is_long |= more > _NEW_LINE * solutions.spectrum.power

@@ -167,7 +167,7 @@ class Decomposition(Batch):
         return _kurtosis(self.amplitudes)
 
     def lines(self, row: int, cells: Flags | None = None) -> list[Line]:
-        """Those in some cells of one row; by default, in the masked ones that the mode cannot fill."""
+        """Those in some cells of one row; by default, in masked ones too high for the mode."""
         parts, fit = self.window.parts[[row]], self.fit[[row]]
         if cells is None and not parts.masked.any():
             return []

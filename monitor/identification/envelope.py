@@ -57,7 +57,7 @@ class Envelope(Batch):
     @classmethod
     def of(cls, amplitudes: Floats) -> "Envelope":
         """From rows of amplitudes, with NaN in gaps."""
-        amplitudes = amplitudes[:, :: LAG // 2]
+        amplitudes = amplitudes[:, :: LAG // 2].astype(float)
         known = np.isfinite(amplitudes)
         count = np.maximum(known.sum(axis=1), 1)
         filled = np.where(known, amplitudes, 0)

@@ -35,7 +35,7 @@ _GUSTY_FLOOR = 0.03
 """From this share of the mode's peak, a gust of the floor would pass for a burst of the mode."""
 
 _HIGHEST_RATIO, _STEADY_BINS = 30.0, 5.0
-"""No cell counts for more than the first. A steady floor is assumed with the weight of the second."""
+"""No cell counts for more than the first. A steady floor has the weight of the second."""
 
 _NOISE_SEGMENTS = 61
 """The imputed noise repeats after so many segments. It is fixed, so that results repeat too."""

@@ -28,7 +28,7 @@ class Step(Batch):
     ) -> "Step":
         return cls(start, start + move, project(start + move, covariance, bounded), covariance)
 
-    def is_long(self, first: Floats, deviations: float, smooth: slice) -> Flags:
+    def is_long(self, first: Floats, deviations: Floats | float, smooth: slice) -> Flags:
         """Whether each parameter has moved by so many deviations that the step may be in error.
 
         It is measured from where the `first` step led, just after the solution: a parameter that

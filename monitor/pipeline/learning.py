@@ -26,7 +26,7 @@ from monitor.pipeline.channels.fitting import LEAST_SAMPLES
 from monitor.pipeline.plan import Plan
 
 _FAINTEST_LINE = 0.02, 0.1
-"""Of the power of the band's peak, for a steady line and a moving one. Chance gives fainter ones."""
+"""Of the power of the band's peak, for a steady and a moving line. Chance gives fainter ones."""
 
 _OFF_CENTRE, _FAR_OUT = 0.6, 0.17 / LAG
 """A person has put the band around the mode. So the ridge has this cost at the band's edge, and a
@@ -36,7 +36,7 @@ _NOISE_KURTOSIS = 1.85
 """A healthy mode's amplitude has a kurtosis of nearly 2. A machine's is steadier."""
 
 _LOAD_SHIFT = 0.06
-"""The load moves a mode by less than this share. A ridge that went further followed another peak."""
+"""The load moves a mode by less than this share. A ridge further off was on another peak."""
 
 _FLOOR_CELLS = 150
 """The floor is smoothed over about so many cells, which leaves a scatter of a tenth."""
@@ -199,7 +199,7 @@ def _floor(window: Separated, found: Decomposition | None) -> Floats:
     learnt = mean * np.maximum(1 + correction, 0.2) + _LOWEST_FLOOR * edge
     # Where the mode's skirts hide the floor, the fit may have dug a hole that is not there.
     skirts = (counts * broad).sum(axis=0) @ kernel / (counts.sum(axis=0) @ kernel + 1e-9)
-    learnt = np.maximum(learnt, np.minimum(skirts / 2, ndimage.grey_closing(learnt, 12 * NEAR)))
+    learnt = np.maximum(learnt, np.minimum(skirts / 2, ndimage.grey_closing(learnt, (12 * NEAR,))))
     # A hump right under the mode is the mode's own foot, and must not be divided out.
     low, high = np.quantile(parts.path[0], [0.05, 0.95]) + np.array([-2.5, 2.5]) * NEAR
     beside = (low > BINS) | (high < BINS)

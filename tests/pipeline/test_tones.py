@@ -65,7 +65,11 @@ def test_a_smooth_line_on_the_peak_is_one_too(simulated):
 
 @pytest.mark.parametrize(
     "roughness",
-    [{"jitter_hz": 0.4, "jitter_seconds": 0.2}, {"jitter_hz": 1.6, "swing": 0.2}, {"swing": 0.4}],
+    [
+        {"jitter_hz": 0.4, "jitter_seconds": 0.2},
+        {"jitter_hz": 1.6, "jitter_seconds": 2},
+        {"swing": 0.4},
+    ],
     ids=["jittering", "hunting", "fading"],
 )
 def test_a_line_on_a_declared_order_is_machinery_however_rough(simulated, roughness):

@@ -72,7 +72,7 @@ def without_lines(envelope: Complexes, lines: list[Line]) -> tuple[Complexes, li
 
 
 def _take_out(transforms: Complexes, whole: Flags, line: Line, flanks: Flags) -> Complexes:
-    """Take a line out in place, and return its shapes. One that no mode can have goes altogether."""
+    """Take a line out in place, and return its shapes. One that is no mode's goes altogether."""
     sensors, near = len(transforms), line.bins(NEAR / SEGMENT / 2)
     inside, around = (
         transforms[..., bins][:, whole].reshape(sensors, -1).astype(complex)

@@ -24,8 +24,8 @@ _LIFETIMES = (0.4, 0.65)
 """A row is rebuilt once such a share of its signal is new. The rows are spread over this range, so
 that they do not all come due in the same update."""
 
-_PATIENCE = 4.0
-"""A row that is well damped, or a firm limit cycle, and whose window is full lasts so much longer."""
+_PATIENCE, _LEEWAY = 3.0, 1.5
+"""A calm row lasts so many times as long, and its spectrum's steps may be so many times as long."""
 
 _EARLY = 0.15
 """Rebuilds are far cheaper in a batch. So those due within this share of the window come along."""
@@ -101,7 +101,7 @@ class Fitter:
         self.history.advance(span, self._baseband.centre + identifier.spectra.read().ridge)
         if not (identifier.solutions and identifier.solved.any()):
             return None
-        (line, pairs), leeway = identifier.steps(), np.where(self.is_calm, 2.0, 1.0)
+        (line, pairs), leeway = identifier.steps(), np.where(self.is_calm, _LEEWAY, 1.0)
         if (strayed := identifier.strayed(line, pairs, leeway)).any():
             self._rebuild(strayed, known)
             rows = np.flatnonzero(strayed)
@@ -143,5 +143,6 @@ class Fitter:
 
     @property
     def is_calm(self) -> Flags:
+        """Whether a row is settled, and its window is full."""
         span = self.envelopes.span()
         return np.asarray(self.settled & (span.samples > 0.9 * span.length))

@@ -246,7 +246,7 @@ class Unmixer:
         if not cluster:
             kind, is_patient = "uncoupled", is_calm[:-1][self._usable].all()
         else:
-            # Other modes that damp by more than their decay rate do so unevenly, as they trade places.
+            # Other modes that damp this much do so unevenly, as they trade places.
             is_saturated = cluster.saturation.by_others > cluster.decay
             kind, is_patient = "saturated" if is_saturated else "coupled", is_calm[-1]
         share = self._patience * _RENEWAL_SHARES[kind] * (_CALM if is_patient else 1)

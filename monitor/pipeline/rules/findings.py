@@ -19,7 +19,7 @@ _CLEAR_MARGINS = 1.25
 """The all-clear of `eroding` is an interval that lies this many margins below zero."""
 
 _GROWN, _NEAR_MARGINS = 1.8, 1.4
-"""A mode that goes from twice the margin to this many margins, or nearer, gains about this power."""
+"""A mode that erodes from three margins to this many gains at least this factor in power."""
 
 _LEAST_DECAY = 60.0
 """In units of one over the window. Saturation keeps a mode at onset decaying about this fast."""

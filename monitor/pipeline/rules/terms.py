@@ -61,7 +61,7 @@ _SURELY_NO_TONE, _YOUNG_LAGS = -4.0, 480
 
 
 def is_young(e: Evidence, patience: float = 1.0) -> bool:
-    return e.lags < patience * _YOUNG_LAGS
+    return e.lags < patience * _YOUNG_LAGS and e.filled < 0.9
 
 
 def may_be_tone(e: Evidence) -> bool:
@@ -117,7 +117,7 @@ def is_rejected(e: Evidence) -> bool:
 
 
 def loud_line(e: Evidence) -> bool:
-    """Whether a masked line is too loud for machinery, came with a break-out, or is the engine's."""
+    """Whether a masked line is too loud for machinery, has broken out, or is the engine's."""
     grew = e.still_loud and e.known_lines + e.unknown_lines > OUTGROWN
     if e.engine and e.engine.is_unstable and e.unknown_lines > 1:
         return True
@@ -134,10 +134,13 @@ def only_lines(e: Evidence) -> bool:
     return e.masked_share > _HIDING_SHARE and e.roughest_forcing > _RESIDUE and not loud_line(e)
 
 
-_FREE_FALL, _SMOOTH = 0.8, 1.5
-"""The power falls to this share, along a curve that is no more restless than this."""
+_FREE_FALL, _SMOOTH, _STRAIGHT = 3.0, 1.5, 25.0
+"""The power falls by the first factor, and is no more restless than the second. Or it falls at all,
+along a curve that is nearly straight: that has a restlessness of 12 over its lags."""
 
 
 def dies_away(e: Evidence) -> bool:
     """Whether the oscillation only decays, as after a blow, with no forcing to shake it."""
-    return e.power_ratio < _FREE_FALL and e.restlessness < _SMOOTH * (1 - e.power_ratio)
+    if e.power_ratio * _FREE_FALL < 1:
+        return e.restlessness < _SMOOTH
+    return e.power_ratio < 1 and e.restlessness * e.lags < _STRAIGHT

@@ -31,7 +31,7 @@ beyond that."""
 
 
 _LEAST_REJECTING_LAGS = 1200
-"""In less signal, a change of the flame is far likelier to show than the shape of its saturation."""
+"""In less signal, a change of the flame is likelier to show than the shape of its saturation."""
 
 
 def _is_stationary(e: Evidence) -> bool:
