@@ -35,6 +35,16 @@ def test_the_commands_run_in_order(tmp_path, monkeypatch):
     assert made <= {path.name for path in tmp_path.iterdir() if path.stat().st_size > 500}
 
 
+def test_the_baselines_page_leads_from_an_unknown_line_to_a_stable_mode(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    page = (ROOT / "docs/baseline.md").read_text("utf-8")
+    lines = "".join(blocks(page, "sh")).splitlines()
+    _, learnt, judged = (afp_monitor(*shlex.split(line)[1:]).out for line in lines)
+    assert re.sub(r"[\d.]+", "", blocks(page, "text")[0]) in re.sub(r"[\d.]+", "", learnt)
+    assert re.search(r"stable.*\s+tone_removed", judged)
+    assert "unknown_line" in afp_monitor("identify", "healthy.npz", "--band", "210:290").out
+
+
 def test_every_flag_is_in_the_manual():
     commands = typer.main.get_command(app).commands
     pages = dict.fromkeys(("identify", "track", "baseline", "init"), RECORDINGS)
