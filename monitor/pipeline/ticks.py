@@ -11,7 +11,7 @@ from monitor.errors import InputError
 from monitor.pipeline.plan import Plan
 
 _LONGEST_TICK_SECONDS = 1.0
-_FEWEST_TICK_CYCLES = 50
+_FEWEST_TICK_CYCLES = 256
 _LARGEST_TICK_VALUES = 2**22
 
 

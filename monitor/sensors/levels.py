@@ -20,6 +20,9 @@ _RECENT, _PAST = 16, 32
 _LEAST_STEP = 4.5
 """The smallest step of an amplifier's range is a factor of 2, or 6 dB."""
 
+_LEAST_JUMP = 4.0
+"""Within two seconds. The forcing of one can may drift as far as a gain steps, but not so fast."""
+
 _LEAST_STEP_ALONE = 13.0
 """Twice the largest step of load, which only a neighbour could tell from a step of gain."""
 
@@ -64,6 +67,8 @@ class LevelHistory:
         self._is_known, self._gain_changed = np.zeros((2, len(baselines)), bool)
         self._spoilt = np.zeros(len(baselines), int)
         """For how many more seconds the levels that leave the recent ones are those of a fault."""
+        self._since_jump = np.zeros(len(baselines))
+        """Seconds since a sensor's floor last jumped, or since it began against its baseline."""
 
     def forget(self, channels: Flags) -> None:
         self._is_known[channels] = self._gain_changed[channels] = False
@@ -76,6 +81,9 @@ class LevelHistory:
         history, new = self._history, measured & ~self._is_known
         history[:, new], self._steps[:, new] = levels[new], 0
         self._is_known |= measured
+        self._since_jump[new] = np.where(self._has_baseline, 0, np.inf)[new]
+        jumps = np.where(measured[:, None], levels - history[-2], 0)[:, _FLOOR].mean(axis=1)
+        self._since_jump = np.where(np.abs(jumps) > _LEAST_JUMP, 0, self._since_jump + 1)
         past = np.sort(history[:_PAST], axis=0)[_PAST // 2]
         reference = np.where(self._has_baseline[:, None], self._baselines, past)
         self._usual_mains = reference[:, _MAINS]
@@ -108,14 +116,14 @@ class LevelHistory:
         return Changes(floor_fell, only_floor_fell, is_faint, is_unlike, self._gain_changed.copy())
 
     def _judge_gain(self, own_change: Floats, is_alone: Flags) -> None:
-        """A change of gain is the same in all parts, and stays the same from second to second."""
+        """A change of gain is abrupt, the same in all parts, and the same from second to second."""
         by_part, by_second = self._steps.mean(axis=0), _middle(self._steps[:, :, _FLOOR])
         step = by_second.mean(axis=0)
         least = np.where(is_alone, _LEAST_STEP_ALONE, _LEAST_STEP)
         is_even = np.abs(by_part - step[:, None]).max(axis=1) < 1.5 + np.abs(step) / 6
         is_steady = np.abs(step) > 5 * by_second.std(axis=0)
         is_own = own_change * np.sign(step) > least * 2 / 3
-        is_told = ~is_alone | self._has_baseline
+        is_told = (~is_alone | self._has_baseline) & (self._since_jump < _PAST + _RECENT)
         self._gain_changed |= (np.abs(step) > least) & is_even & is_steady & is_own & is_told
         self._gain_changed &= np.abs(by_second[-4:].mean(axis=0)) > least / 2
 

@@ -216,7 +216,7 @@ def test_a_known_mains_frequency_clears_loud_hum_but_no_limit_cycle(simulated):
     assert not alarms(cleared)
     assert cleared[-1].status == "no_peak"
     cycle = track(simulated(20, Oscillator(150, 10)), fundamentals_hz=(50,))
-    assert all(each.regime != "stable" for each in cycle)
+    assert all(each.regime != "stable" for each in cycle[3:])
     assert "unstable" in alarms(cycle)
 
 

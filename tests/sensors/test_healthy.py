@@ -103,3 +103,10 @@ def test_hum_that_all_sensors_hear_accuses_none_whose_mode_is_under_the_noise(se
 @pytest.mark.filterwarnings("error")
 def test_a_constant_channel_in_very_short_blocks_raises_no_warning():
     assert watch(np.ones((2 * RATE, 1)), tick=0.01).samples.all()
+
+
+def test_one_can_whose_forcing_drifts_has_not_changed_its_gain(seed):
+    def diffusion(times):
+        return 5 * 4 ** (np.clip(times - 20, 0, 30) / 30 * np.array([1.5, 0, 0]))
+
+    assert not watch(pressure(90, channels=3, nu=-12, diffusion=diffusion, seed=seed)).named

@@ -75,6 +75,7 @@ def line_evidence(lines: Lines, mode_power: float) -> dict[str, Any]:
         "unknown_lines": sum(line.power for line in inside if line.is_unknown) / mode_power,
         "line_presence": lines.on_ridge.presence,
         "tone_evidence": lines.on_ridge.evidence,
+        "smooth_phase": lines.on_ridge.is_tone,
     }
 
 

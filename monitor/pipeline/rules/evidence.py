@@ -91,7 +91,8 @@ class Evidence:
     """These three are as in `Solution` and `Fits`."""
     line_presence: float = 0.0
     tone_evidence: float = 0.0
-    """These two are of the phase of a line that was taken for the mode's own peak."""
+    smooth_phase: bool = False
+    """These three are of the phase of a line that was taken for the mode's own peak."""
 
     # Of the baseline.
     has_baseline: bool = False

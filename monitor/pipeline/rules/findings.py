@@ -28,10 +28,10 @@ _LEAST_DECAY = 60.0
 def resolution(e: Evidence) -> float:
     """The width that the interval of a clean mode at the margin has, once the window is full.
 
-    It is four times the Cramér-Rao bound, √(3|ν|/T).
+    It is five times the Cramér-Rao bound, √(3|ν|/T).
     """
     window = e.lags / e.filled
-    return 4 * math.sqrt(3 * max(e.margin, _LEAST_DECAY / window) / window)
+    return 5 * math.sqrt(3 * max(e.margin, _LEAST_DECAY / window) / window)
 
 
 def is_too_wide(e: Evidence) -> bool:

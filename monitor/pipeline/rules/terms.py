@@ -53,7 +53,9 @@ def faint_tone(e: Evidence) -> bool:
     reach = max(_TAPER_BINS, _WANDER_BINS * e.signal_to_noise**0.25)
     pure = e.skirt_bins < reach and e.decoherence < _MOST_TONE_DECOHERENCE
     is_faint = e.signal_to_noise < _LOUDEST_FAINT_TONE
-    return pure and (is_faint or e.misfit > _REJECTING_MISFIT) and limit_cycle(e)
+    is_smooth = is_faint and e.smooth_phase and e.decoherence < _LEAST_NOISE_DRIVEN_DECOHERENCE
+    is_tone = is_smooth or (pure and (is_faint or e.misfit > _REJECTING_MISFIT))
+    return is_tone and limit_cycle(e) and not e.outgrown
 
 
 _SURELY_NO_TONE, _YOUNG_LAGS = -4.0, 480
@@ -96,11 +98,9 @@ _HIDING_SHARE = 0.25
 
 
 def hides_cycle(e: Evidence) -> bool:
-    return (
-        e.masked_share > _HIDING_SHARE
-        and (e.line_forcing > FORCED or e.masked_share > 0.75)
-        and not e.has_baseline
-    )
+    """Whether a line that is masked on the mode's peak may be the mode's own limit cycle."""
+    is_possible = e.line_forcing > FORCED or e.masked_share > 3 * _HIDING_SHARE or is_young(e)
+    return e.masked_share > _HIDING_SHARE and is_possible and not e.has_baseline
 
 
 POOR_MISFIT = 3.0
