@@ -11,7 +11,7 @@ from monitor.config.footprint import WINDOW_BYTES_PER_CYCLE
 from monitor.dsp.band import Band
 from monitor.errors import InputError
 from monitor.pipeline.plan import Mode, Plan, shortest_seconds
-from monitor.pipeline.ticks import longest_tick_seconds
+from monitor.pipeline.ticks import usual_update_seconds
 from monitor.recordings import Recording
 
 _COPIES = 5
@@ -37,7 +37,7 @@ def plan_for(
     check_length(recording, bands)
     times = (
         window_seconds,
-        longest_tick_seconds(bands) if update_seconds is None else update_seconds,
+        usual_update_seconds(bands) if update_seconds is None else update_seconds,
     )
     plan = _plan(recording.sample_rate_hz, recording.channels, bands, request, *times)
     _check_memory(plan, "use track with" if update_seconds is None else "give")

@@ -10,15 +10,18 @@ from monitor.dsp.band import Band
 from monitor.errors import InputError
 from monitor.pipeline.plan import Plan
 
-_LONGEST_TICK_SECONDS = 1.0
-_FEWEST_TICK_CYCLES = 256
+_SECOND = 1.0
+_UPDATE_CYCLES, _TICK_CYCLES = 50, 256
 _LARGEST_TICK_VALUES = 2**22
 
 
-def longest_tick_seconds(bands: Iterable[Band]) -> float:
-    """Narrow bands change slowly, and a tick costs about the same however little it holds."""
-    widest_hz = max((band.width_hz for band in bands), default=math.inf)
-    return max(_FEWEST_TICK_CYCLES // widest_hz, _LONGEST_TICK_SECONDS)
+def usual_update_seconds(bands: Iterable[Band]) -> float:
+    """Narrow bands change slowly, and an update costs about the same however little is new."""
+    return max(_UPDATE_CYCLES // _widest_hz(bands), _SECOND)
+
+
+def _widest_hz(bands: Iterable[Band]) -> float:
+    return max((band.width_hz for band in bands), default=math.inf)
 
 
 class Ticks:
@@ -27,9 +30,9 @@ class Ticks:
     def __init__(self, plan: Plan) -> None:
         self._update_rows = plan.update_rows
         values = self._update_rows * len(plan.channels)
-        longest_seconds = longest_tick_seconds([mode.band for mode in plan.modes])
+        longest_seconds = max(_TICK_CYCLES / _widest_hz(mode.band for mode in plan.modes), _SECOND)
         if plan.broadband:
-            longest_seconds = _LONGEST_TICK_SECONDS
+            longest_seconds = _SECOND
         ticks = math.ceil(max(plan.update_seconds / longest_seconds, values / _LARGEST_TICK_VALUES))
         self.longest = math.ceil(self._update_rows / ticks)
         self.rows = 0

@@ -14,7 +14,7 @@ from monitor.config import limits
 from monitor.errors import InputError
 from monitor.pipeline.estimate import EngineEstimate, Status
 from monitor.pipeline.plan import Plan
-from monitor.pipeline.ticks import longest_tick_seconds
+from monitor.pipeline.ticks import usual_update_seconds
 from monitor.recordings import Recording
 from monitor.sensors.other_signals import not_pressure
 from monitor.text import printable
@@ -61,7 +61,7 @@ def make_draft(recording: Recording, request: Request, *, for_baseline: bool = F
             replace(m, range_hz=range_for(m.band, bands, plan.sample_rate_hz)) for m in modes
         ),
         window_seconds=windows_for(bands)[0],
-        update_seconds=longest_tick_seconds(bands),
+        update_seconds=usual_update_seconds(bands),
     )
     return Draft(pressure, plan, estimates, others, found.notes)
 
