@@ -166,6 +166,16 @@ def test_lines_get_no_bands_of_their_own_and_do_not_raise_the_floor(saved, tmp_p
     assert re.search(r"line at 27[12]\.\d Hz would be a limit cycle", outcome.err)
 
 
+def test_a_broad_peak_at_the_shafts_own_speed_gets_no_band(initialised, saved, healthy, seed):
+    rumble = monitor.Oscillator(frequency_hz=50, nu=-5)
+    path = saved(
+        healthy[:, 0] + monitor.simulate(rumble, seconds=20, sample_rate_hz=RATE, seed=seed)
+    )
+    assert len(initialised(path).modes) == 2
+    (mode,) = initialised(path, "--shaft", 50).modes
+    assert mode.band.centre_hz == pytest.approx(150, abs=3)
+
+
 def test_a_live_stream_gives_its_own_address_and_channels(initialised, cans):
     stop = threading.Event()
     with Publisher("tcp://127.0.0.1:*", RATE, speed=0, stop=stop) as publisher:

@@ -11,6 +11,7 @@ from monitor.analysis.inputs import filled, picked
 from monitor.analysis.request import Request
 from monitor.arrays import Floats
 from monitor.config import limits
+from monitor.dsp.band import Band
 from monitor.errors import InputError
 from monitor.pipeline.estimate import EngineEstimate, Status
 from monitor.pipeline.plan import Plan
@@ -20,6 +21,8 @@ from monitor.sensors.other_signals import not_pressure
 from monitor.text import printable
 
 _LOOK_SECONDS = 10
+_HUNTING = 0.04
+"""How far the peak of a machine that hunts may lie from its nominal speed, as a share of it."""
 
 
 @dataclass(frozen=True)
@@ -53,7 +56,13 @@ def make_draft(recording: Recording, request: Request, *, for_baseline: bool = F
             + "".join(f". {note[:-1]}" for note in found.notes[:2] if "Left out" in note)
         )
     plan = found.pipeline.plan
-    modes = [mode for mode in plan.modes if mode.name in estimates]
+    modes, notes = [mode for mode in plan.modes if mode.name in estimates], found.notes
+    machines = [mode for mode in modes if _is_at_fundamental(mode.band, request)]
+    if len(machines) < len(modes) and not request.bands:
+        modes = [mode for mode in modes if mode not in machines]
+        estimates = {mode.name: estimates[mode.name] for mode in modes}
+        why = "its peak is at the frequency of the shaft or the mains"
+        notes += tuple(f"Left out {mode.band} Hz: {why}." for mode in machines)
     bands = [mode.band for mode in modes]
     plan = replace(
         plan,
@@ -63,7 +72,12 @@ def make_draft(recording: Recording, request: Request, *, for_baseline: bool = F
         window_seconds=windows_for(bands)[0],
         update_seconds=usual_update_seconds(bands),
     )
-    return Draft(pressure, plan, estimates, others, found.notes)
+    return Draft(pressure, plan, estimates, others, notes)
+
+
+def _is_at_fundamental(band: Band, request: Request) -> bool:
+    """Only the first order counts, since the higher ones lie among the combustor's modes."""
+    return any(abs(band.centre_hz - hz) < _HUNTING * hz for hz in request.fundamentals_hz)
 
 
 def allowed_names(channels: Sequence[str]) -> tuple[str, ...]:
