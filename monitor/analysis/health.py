@@ -77,11 +77,15 @@ def cautions(
             "several minutes, over the usual loads, are better."
         )
     estimates = _engine_in(recordings, replace(request, baseline=baseline))
+    has_lines = any(each.lines for each in baseline.bands)
+    unaided = _engine_in(recordings if has_lines else (), replace(request, baseline=None))
     for band, own in _by_band(baseline).items():
         margin = request.thresholds_of(band).margin_per_second
         if any(each.mode for each in own) or any(map(_is_unstable, estimates[band])):
             doubts = list(_doubts_of_mode(band, estimates[band], margin))
             yield from doubts or _doubts_of_sensors(own, margin)
+        if not any(_is_unhealthy(each, margin) for each in estimates[band]):
+            yield from _hidden_modes(band, unaided[band], margin)
         yield from _lines_on_mode(own)
     lines = (seen for own in _by_band(baseline).values() for seen in _lines(own))
     steady = (_frequency_hz(seen) for seen in lines if any(x.is_steady for x in seen.values()))
@@ -111,6 +115,24 @@ def _is_unstable(estimate: EngineEstimate) -> bool:
     return estimate.regime is Regime.UNSTABLE
 
 
+def _is_unhealthy(estimate: EngineEstimate, margin_per_second: float) -> bool:
+    return _is_unstable(estimate) or (estimate.nu is not None and estimate.nu > -margin_per_second)
+
+
+def _hidden_modes(
+    band: Band, unaided: Sequence[EngineEstimate], margin_per_second: float
+) -> Iterator[str]:
+    """Learning takes it on trust that the engine is healthy, so a weak mode can pass for a line."""
+    for each in [each for each in unaided if _is_unhealthy(each, margin_per_second)][:1]:
+        where = "" if each.frequency_hz is None else f" at {each.frequency_hz:.1f} Hz"
+        state = "unstable" if _is_unstable(each) else "near instability"
+        yield (
+            f"This baseline hides a peak{where} that reads as {state} without it. If no machine "
+            f"makes that peak, the engine was not healthy in the band {band} Hz, and you must not "
+            "use this baseline."
+        )
+
+
 def _doubts_of_mode(
     band: Band, estimates: Sequence[EngineEstimate], margin_per_second: float
 ) -> Iterator[str]:
@@ -125,7 +147,7 @@ def _doubts_of_mode(
         return
     where = "" if worst.frequency_hz is None else f" at {worst.frequency_hz:.1f} Hz"
     size = "" if worst.nu is None else f", with ν = {number(worst.nu)} 1/s"
-    if _is_unstable(worst) or (worst.nu or 0) > -margin_per_second:
+    if _is_unhealthy(worst, margin_per_second):
         state = "unstable" if _is_unstable(worst) else "near instability"
         opening = f"The engine was not healthy in the band {band} Hz: the mode{where} was {state}"
     elif (worst.nu or 0) > -_WELL_DAMPED * margin_per_second:

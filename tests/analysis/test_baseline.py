@@ -51,7 +51,8 @@ def test_a_ring_whose_weak_mode_no_single_can_shows_is_called_out(saved, tmp_pat
     )
     path = saved(ring, channels=list("abcdefghijkl"))
     outcome = afp_monitor("baseline", path, "--band", "215:290", "-o", tmp_path / "out")
-    assert "not healthy in the band 215:290 Hz: the mode at 25" in outcome.err
+    (warning,) = (line for line in outcome.err.splitlines() if "not healthy" in line)
+    assert re.search(r" at 25[56]\.\d Hz", warning)
 
 
 def test_a_mode_that_is_not_well_damped_is_named_with_its_frequency(saved, healthy, tmp_path):
