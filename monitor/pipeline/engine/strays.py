@@ -16,8 +16,11 @@ _LEADING_LINE = 0.5
 _UNFORCED, _FAINTLY_FORCED = 0.1, 0.5
 """With so little forcing a coordinate is no mode, or must show that it is one."""
 
-_SKIRTS, _LEAST_SKIRTS = (abs(BINS) > NEAR) & (abs(BINS) < 6 * NEAR), 0.6
-"""A mode that is alone in its coordinate makes at least this share of the density in these bins."""
+_RESTLESS_PHASE = 4.0
+"""A phase that diffuses so many times faster than its forcing demands is a rough line's."""
+
+_SKIRTS, _LEAST_SKIRTS = (abs(BINS) > NEAR) & (abs(BINS) < 6 * NEAR), 0.25
+"""A mode makes this share of its coordinate's density in these bins. A line makes under 0.15."""
 
 
 def stray_lines(
@@ -39,8 +42,9 @@ def stray_lines(
     misfit = max(solution.spectrum_misfit[0], solution.histogram_misfit[0])
     obeys = misfit < 2 * FAIR_MISFIT and not solution.unsteady.flickering[0]
     share = float((spectrum.model.mode / spectrum.model.total)[0, _SKIRTS].mean())
-    obeys &= cluster.forcing > _UNFORCED
-    obeys &= (test.is_cycle or not test.presence) and share > _LEAST_SKIRTS
+    obeys &= share > _LEAST_SKIRTS
+    if test.presence:
+        obeys &= cluster.forcing > _UNFORCED and test.diffusion < _RESTLESS_PHASE
     is_narrow = spectrum.decay[0] < BROAD[0]
     is_doubted = any(is_narrow or not x.is_known for x in near) or (
         is_narrow and known.vouches_for(peak)

@@ -18,6 +18,7 @@ from monitor.pipeline.channels.observations import Observation
 from monitor.pipeline.channels.records import Columns
 from monitor.pipeline.engine.strays import stray_lines
 from monitor.pipeline.estimate import Status
+from monitor.pipeline.latch import Finding
 from monitor.pipeline.rules.verdict import Verdict
 
 _RENEWAL_SHARES = {"uncoupled": 1 / 2, "coupled": 1 / 5, "saturated": 1 / 10}
@@ -64,6 +65,7 @@ class Unmixer:
         self._usable, self._signal = self.coupled.copy(), 0.0
         self.strays: list[Line] = []
         """Lines that the weights would seek out in the mode's place, if they were let."""
+        self._is_overtaken = False
         self._is_astray = False
         """Whether the weights have ended on a line all the same."""
         self._avoided: list[Line] = []
@@ -156,9 +158,18 @@ class Unmixer:
             rows[row].evidence.engine = verdict.for_channels(is_unmixed=bool(is_member[row]))
         if fits and verdict.status is Status.OK:
             budget, coupled = fits.budget, np.flatnonzero(self.coupled)
-            own = np.where(is_member, budget.nu[:-1], budget.high[:-1])[coupled]
-            high = np.maximum(own, budget.high[-1])
-            budget.revise("engine", (budget.nu[coupled], budget.low[coupled], high), coupled)
+            # Another mode may have overtaken the one that the weights hold.
+            self._is_overtaken = bool((budget.low[coupled] > budget.high[-1]).any())
+            is_capped = [is_member[row] and not rows[row].evidence.steady for row in coupled]
+            cap = np.where(is_capped, budget.nu[-1], np.inf)
+            nu = budget.nu[coupled]
+            if verdict.erosion is Finding.PAST:
+                nu = np.minimum(nu, cap)
+            high = np.maximum(
+                np.where(is_member[coupled], nu, budget.high[coupled]), budget.high[-1]
+            )
+            low = budget.low[coupled] + nu - budget.nu[coupled]
+            budget.revise("engine", (nu, low, high), coupled)
 
     def _mark_peaks(self, rows: list[Observation]) -> None:
         """Tell each row whose peak was not seen to grow what the other rows make of that peak."""
@@ -248,7 +259,10 @@ class Unmixer:
         else:
             # Other modes that damp this much do so unevenly, as they trade places.
             is_saturated = cluster.saturation.by_others > cluster.decay
-            kind, is_patient = "saturated" if is_saturated else "coupled", is_calm[-1]
+            kind, is_patient = (
+                "saturated" if is_saturated else "coupled",
+                is_calm[-1] and not self._is_overtaken,
+            )
         share = self._patience * _RENEWAL_SHARES[kind] * (_CALM if is_patient else 1)
         return self._renewed + share * min(signal, self._signal)
 
