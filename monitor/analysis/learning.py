@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from monitor.analysis.failures import FailureLog
 from monitor.analysis.inputs import filled, seconds_of
 from monitor.analysis.planning import plan_for
 from monitor.analysis.request import Request
@@ -14,11 +15,14 @@ from monitor.dsp.band import Band
 from monitor.dsp.spectrum.spectrogram import Spectrogram
 from monitor.errors import InputError
 from monitor.pipeline.baseline import BandBaseline, Baseline, StandingLine
-from monitor.pipeline.estimate import Estimate
+from monitor.pipeline.estimate import Doubt, Estimate
 from monitor.pipeline.learning import learn_band, lines_of_engine
 from monitor.pipeline.pipeline import Pipeline
 from monitor.recordings import Gap, Recording
 from monitor.sensors.watch import SensorBaseline, learn_sensor
+
+_SURELY_DAMPED = 0.4
+"""The interval of a mode ends at this share of its ν, or lower. That of a line reaches zero."""
 
 
 def learn_from(
@@ -55,6 +59,13 @@ def learn_from(
     )
 
     windows = pipeline.save()
+    update = pipeline.finish()
+    FailureLog().note(update)
+    for engine in update.engine:
+        bands_of = {key: band for key, band in learnt.items() if key[1] == engine.mode}
+        for key, band in bands_of.items():
+            kept = (x for x in band.lines if not _is_tip(x, engine, list(bands_of.values())))
+            learnt[key] = replace(band, lines=tuple(kept))
 
     def with_baseline() -> Pipeline:
         again = Pipeline(replace(plan, baseline=replace(first, bands=tuple(learnt.values()))))
@@ -70,6 +81,24 @@ def learn_from(
     # The usual ν is the one that the monitor itself reads with this baseline.
     estimates = with_baseline().finish().estimates
     return replace(first, bands=tuple(_with_nu(learnt[e.channel, e.mode], e) for e in estimates))
+
+
+def _is_tip(line: StandingLine, engine: Estimate, bands: list[BandBaseline]) -> bool:
+    """Whether one sensor has taken the tip of the engine's mode for a line.
+
+    It has if the engine's fit is surely that of a damped mode, or if few sensors show that line.
+    """
+    reach_hz = bands[0].band.width_hz / 32
+    if engine.nu is None or abs(line.frequency_hz - (engine.frequency_hz or 0)) > reach_hz:
+        return False
+    showing = sum(
+        any(abs(other.frequency_hz - line.frequency_hz) < reach_hz for other in band.lines)
+        for band in bands
+    )
+    is_plain = {Doubt.POOR_FIT, Doubt.FLICKERING, Doubt.STEADY_TONE}.isdisjoint(engine.warnings)
+    is_damped = is_plain and (engine.nu_high or 0) < min(_SURELY_DAMPED * engine.nu, 0)
+    is_beside = any(abs(hz - line.frequency_hz) < reach_hz for hz in engine.tones_hz)
+    return not is_beside and (is_damped or 3 * showing <= len(bands))
 
 
 def _with_lines(band: BandBaseline, lines: list[StandingLine]) -> BandBaseline:

@@ -92,7 +92,7 @@ def reconsider(
         lines = _peak_as_lines(found, row, None if is_narrow[row] else standing[row])
         is_cycle = test.is_cycle and fit.skirt_bins[row] > NEAR
         if known[row].is_healthy:
-            is_cycle &= not is_odd[row]
+            is_cycle = not is_odd[row]
         elif lines and known[row].vouches_for(lines[0]):
             is_cycle &= fit.given.shape.relaxation[row] > _FIRM_CYCLE and not is_poor[row]
         peak = _Peak(

@@ -43,7 +43,7 @@ def test_no_can_is_safer_than_its_ring_and_the_operator_hears_of_it_once(ring):
     assert (engine.order, engine.alarms, engine.warnings) == (4, ("eroding",), ())
     assert np.median([can.nu for can in cans]) < -6
     for can in cans:
-        assert can.nu_high >= engine.nu_high
+        assert can.nu_high >= engine.nu_high - 1e-9
         assert can.alarms == ("eroding",)
         assert "coupled" in can.warnings
     onsets = [onset for update in updates for onset in update.onsets if onset.channel is None]

@@ -110,3 +110,11 @@ def test_signals_from_another_integrator(name, band, nu, alarms):
     estimates = track(samples, band, rate)
     assert {alarm for each in estimates for alarm in each.alarms} == alarms
     assert np.mean([each.nu for each in estimates[30:]]) == pytest.approx(nu, abs=2)
+
+
+def test_a_baseline_does_not_take_a_ring_s_weak_mode_for_a_line(seed):
+    healthy, later = (
+        engine_pressure(Ring(cans=8, nu=-4), 40, noise=0.05, seed=[seed, n]) for n in (0, 1)
+    )
+    last = track(later, baseline=monitor.learn_baseline(healthy, RATE, [BAND]))[-1]
+    assert last.nu == pytest.approx(-4, abs=2.5)

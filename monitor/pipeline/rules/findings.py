@@ -59,7 +59,9 @@ def erosion(e: Evidence, regime: Regime) -> Finding:
     if e.engine and e.engine.erosion is Finding.PAST:
         return Finding.PAST
     is_spoilt = unknown_line(e) and e.misfit > POOR_MISFIT
-    is_spoilt |= is_young(e, patience=2) and e.known_lines + e.unknown_lines > LEAST_LINE
+    is_spoilt |= is_young(e, patience=2) and (
+        e.known_lines + e.unknown_lines > LEAST_LINE or e.unknown_stray
+    )
     return Finding.BLIND if is_too_wide(e) or is_spoilt or _must_wait(e) else Finding.PAST
 
 
