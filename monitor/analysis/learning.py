@@ -16,7 +16,7 @@ from monitor.dsp.spectrum.spectrogram import Spectrogram
 from monitor.errors import InputError
 from monitor.pipeline.baseline import BandBaseline, Baseline, StandingLine
 from monitor.pipeline.estimate import Doubt, Estimate
-from monitor.pipeline.learning import learn_band, lines_of_engine
+from monitor.pipeline.learning.band import learn_band, lines_of_engine
 from monitor.pipeline.pipeline import Pipeline
 from monitor.recordings import Gap, Recording
 from monitor.sensors.watch import SensorBaseline, learn_sensor

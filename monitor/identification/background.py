@@ -179,7 +179,8 @@ class Background:
 def admit(view: LineView, row: int, line: Line, usual: Floats | float, bins: Flags) -> None:
     """Let a line be masked even on the ridge, in these `bins` if it moves.
 
-    `usual` is the density of the band without it."""
+    `usual` is the density of the band without it.
+    """
     if line.moves:
         least = np.maximum(_OVER_MODE * usual, line.density / _FADING)
         view.least[row] = np.minimum(view.least[row], np.where(bins, least, np.inf))

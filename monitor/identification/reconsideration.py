@@ -64,6 +64,11 @@ class _Peak:
         return self.known.vouches_for(self.lines[0])
 
     @property
+    def is_hum(self) -> bool:
+        """Whether it is machinery even if no mode is left beside it."""
+        return self.is_narrow and self.is_vouched and not self.is_cycle
+
+    @property
     def is_doubtful(self) -> bool:
         """A baseline holds every line that was always there, so with one only a tone is doubted."""
         is_open = self.is_narrow and self.known.floor is None and not self.is_cycle
@@ -81,7 +86,7 @@ def reconsider(
     standing = standing_lines(window.parts, frame.usable)[1] & ~window.view.standing
     # A mode that the model describes is a mode, even where it is said to be healthy.
     is_poor = fit.misfit(window.spectra) > FAIR_MISFIT
-    hunts = is_hunting(found)
+    hunts = _is_hunting(found)
     is_odd = is_poor | hunts | (fit.given.shape.nu > 0)
     is_narrow = fit.decay < np.where(is_odd & [x.is_healthy for x in known], BROAD[0], NARROW)
     is_narrow |= hunts
@@ -95,37 +100,26 @@ def reconsider(
             is_cycle = not is_odd[row]
         elif lines and known[row].vouches_for(lines[0]):
             is_cycle &= fit.given.shape.relaxation[row] > _FIRM_CYCLE and not is_poor[row]
-        peak = _Peak(
-            lines, known[row], test, is_odd[row], fit.decay[row] < NARROW or hunts[row], is_cycle
-        )
+        is_line_like = fit.decay[row] < NARROW or hunts[row]
+        peak = _Peak(lines, known[row], test, is_odd[row], is_line_like, is_cycle)
         if lines and peak.is_doubtful:
-            doubted[row] = peak
+            doubted[row], usual = peak, fit.diffusion[row] / BROAD[0] ** 2
             for line in lines:
-                admit(
-                    view,
-                    row,
-                    line,
-                    fit.diffusion[row] / BROAD[0] ** 2,
-                    line.bins(NEAR / SEGMENT / 2),
-                )
+                admit(view, row, line, usual, line.bins(NEAR / SEGMENT / 2))
     if not doubted:
         return tests
 
     rows = np.array(list(doubted))
     masked = Separated.of(window.segments[rows], view[rows], frame)
     second, is_left = Decomposition.of(masked, frame, None), has_peak(masked.spectra)
-    stands = np.array(
-        [
-            (is_left[index] and _stands(second, index, peak))
-            or (peak.is_narrow and peak.is_vouched and not peak.is_cycle)
-            for index, peak in enumerate(doubted.values())
-        ]
-    )
+    stands = np.array([peak.is_hum for peak in doubted.values()])
+    for index, peak in enumerate(doubted.values()):
+        stands[index] |= is_left[index] and _stands(second, index, peak)
     found[rows[stands]] = second[stands]
     return [PhaseTest() if row in rows[stands] else test for row, test in enumerate(tests)]
 
 
-def is_hunting(found: Decomposition) -> Flags:
+def _is_hunting(found: Decomposition) -> Flags:
     """Whether a ridge follows a peak that is too restless and too narrow for a healthy mode."""
     moves = np.abs(np.diff(found.window.parts.path)).clip(max=2).mean(axis=1)
     return np.asarray((moves > _HUNTING) & (found.fit.decay < 1.5 * BROAD[0]))
@@ -152,13 +146,13 @@ def _peak_as_lines(found: Decomposition, row: int, standing: Flags | None) -> li
 def _stands(second: Decomposition, index: int, peak: _Peak) -> bool:
     """Whether what is left without the peak is a mode, of which that peak is no part."""
     fit, frequency, is_tone = second.fit[[index]], peak.lines[0].frequency, peak.test.is_tone
-    power = sum(
-        x.power for x in second.lines(index) if abs(x.frequency - frequency) < NEAR / SEGMENT
+    near = (x for x in second.lines(index) if abs(x.frequency - frequency) < NEAR / SEGMENT)
+    power = np.array([sum(line.power for line in near)])
+    ratio, loudest = (
+        power[0] / fit.power[0],
+        LOUD if fit.line_forcing(power)[0] > FORCED else LOUDEST,
     )
-    loudest = LOUD if fit.line_forcing(np.array([power]))[0] > FORCED else LOUDEST
-    if power < LEAST_LINE * fit.power[0] or (
-        power > loudest * fit.power[0] and not peak.is_vouched
-    ):
+    if ratio < LEAST_LINE or (ratio > loudest and not peak.is_vouched):
         return False
     by_decay = np.zeros(PARAMETERS)
     by_decay[[LOG_DIFFUSION, LOG_POWER]] = 1, -1
@@ -167,7 +161,5 @@ def _stands(second: Decomposition, index: int, peak: _Peak) -> bool:
     is_broad = is_resonance and slowest > BROAD[0]
     if abs(fit.given.carrier[0] - peak.known.centre - frequency) > NEAR / SEGMENT:
         return bool(is_tone or is_broad or (peak.is_vouched and is_resonance))
-    is_apart = (is_broad and peak.is_odd) or (
-        is_resonance and power > fit.power[0] * (0.5 if is_broad else 1)
-    )
+    is_apart = (peak.is_odd or ratio > 0.5) if is_broad else is_resonance and ratio > 1
     return bool(is_tone or (peak.is_vouched and is_apart and not peak.is_cycle))

@@ -70,7 +70,7 @@ class BandProcessor:
                     each for each in others if each is not self and own & set(each.mode.channels)
                 ]
                 ridges = self.analysis.fitter.identifier.ridge[: len(own)]
-                seen = np.where(self.analysis.has_mode, ridges, np.nan)
+                seen = np.where(self.analysis.feedback.has_mode, ridges, np.nan)
                 self.follower.steer(
                     envelope.shape[1],
                     seen,
@@ -91,7 +91,7 @@ class BandProcessor:
         with guarded(self.failures, self.empty):
             readings = [] if self.failures else self.analysis.readings(now, unfitted)
         readings = readings or self._failed(unfitted)
-        seen = zip(readings, self.analysis.has_mode.tolist(), strict=False)
+        seen = zip(readings, self.analysis.feedback.has_mode.tolist(), strict=False)
         seen_hz = [hz for r, has in seen if has and r and (hz := r.estimate.frequency_hz)]
         self.frequency_hz = median(seen_hz) if seen_hz else self.band.centre_hz
         return self.judgement.judge(readings, self.analysis, now, seconds)

@@ -43,7 +43,7 @@ def memories(band: BandProcessor) -> list[Memory]:
     place = {"band_hz": [band.band.low_hz, band.band.high_hz]} if band.follower else {}
     for row, (channel, alarms) in enumerate(band.judgement.alarms.items()):
         numbers = place.copy() if channel else {}
-        if analysis.was_unstable[row]:
+        if analysis.feedback.was_unstable[row]:
             numbers["was_unstable"] = [1.0]
         if analysis.fitter.grown[row]:
             numbers["grown"] = [1.0]
@@ -61,7 +61,7 @@ def recall(band: BandProcessor, memory: Memory) -> None:
         return
     row = list(band.judgement.alarms).index(memory.channel)
     band.judgement.alarms[memory.channel].hold(memory.alarms)
-    analysis.was_unstable[row] = "was_unstable" in numbers
+    analysis.feedback.was_unstable[row] = "was_unstable" in numbers
     analysis.fitter.grown[row] = "grown" in numbers
     analysis.fitter.history.load(row, numbers.get("kappa_history", []), analysis.envelopes.end)
     match numbers.get("lost"):

@@ -2,8 +2,8 @@
 
     envelopes → changes → views → window and histograms → AFP fit → evidence → rules
 
-Two things flow back, each one update late: the verdicts say which fits may inform κ and which peak
-was seen to grow, and the ridge steers the band.
+Two things flow back, each one update late: the verdicts inform the next fit (`feedback`), and the
+ridge steers the band (`follower`).
 """
 
 import math
@@ -13,40 +13,27 @@ from typing import Any
 
 import numpy as np
 
-from monitor.arrays import Complexes, Floats
+from monitor.arrays import Complexes
 from monitor.dsp.baseband import LAG, Baseband
 from monitor.dsp.departure import Departures
-from monitor.identification.background import OUTGROWN, SWELLING, Background
+from monitor.identification.background import Background
 from monitor.identification.fits import Fits
 from monitor.pipeline.baseline import BandBaseline
 from monitor.pipeline.channels.backgrounds import background_of
 from monitor.pipeline.channels.disturbances import Disturbances
 from monitor.pipeline.channels.envelopes import LONGEST_PUSH, Envelopes
+from monitor.pipeline.channels.feedback import Feedback
 from monitor.pipeline.channels.fitting import Fitter
 from monitor.pipeline.channels.methods import PaperMethod
 from monitor.pipeline.channels.observations import Observation, observe
 from monitor.pipeline.channels.records import Columns, record
 from monitor.pipeline.engine.unmixer import Unmixer
-from monitor.pipeline.estimate import ENGINE, Estimate, Regime, Status
-from monitor.pipeline.latch import Finding
+from monitor.pipeline.estimate import ENGINE, Estimate, Status
 from monitor.pipeline.plan import WARM_UP_CYCLES, Method, Mode, Plan
-from monitor.pipeline.rules.terms import is_young, may_be_tone
 from monitor.pipeline.rules.verdict import Verdict, judge
 from monitor.sensors.faults import Faults
 
 _WARM_UP = WARM_UP_CYCLES * LAG
-
-_FAR_MARGINS = 1.25
-"""With its interval so many margins below zero, a mode is in no hurry."""
-
-_GROWTH = 1.5
-"""A mode that erodes is seen to grow once it has this many times its quietest power."""
-
-_FORGETTING = 1.001
-"""That power creeps up by this factor at each update, so that it follows the load."""
-
-_NEAR_BAND = 0.8 / LAG
-"""A line this near to the band's centre can wander into the band."""
 
 _LEAST_RECENT = 0.25
 """A channel with less signal than this share of the last warm-up lives on its past."""
@@ -67,7 +54,7 @@ class Circumstances:
 
 @dataclass(frozen=True)
 class Reading:
-    """A row's record, without its amplitudes and alarms, and the verdict behind it."""
+    """A row's record, without its alarms, and the verdict behind it."""
 
     estimate: Estimate
     verdict: Verdict
@@ -84,9 +71,7 @@ class Analysis:
         self._place = plan.modes.index(mode)
         self.unmixer = Unmixer(self.fitter, half_band, self._place)
         self.departures = Departures(channels, half_band, baseband.passband)
-        self.was_unstable = np.zeros(self.envelopes.rows, bool)
-        self.has_mode = np.zeros(channels, bool)
-        """Whether each channel showed the mode at the last update."""
+        self.feedback = Feedback(self.fitter)
         self._mode, self._baseband = mode, baseband
         self._baselines = plan.baselines_of(mode)
         self._disturbances = Disturbances(channels, half_band, mode.model)
@@ -94,9 +79,6 @@ class Analysis:
             None if plan.method is Method.AFP else PaperMethod(plan.method, mode, baseband)
         )
         self._known: tuple[object, list[Background]] = None, []
-        self._harmless = np.zeros(channels)
-        self._quietest = np.full(self.envelopes.rows, np.inf)
-        """The least power that each row has had while it read well damped."""
         self._is_whole = False
 
     def push(self, envelope: Complexes, faults: Faults) -> None:
@@ -104,13 +86,14 @@ class Analysis:
         for first in range(0, max(envelope.shape[1], 1), LONGEST_PUSH):
             piece = envelope[:, first : first + LONGEST_PUSH]
             envelopes.append(piece)
-            disturbances.push(piece, faults, self._harmless, envelopes.end)
+            disturbances.push(piece, faults, self.feedback.harmless, envelopes.end)
             starts = np.maximum(disturbances.changed_at, disturbances.faulty_at)
             if len(rows := np.flatnonzero(starts > envelopes.starts)):
-                envelopes.starts[rows], self._quietest[rows] = starts[rows], np.inf
+                envelopes.starts[rows] = starts[rows]
+                self.feedback.reset(rows)
                 self.fitter.invalidate(rows, is_same_mode=False)
             if (periodograms := self.fitter.roll()) is not None:
-                self.departures.review(periodograms[: envelopes.channels], self.has_mode)
+                self.departures.review(periodograms[: envelopes.channels], self.feedback.has_mode)
 
     def view_whole(self) -> None:
         """Let each view take in all that its sensor was well for, as the record of a file does."""
@@ -130,23 +113,15 @@ class Analysis:
             self.departures.reset()
         facts, known = self._facts(now), self._backgrounds(now)
         fitter.grown[:channels] |= facts["still_loud"]
-        fitter.refresh(
-            np.arange(self.envelopes.rows) < channels, known, has_turn=now.turn == self._place
-        )
+        is_channel = np.arange(self.envelopes.rows) < channels
+        fitter.refresh(is_channel, known, has_turn=now.turn == self._place)
         is_usable = ~(facts["silent"] | facts["faulty"] | facts["heavily_clipped"])
         known = unmixer.refresh(is_usable, known)
         fits = fitter.fit(known)
-        facts = unmixer.with_modal_row(facts) | {"was_unstable": self.was_unstable}
-        facts["growth"] = self._powers() / self._quietest
+        facts = unmixer.with_modal_row(facts) | self._context(now, known)
         rows = observe(fitter, fits, self._baseband, facts, self._baselines)
         for row, fields in zip(rows, unfitted, strict=False):
             row.measured |= fields
-        margin = now.plan.thresholds_of(self._mode.name).margin_per_second
-        ridges = fitter.identifier.spectra.read().ridge.tolist()
-        for row, background, ridge in zip(rows, known, ridges, strict=True):
-            row.evidence.doubted_peak = any(line.holds(ridge) for line in background.lines)
-            row.evidence.margin = margin * LAG / self._baseband.rate_hz
-            row.evidence.rate_mismatch = bool(now.rate_error)
 
         # The engine is judged first, since no coupled channel is safer than it is.
         engine = None
@@ -157,16 +132,14 @@ class Analysis:
         self._set_growth_rates(rows, fits, range(channels))
         readings: list[Reading | None] = [self._read(row, rows[row]) for row in range(channels)]
         readings += [engine] * (len(rows) - channels)
-        self._feed_back(rows, readings)
+        judged = {row: (rows[row].evidence, x.verdict) for row, x in enumerate(readings) if x}
+        self.feedback.take({row: x for row, x in judged.items() if not x[0].silent}, known)
         return readings
 
     def _facts(self, now: Circumstances) -> Columns:
         """The evidence on each channel that needs no fit."""
-        envelopes, disturbances, channels = (
-            self.envelopes,
-            self._disturbances,
-            self.envelopes.channels,
-        )
+        envelopes, disturbances = self.envelopes, self._disturbances
+        channels = envelopes.channels
         facts = disturbances.evidence(envelopes.starts, envelopes.start, envelopes.end)
         is_overdue = envelopes.end - envelopes.starts > _WARM_UP
         if self._is_whole:
@@ -182,12 +155,24 @@ class Analysis:
             "recent_amplitude": np.sqrt(disturbances.level.recent_power),
         }
 
+    def _context(self, now: Circumstances, known: list[Background]) -> Columns:
+        """The evidence on each row that comes from the plant, and from the updates before."""
+        ridges = self.fitter.identifier.spectra.read().ridge.tolist()
+        lines = zip((background.lines for background in known), ridges, strict=True)
+        margin = now.plan.thresholds_of(self._mode.name).margin_per_second
+        return {
+            "margin": np.full(len(ridges), margin * LAG / self._baseband.rate_hz),
+            "rate_mismatch": np.full(len(ridges), bool(now.rate_error)),
+            "doubted_peak": np.array([any(x.holds(ridge) for x in own) for own, ridge in lines]),
+            "was_unstable": self.feedback.was_unstable,
+            "growth": self.feedback.growth,
+        }
+
     def _backgrounds(self, now: Circumstances) -> list[Background]:
         plan = now.plan
         if self._known[0] != (key := (plan.fundamentals_hz, self._baseband.centre, now.is_healthy)):
-            baselines: Sequence[BandBaseline | None] = self._baselines or [None] * len(
-                self.has_mode
-            )
+            baselines: Sequence[BandBaseline | None] = self._baselines
+            baselines = baselines or [None] * self.envelopes.channels
             found = (background_of(b, plan.fundamentals_hz, self._baseband) for b in baselines)
             self._known = key, [replace(each, is_healthy=now.is_healthy) for each in found]
         return self._known[1]
@@ -206,54 +191,3 @@ class Analysis:
             verdict = judge(evidence)
         names = (*self._mode.channels, ENGINE)[row], self._mode.name
         return Reading(record(names, seen.measured, fitted, evidence, verdict), verdict)
-
-    def _feed_back(self, rows: list[Observation], readings: list[Reading | None]) -> None:
-        trusted, powers, grown = np.zeros(len(rows), bool), self._powers(), self.fitter.grown
-        for row, reading in enumerate(readings):
-            evidence = rows[row].evidence
-            if reading is None or evidence.silent:
-                continue
-            verdict, is_doubted = reading.verdict, may_be_tone(evidence)
-            trusted[row] = verdict.status is Status.OK and not (is_doubted or evidence.clipped)
-            self.was_unstable[row] = verdict.regime is Regime.UNSTABLE
-            if trusted[row] and evidence.nu < -2 * evidence.margin and not is_young(evidence):
-                self._quietest[row] = min(self._quietest[row] * _FORGETTING, powers[row])
-            if verdict.erosion is Finding.CLEAR:
-                grown[row] = False
-            elif verdict.erosion is Finding.PAST and not evidence.doubted_peak:
-                grown[row] |= evidence.growth > _GROWTH
-            grown[row] |= evidence.engine is not None and evidence.engine.is_unstable
-            is_firm = verdict.instability is Finding.PAST and evidence.steady
-            grown[row] |= is_firm and self.fitter.identifier.lines[row].on_ridge.is_cycle
-            is_far = evidence.nu_high < -_FAR_MARGINS * evidence.margin or not evidence.peaked
-            is_spoken_for = evidence.engine is not None and evidence.engine.speaks_for_channel
-            self.fitter.settled[row] = is_firm or is_far or is_spoken_for
-            if row < len(self.has_mode):
-                self.has_mode[row] = evidence.peaked and not is_doubted
-                self._harmless[row] = self._harmless_power(row)
-        self.fitter.measure(trusted)
-
-    def _powers(self) -> Floats:
-        """Of each row's mode, without its background."""
-        identifier = self.fitter.identifier
-        return (
-            identifier.solutions.spectrum.power
-            if identifier.solutions
-            else np.zeros(len(self._quietest))
-        )
-
-    def _harmless_power(self, row: int) -> float:
-        """How loud the band can get from the lines that it is known to hold."""
-        seen = self.fitter.identifier.lines[row].masked
-        seen = tuple(line for line in seen if line.is_known or not self.was_unstable[row])
-        powers: Floats = np.array(
-            [
-                sum(
-                    line.power * SWELLING**line.moves
-                    for line in lines
-                    if abs(line.frequency) < _NEAR_BAND
-                )
-                for lines in (seen, self._known[1][row].lines)
-            ]
-        )
-        return float(OUTGROWN * powers.max())

@@ -16,7 +16,7 @@ from monitor.pipeline.channels.backgrounds import mixed
 from monitor.pipeline.channels.fitting import LEAST_SAMPLES, Fitter
 from monitor.pipeline.channels.observations import Observation
 from monitor.pipeline.channels.records import Columns
-from monitor.pipeline.engine.strays import stray_lines
+from monitor.pipeline.engine.strays import Strays
 from monitor.pipeline.estimate import Status
 from monitor.pipeline.latch import Finding
 from monitor.pipeline.rules.verdict import Verdict
@@ -32,11 +32,6 @@ _LEAST_SIGNAL = 0.5
 
 _FULL = 0.8
 """Only a window this full can show that channels which were coupled are so no longer."""
-
-_FAINT_LINE = 0.02
-"""Of a channel's power. Chance leaves fainter lines in any window."""
-
-_MOST_STRAYS = 3
 
 _OF_ANY_MEMBER = (
     "suspect",
@@ -63,14 +58,9 @@ class Unmixer:
         self._coupling_due = self._review_due = 0
         self._renewed = -math.inf
         self._usable, self._signal = self.coupled.copy(), 0.0
-        self.strays: list[Line] = []
-        """Lines that the weights would seek out in the mode's place, if they were let."""
+        self.strays = Strays(fitter)
         self._is_overtaken = False
-        self._is_astray = False
-        """Whether the weights have ended on a line all the same."""
-        self._avoided: list[Line] = []
-        self._doubted: list[Line] = []
-        """All lines that the weights avoid, and the unknown ones that many channels have masked."""
+        """Whether a channel reads less damped than the mode that the weights hold."""
 
     def invalidate(self) -> None:
         """Start as if no weights had been found yet."""
@@ -89,29 +79,22 @@ class Unmixer:
         usable &= samples >= _LEAST_SIGNAL * signal
         if has_restarted := signal < _FULL * self._signal:
             fitter.invalidate(self._row, is_same_mode=False)
-        if not (
-            has_restarted or envelopes.end >= self._due(signal) or (usable != self._usable).any()
-        ):
+        is_due = has_restarted or envelopes.end >= self._due(signal)
+        if not is_due and (usable == self._usable).all():
             return self._rebuild(known)
-        self._usable, self._signal = usable, signal
+        self._usable, self._signal, self._renewed = usable, signal, envelopes.end
         # With a baseline, a line that it lacks has grown, and is no stray.
         if known[0].floor is None and usable.any():
-            unknown = self._lines(np.flatnonzero(usable), are_known=False)
-            self._doubted = shared_lines([unknown + [x for x in self.strays if not x.is_known]])
+            self.strays.doubt(np.flatnonzero(usable))
         if has_restarted or envelopes.end >= self._review_due:
-            self.strays, self._review_due = (
-                [],
-                envelopes.end + round(signal * (_CALM if fitter.is_calm[-1] else 1)),
-            )
-        self._renew(known)
-        rows = self._rebuild(known)
-        while (strays := self._new_strays(rows[-1])) and len(self.strays) < _MOST_STRAYS:
-            self.strays += strays
-            fitter.identifier.solved[-1] = False
+            self.strays.found = []
+            self._review_due = envelopes.end + round(signal * (_CALM if fitter.is_calm[-1] else 1))
+        while True:
             self._renew(known)
             rows = self._rebuild(known)
-        self._renewed = envelopes.end
-        return rows
+            if not self.strays.find(envelopes.cluster, rows[-1]):
+                return rows
+            fitter.identifier.solved[-1] = False
 
     def with_modal_row(self, facts: Columns) -> Columns:
         """From evidence on the channels to evidence on all rows."""
@@ -120,30 +103,26 @@ class Unmixer:
         members = self._envelopes.members
         of_engine = {name: facts[name][members].any() for name in _OF_ANY_MEMBER}
         of_engine["lost"] = 2 * facts["lost"][members].sum() > len(members)
-        of_engine["recent_amplitude"] = np.fmax.reduce(
-            facts["recent_amplitude"][members], initial=0
-        )
+        of_engine["recent_amplitude"] = np.nanmax([0, *facts["recent_amplitude"][members]])
         return {name: np.append(each, of_engine.get(name, False)) for name, each in facts.items()}
 
     def complete(self, rows: list[Observation], fits: Fits | None) -> bool:
         """Add what the unmixing knows to the last row. Returns whether that holds a mode."""
         cluster, evidence = self._envelopes.cluster, rows[-1].evidence
-        if self.strays or self._doubted or self._avoided:
-            self._mark_peaks(rows)
+        self.strays.mark(rows, self.coupled)
         if not (len(self._row) and cluster and fits and evidence.peaked):
             return False
         cluster.correct(fits.budget, len(rows) - 1)
         evidence.few_sensors = cluster.hidden is not None
         members = [rows[row] for row in self._envelopes.members]
         evidence.has_baseline = members[0].evidence.has_baseline
-        evidence.unknown_stray = any(not line.is_known for line in self.strays)
+        evidence.unknown_stray = any(not line.is_known for line in self.strays.found)
         evidence.outgrown = self._fitter.identifier.lines[-1].outgrown
         for name in ("known_lines", "floor_over_baseline", "beyond_baseline"):
             setattr(evidence, name, float(np.median([getattr(m.evidence, name) for m in members])))
         tones = [each.measured.get("tones_hz", ()) for each in (rows[-1], *members)]
-        tones.append(
-            tuple(self._fitter.hertz(line.frequency) for line in shared_lines([self.strays]))
-        )
+        strays = shared_lines([self.strays.found])
+        tones.append(tuple(self._fitter.hertz(line.frequency) for line in strays))
         rows[-1].measured["tones_hz"] = max(tones, key=len)
         return True
 
@@ -156,59 +135,17 @@ class Unmixer:
         is_member = np.isin(np.arange(len(self.coupled)), self._envelopes.members)
         for row in np.flatnonzero(self.coupled).tolist():
             rows[row].evidence.engine = verdict.for_channels(is_unmixed=bool(is_member[row]))
-        if fits and verdict.status is Status.OK:
-            budget, coupled = fits.budget, np.flatnonzero(self.coupled)
-            # Another mode may have overtaken the one that the weights hold.
-            self._is_overtaken = bool((budget.low[coupled] > budget.high[-1]).any())
-            is_capped = [is_member[row] and not rows[row].evidence.steady for row in coupled]
-            cap = np.where(is_capped, budget.nu[-1], np.inf)
-            nu = budget.nu[coupled]
-            if verdict.erosion is Finding.PAST:
-                nu = np.minimum(nu, cap)
-            high = np.maximum(
-                np.where(is_member[coupled], nu, budget.high[coupled]), budget.high[-1]
-            )
-            low = budget.low[coupled] + nu - budget.nu[coupled]
-            budget.revise("engine", (nu, low, high), coupled)
-
-    def _mark_peaks(self, rows: list[Observation]) -> None:
-        """Tell each row whose peak was not seen to grow what the other rows make of that peak."""
-        ridges, grown = self._fitter.identifier.spectra.read().ridge.tolist(), self._fitter.grown
-        for row in np.flatnonzero(~grown).tolist():
-            evidence, ridge = rows[row].evidence, ridges[row]
-            evidence.doubted_peak |= any(x.holds(ridge) for x in self._doubted + self._avoided)
-            if row < len(self.coupled):
-                lines = self.strays if self.coupled[row] else self._doubted
-                evidence.at_stray = any(line.holds(ridge) for line in lines)
-            else:
-                evidence.at_stray = self._is_astray
-
-    def _lines(self, rows: Integers, *, are_known: bool) -> list[Line]:
-        """Those that many of these channels have masked."""
-        identifier = self._fitter.identifier
-        least = _FAINT_LINE * identifier.spectra.read(rows).power
-        return shared_lines(
-            [
-                [
-                    x
-                    for x in identifier.lines[row].masked
-                    if x.power > faint and (x.is_known if are_known else x.is_unknown)
-                ]
-                for row, faint in zip(rows, least, strict=True)
-            ]
-        )
-
-    def _new_strays(self, known: Background) -> list[Line]:
-        """A peak that was seen to grow is none."""
-        cluster, fitter = self._envelopes.cluster, self._fitter
-        self._is_astray = False
-        if not cluster or fitter.grown[-1]:
-            return []
-        strays = stray_lines(fitter.identifier, known, cluster, self._doubted + self._avoided)
-        self._is_astray = any(
-            line.holds(fitter.identifier.spectra.read().ridge[-1]) for line in strays
-        )
-        return [x for x in strays if sum(map(x.overlaps, self.strays)) < 2]
+        if not (fits and verdict.status is Status.OK):
+            return
+        budget, coupled = fits.budget, np.flatnonzero(self.coupled)
+        nu, low, high = (each[coupled] for each in (budget.nu, budget.low, budget.high))
+        self._is_overtaken = bool((low > budget.high[-1]).any())
+        if verdict.erosion is Finding.PAST:
+            is_capped = is_member[coupled] & ~np.array([rows[i].evidence.steady for i in coupled])
+            excess = np.maximum(nu - budget.nu[-1], 0) * is_capped
+            nu, low = nu - excess, low - excess
+        high = np.maximum(np.where(is_member[coupled], nu, high), budget.high[-1])
+        budget.revise("engine", (nu, low, high), coupled)
 
     def _in_band(self, rows: Integers, lines: list[Line]) -> tuple[Complexes, list[Signature]]:
         envelope, frame = self._fitter.window(rows)
@@ -221,18 +158,10 @@ class Unmixer:
         envelopes, rows = self._envelopes, np.flatnonzero(self._usable)
         before, members, envelopes.cluster = envelopes.cluster, envelopes.members, None
         if len(rows) > 1:
-            learnt = shared_lines([list(known[row].lines) for row in rows])
-            named = self._lines(rows, are_known=True)
-            named = [line for line in named if not any(map(line.overlaps, learnt))]
-            self._avoided = learnt + named + self.strays
-            in_band, signatures = self._in_band(rows, self._avoided)
+            avoided = self.strays.avoided(rows, known)
+            in_band, signatures = self._in_band(rows, avoided)
             if envelopes.end >= self._coupling_due or not self.coupled[rows].all():
-                self.coupled[rows] &= self._signal < _FULL * envelopes.length
-                self.coupled[rows] |= coupled_sensors(in_band)
-                if self._doubted and not self.coupled[rows].all():
-                    plainer = self._in_band(rows, self._avoided + self._doubted)[0]
-                    self.coupled[rows] |= coupled_sensors(plainer)
-                self._coupling_due = envelopes.end + envelopes.length
+                self._test_coupling(rows, in_band, avoided)
             chosen = np.flatnonzero(self.coupled[rows])
             if len(chosen) > MOST_SENSORS:
                 chosen = chosen[_steadiest(in_band[chosen])]
@@ -243,6 +172,14 @@ class Unmixer:
                 envelopes.cluster = cluster_of(in_band[chosen], kept, heard)
         if not (before and envelopes.cluster and envelopes.cluster.weights is before.weights):
             self._fitter.invalidate(self._row, is_same_mode=True)
+
+    def _test_coupling(self, rows: Integers, in_band: Complexes, avoided: list[Line]) -> None:
+        self.coupled[rows] &= self._signal < _FULL * self._envelopes.length
+        self.coupled[rows] |= coupled_sensors(in_band)
+        if self.strays.doubted and not self.coupled[rows].all():
+            plainer = self._in_band(rows, avoided + self.strays.doubted)[0]
+            self.coupled[rows] |= coupled_sensors(plainer)
+        self._coupling_due = self._envelopes.end + self._envelopes.length
 
     def _rebuild(self, known: list[Background]) -> list[Background]:
         envelopes, cluster = self._envelopes, self._envelopes.cluster
@@ -255,14 +192,12 @@ class Unmixer:
         """When the weights are to be renewed."""
         cluster, is_calm = self._envelopes.cluster, self._fitter.is_calm
         if not cluster:
-            kind, is_patient = "uncoupled", is_calm[:-1][self._usable].all()
+            kind, is_patient = "uncoupled", bool(is_calm[:-1][self._usable].all())
         else:
             # Other modes that damp this much do so unevenly, as they trade places.
             is_saturated = cluster.saturation.by_others > cluster.decay
-            kind, is_patient = (
-                "saturated" if is_saturated else "coupled",
-                is_calm[-1] and not self._is_overtaken,
-            )
+            kind = "saturated" if is_saturated else "coupled"
+            is_patient = is_calm[-1] and not self._is_overtaken
         share = self._patience * _RENEWAL_SHARES[kind] * (_CALM if is_patient else 1)
         return self._renewed + share * min(signal, self._signal)
 

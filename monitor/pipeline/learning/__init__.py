@@ -1,0 +1,1 @@
+"""What a baseline keeps of one band, from its envelopes in healthy running."""
