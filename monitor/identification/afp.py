@@ -210,9 +210,11 @@ class Identifier:
 
 
 def _remembered(lines: tuple[Line, ...], known: Background, spectrum: Spectra) -> tuple[Line, ...]:
+    """One that is first seen on the ridge may be the mode's peak, so it is judged anew each time."""
     least = LEAST_LINE * spectrum.power[0] if spectrum.segments[0] > _LEAST_SEGMENTS else np.inf
     return tuple(
         replace(line, power=(first or line).power)
         for line in lines
         if (first := known.first_seen(line)) or (line.is_unknown and line.power > least)
+        if first or not line.holds(spectrum.ridge[0])
     )

@@ -56,7 +56,11 @@ def equalising_gains(fit: SpectrumFit) -> Floats:
     sampled = LAG * (1 - memory**2) / (2 * rate)
     sampled = sampled / ((1 - memory) ** 2 + 4 * memory * np.sin(angle * LAG / 2) ** 2)
     unsampled = colouring(centre, fit.values[:, SLOPE], fit.given.carrier)[0] / (angle**2 + rate**2)
-    share = fit.model.mode / fit.model.broad
+    # On a limit cycle, the noise competes with the amplitude's own fluctuations, not with the peak.
+    rest = (fit.model.floor + fit.model.neighbours.sum(axis=1)) * fit.given.unit[:, None]
+    of_amplitude = 1 / (fit.model.gain + rest / (4 * fit.diffusion[:, None] * unsampled))
+    firmness = np.clip(fit.given.shape.relaxation / 4 - 1, 0, 1)[:, None]
+    share = (fit.model.mode / fit.model.broad) ** (1 - firmness) * of_amplitude**firmness
     return np.asarray(plain_gains(centre) * np.sqrt(sampled / unsampled * share))
 
 
