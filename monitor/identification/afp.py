@@ -210,7 +210,7 @@ class Identifier:
 
 
 def _remembered(lines: tuple[Line, ...], known: Background, spectrum: Spectra) -> tuple[Line, ...]:
-    """One that is first seen on the ridge may be the mode's peak, so it is judged anew each time."""
+    """One that is first seen on the ridge may be the mode's peak, so it is judged anew."""
     least = LEAST_LINE * spectrum.power[0] if spectrum.segments[0] > _LEAST_SEGMENTS else np.inf
     return tuple(
         replace(line, power=(first or line).power)

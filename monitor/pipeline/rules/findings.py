@@ -41,7 +41,8 @@ def is_too_wide(e: Evidence) -> bool:
     erosion would make it grow is believed. Nothing else makes the alarm lenient.
     """
     is_near = e.nu_low > -e.margin - resolution(e)
-    is_past = e.nu > -e.margin and e.nu_low > -e.margin - 2 * resolution(e)
+    is_past = max(e.nu, e.nu_high - e.margin / 2) > -e.margin
+    is_past &= e.nu_low > -e.margin - 2 * resolution(e)
     has_grown = e.growth > _GROWN and e.nu > -_NEAR_MARGINS * e.margin
     return e.nu_high > -e.margin and not (is_near or is_past or has_grown)
 
