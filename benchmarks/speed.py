@@ -85,9 +85,10 @@ def load(
 def against_floor(*, coupled: bool) -> Rows:
     """The machine's speed wanders, so the floor is timed in every second of the same run."""
     second = np.vstack([block(index, 64, coupled=coupled) for index in range(10)]).T.copy()
-    passes = []
+    passes, used = [], []
 
     def time_the_floor() -> None:
+        used.append(running.cpu_seconds)
         # The first pass of each three finds its samples outside the cache.
         passes.append(min(cpu_seconds(lambda: fft.rfft(second)) for _ in range(3)))
 
@@ -104,6 +105,11 @@ def against_floor(*, coupled: bool) -> Rows:
         f"Whole daemon, 64 {'coupled channels with tones' if coupled else 'channels'} × 4 modes",
         f"{cores / one_pass:.0f} × the floor: {cores:.3f} cores, {256 / cores:,.0f} modes a core; "
         + account,
+    )
+    median, late = 1e3 * np.percentile(np.diff(used), [50, 99])
+    yield (
+        "The processor's time for one second",
+        f"{median:.0f} ms median, {late:.0f} ms at the 99th percentile",
     )
 
 
