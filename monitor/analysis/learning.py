@@ -89,7 +89,10 @@ def _is_tip(line: StandingLine, engine: Estimate, bands: list[BandBaseline]) -> 
     It has if the engine's fit is surely that of a damped mode, or if few sensors show that line.
     """
     reach_hz = bands[0].band.width_hz / 32
-    if engine.nu is None or abs(line.frequency_hz - (engine.frequency_hz or 0)) > reach_hz:
+    if (
+        engine.nu is None
+        or not line.low_hz - reach_hz < (engine.frequency_hz or 0) < line.high_hz + reach_hz
+    ):
         return False
     showing = sum(
         any(abs(other.frequency_hz - line.frequency_hz) < reach_hz for other in band.lines)
@@ -98,7 +101,8 @@ def _is_tip(line: StandingLine, engine: Estimate, bands: list[BandBaseline]) -> 
     is_plain = {Doubt.POOR_FIT, Doubt.FLICKERING, Doubt.STEADY_TONE}.isdisjoint(engine.warnings)
     is_damped = is_plain and (engine.nu_high or 0) < min(_SURELY_DAMPED * engine.nu, 0)
     is_beside = any(abs(hz - line.frequency_hz) < reach_hz for hz in engine.tones_hz)
-    return not is_beside and (is_damped or 3 * showing <= len(bands))
+    is_centred = abs(line.frequency_hz - (engine.frequency_hz or 0)) < reach_hz
+    return (is_damped and is_centred and not is_beside) or 2 * showing < len(bands)
 
 
 def _with_lines(band: BandBaseline, lines: list[StandingLine]) -> BandBaseline:

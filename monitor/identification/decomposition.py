@@ -78,6 +78,7 @@ class Separated(Batch):
         """The view gains the lines that the window shows away from the ridge."""
         no_past = np.zeros((len(view.least), len(PLACES)), np.float32)
         parts, view = separate(segments, view, frame.usable, no_past), view[np.arange(len(no_past))]
+        known = view.standing | np.isfinite(view.least)
         standing = standing_lines(parts, frame.usable)[0] & ~view.standing
         view.standing |= standing
         changed = np.asarray(standing.any(axis=1))
@@ -87,7 +88,8 @@ class Separated(Batch):
                 axis=1, where=(parts.on_ridge | ~parts.masked)[row] & IN_BAND, initial=0
             )
             peak = float(np.quantile(tops[parts.shares[row] > 0.1], 0.25))
-            for line in lines_in(parts.power[row] * parts.masked[row], parts.shares[row]):
+            is_new = parts.narrow[row] & ~parts.on_ridge[row] & ~widened(known[row], LOBE)
+            for line in lines_in(parts.power[row] * widened(is_new, 1), parts.shares[row]):
                 if line.moves and line.density > _CLEAR_LINE * peak:
                     # One that sweeps may go as far again, but a gust must not pass for it there.
                     onward = (line.high - line.low) * (line.density > _CLEAR_LINE**2 * peak)

@@ -58,9 +58,17 @@ class PhaseTest:
 
 
 def phase_test(
-    envelope: Complexes, ridge: Floats, diffusion: float, decay: float, floor: float
+    envelope: Complexes,
+    ridge: Floats,
+    diffusion: float,
+    decay: float,
+    floor: float,
+    reach: float = NEAR,
 ) -> PhaseTest:
-    """For one row, with NaN in gaps. `ridge` has frequencies that are evenly spaced in time."""
+    """For one row, with NaN in gaps. `ridge` has frequencies that are evenly spaced in time.
+
+    The line is the tallest one within `reach` bins of it.
+    """
     known = np.flatnonzero(np.isfinite(envelope))
     lags = int(min(np.clip(_PIECE_MEMORIES / decay / LAG, *_PIECE_LAGS), len(known) // LAG))
     if lags < _PIECE_LAGS[0]:
@@ -69,7 +77,7 @@ def phase_test(
     pieces = envelope[starts[:, None] + np.arange(lags * LAG)].astype(complex)
     centres = ridge[(starts + lags * LAG // 2) * len(ridge) // len(envelope)]
     whole = np.isfinite(pieces.sum(axis=1))
-    turned = _demodulated(pieces[whole], centres[whole])
+    turned = _demodulated(pieces[whole], centres[whole], reach)
 
     time = np.arange(lags)
     kernel = np.exp(-0.5 * ((time[:, None] - time) / min(2 / decay / LAG, lags / 10)) ** 2)
@@ -96,12 +104,12 @@ def phase_test(
     return PhaseTest(float(is_line.mean()), float(np.maximum(evidence, -2).sum()), float(share))
 
 
-def _demodulated(pieces: Complexes, centres: Floats) -> Complexes:
+def _demodulated(pieces: Complexes, centres: Floats, reach: float) -> Complexes:
     """Each piece in means of one lag, turned so that its tallest line near the ridge is still."""
     time = np.arange(pieces.shape[1])
     spectra = np.abs(fft.fft(pieces * np.hanning(len(time)), 4 * len(time)))
     frequencies = fft.fftfreq(4 * len(time))
-    is_near = np.abs(frequencies - centres[:, None]) <= NEAR / SEGMENT
+    is_near = np.abs(frequencies - centres[:, None]) <= reach / SEGMENT
     lines = frequencies[(spectra * is_near).argmax(axis=1)]
     turned = pieces * np.exp(-2j * np.pi * lines[:, None] * time)
     return np.asarray(turned.reshape(len(pieces), len(time) // LAG, LAG).mean(axis=2))

@@ -15,8 +15,8 @@ import numpy as np
 
 from monitor.arrays import Complexes, Flags
 from monitor.dsp.baseband import LAG
-from monitor.dsp.segments import HOP, LEAD, SEGMENT
-from monitor.dsp.separation import NEAR, standing_lines, widened
+from monitor.dsp.segments import BINS, HOP, LEAD, SEGMENT
+from monitor.dsp.separation import LOBE, NEAR, standing_lines, widened
 from monitor.identification.background import Background, Line, admit
 from monitor.identification.decomposition import Decomposition, Frame, Separated
 from monitor.identification.peaks import has_peak
@@ -128,7 +128,10 @@ def _is_hunting(found: Decomposition) -> Flags:
 def _test(found: Decomposition, row: int, envelope: Complexes) -> PhaseTest:
     fit, ridge = found.fit, found.window.parts.path[row] / SEGMENT
     relaxation = fit.given.shape.relaxation[row] * fit.decay[row] / 2
-    return phase_test(envelope, ridge, fit.diffusion[row], relaxation, fit.floor[row])
+    # A line that is masked already must not stand in for the peak.
+    masked = BINS[found.window.view.standing[row]]
+    reach = np.abs(masked - np.median(ridge) * SEGMENT).min(initial=NEAR).clip(min=LOBE)
+    return phase_test(envelope, ridge, fit.diffusion[row], relaxation, fit.floor[row], reach)
 
 
 def _peak_as_lines(found: Decomposition, row: int, standing: Flags | None) -> list[Line]:

@@ -22,6 +22,9 @@ from monitor.identification.modal.gaps import bridged, products_of
 _LEAST_HEIGHT = 3.0
 """A shape is a line's if its mean power in the line's bins stands so far over the flanks."""
 
+LOUDER = 5.0
+"""A shape that a mode can have is the line's only up to this many times the line's power."""
+
 _MOST_SHAPES = 4
 
 _UNFORCED = 0.1
@@ -94,6 +97,9 @@ def _take_out(transforms: Complexes, whole: Flags, line: Line, flanks: Flags) ->
     powers, is_unforced = (heights - 1) * forcing, forcing < _UNFORCED
     # A mode may lie in the line's bins too, so a forced shape must be as the first one is.
     is_twin = (powers >= _TWIN * powers[0]) & (forcing * _TWIN < forcing[0])
+    # Nor may it be far louder than the line is known to be.
+    loudest = (heights - 1) * (np.abs(shapes) ** 2).max(axis=0) * line.bins().sum() / SEGMENT
+    is_twin &= (loudest < LOUDER * line.power) | (not line.is_known)
     chosen = (heights > _LEAST_HEIGHT) & (is_unforced | is_twin)
     parts = np.tensordot(filters[chosen].astype(np.complex64), transforms, 1)
     power = np.abs(parts) ** 2

@@ -10,7 +10,7 @@ from monitor.dsp.segments import BINS, SEGMENT
 from monitor.dsp.separation import LOBE, NEAR
 from monitor.identification.background import Background, Line
 from monitor.identification.modal.cluster import Cluster
-from monitor.identification.modal.lines import shared_lines
+from monitor.identification.modal.lines import LOUDER, shared_lines
 from monitor.identification.phase_diffusion import PhaseTest
 from monitor.identification.reconsideration import BROAD
 from monitor.identification.solution import Solution
@@ -100,13 +100,15 @@ class Strays:
         power, frequency = float(spectrum.power[0]), float(spectrum.given.carrier[0]) - known.centre
         peak = Line(frequency, frequency, frequency, power)
         near = [x for x in self.doubted + self._avoided if x.holds(frequency, NEAR / SEGMENT)]
+        near = [x for x in near if not x.is_known or power < LOUDER * x.power]
         is_doubted = any(not line.is_known for line in near)
         if spectrum.decay[0] < BROAD[0]:
-            is_doubted = bool(near) or known.vouches_for(peak) or cluster.forcing < _FAINTLY_FORCED
+            is_alone = cluster.forcing < (_FAINTLY_FORCED if known.floor is None else _UNFORCED)
+            is_doubted = bool(near) or known.vouches_for(peak) or is_alone
         strays = [line for line in at_pole if line.power > _LEADING_LINE * power]
         if own.on_ridge.is_tone or (is_doubted and not _obeys(solution, own.on_ridge, cluster)):
             line = min(near, key=lambda line: abs(line.frequency - frequency), default=peak)
-            line = replace(_reaching(line, frequency), power=power)
+            line = replace(_reaching(line, frequency), power=max(power, line.power))
             strays.append(line if line.is_known else known.named(line))
         return strays
 

@@ -19,8 +19,8 @@ from monitor.pipeline.learning.floor import floor_of
 from monitor.pipeline.learning.mode import taken_apart
 from monitor.pipeline.plan import Plan
 
-_FAINTEST_LINE = 0.02, 0.1
-"""Of the power of the band's peak, for a steady and a moving line. Chance gives fainter ones."""
+_FAINTEST_STEADY, _FAINTEST_MOVING, _FAINTEST_ON_MODE = 0.02, 0.1, 0.3
+"""Of the power of the band's peak. Chance gives fainter lines, and so do the mode's own bursts."""
 
 _LOAD_SHIFT = 0.06
 """The load moves a mode by less than this share. A ridge further off was on another peak."""
@@ -40,6 +40,7 @@ def learn_band(processor: BandProcessor, row: int) -> BandBaseline | None:
     lines = found.lines(0) if found else window.lines(0)
     lines = machines + [x for x in lines if not any(m.holds(x.frequency) for m in machines)]
 
+    ridge = float(np.median(window.parts.path)) / SEGMENT
     hertz = partial(_hertz, baseband)
 
     def one_sided(density: Floats) -> tuple[float, ...]:
@@ -61,9 +62,7 @@ def learn_band(processor: BandProcessor, row: int) -> BandBaseline | None:
         frequencies_hz=tuple(map(hertz, OFFSETS[frame.usable])),
         spectrum=one_sided(spectrum),
         floor=one_sided(floor),
-        lines=tuple(
-            _standing(baseband, x) for x in lines if x.power > _FAINTEST_LINE[x.moves] * rest
-        ),
+        lines=tuple(_standing(baseband, x) for x in lines if x.power > _faintest(x, ridge) * rest),
         mode=mode,
     )
 
@@ -73,6 +72,12 @@ def lines_of_engine(processor: BandProcessor, plan: Plan) -> list[StandingLine]:
     if len(processor.mode.channels) > 1:
         processor.analysis.readings(Circumstances(plan, is_healthy=True))
     return [_standing(processor.baseband, line) for line in processor.analysis.unmixer.strays.found]
+
+
+def _faintest(line: Line, ridge: float) -> float:
+    if not line.moves:
+        return _FAINTEST_STEADY
+    return _FAINTEST_ON_MODE if line.holds(ridge) else _FAINTEST_MOVING
 
 
 def _hertz(baseband: Baseband, frequency: float) -> float:

@@ -21,6 +21,9 @@ _CLEAR_MARGINS = 1.25
 _GROWN, _NEAR_MARGINS = 1.8, 1.4
 """A mode that erodes from three margins to this many gains at least this factor in power."""
 
+_SETTLED_LAGS = 1500
+"""With less signal, chance gives a healthy mode a narrow interval near zero far more often."""
+
 _LEAST_DECAY = 60.0
 """In units of one over the window. Saturation keeps a mode at onset decaying about this fast."""
 
@@ -38,11 +41,12 @@ def is_too_wide(e: Evidence) -> bool:
     """Whether the interval reaches past the margin, yet holds well damped values too.
 
     That is no sign of erosion, and no sign of safety. But a mode near the margin that has grown as
-    erosion would make it grow is believed. Nothing else makes the alarm lenient.
+    erosion would make it grow is believed.
     """
-    is_near = e.nu_low > -e.margin - resolution(e)
+    allowed = resolution(e) * min(max(e.lags / _SETTLED_LAGS, e.filled), 1)
+    is_near = e.nu_low > -e.margin - allowed
     is_past = max(e.nu, e.nu_high - e.margin / 2) > -e.margin
-    is_past &= e.nu_low > -e.margin - 2 * resolution(e)
+    is_past &= e.nu_low > -e.margin - 2 * allowed
     has_grown = e.growth > _GROWN and e.nu > -_NEAR_MARGINS * e.margin
     return e.nu_high > -e.margin and not (is_near or is_past or has_grown)
 

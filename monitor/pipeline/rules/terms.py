@@ -100,7 +100,9 @@ _HIDING_SHARE = 0.25
 def hides_cycle(e: Evidence) -> bool:
     """Whether a line that is masked on the mode's peak may be the mode's own limit cycle."""
     is_possible = e.line_forcing > FORCED or e.masked_share > 3 * _HIDING_SHARE or is_young(e)
-    return e.masked_share > _HIDING_SHARE and is_possible and not e.has_baseline
+    if e.has_baseline:
+        is_possible = not e.doubted_peak
+    return e.masked_share > _HIDING_SHARE and is_possible
 
 
 POOR_MISFIT = 3.0
