@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import monitor.recordings.formats.text  # noqa: F401 (loaded before any test shrinks its chunks)
 from monitor.errors import InputError
 from monitor.recordings import Gap, open_recording
 
