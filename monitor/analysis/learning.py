@@ -14,15 +14,13 @@ from monitor.arrays import Floats
 from monitor.dsp.band import Band
 from monitor.dsp.spectrum.spectrogram import Spectrogram
 from monitor.errors import InputError
-from monitor.pipeline.baseline import BandBaseline, Baseline, StandingLine
-from monitor.pipeline.estimate import Doubt, Estimate
+from monitor.pipeline.baseline import BandBaseline, Baseline
+from monitor.pipeline.estimate import Estimate
+from monitor.pipeline.learning.agreement import agreed, with_lines
 from monitor.pipeline.learning.band import learn_band, lines_of_engine
 from monitor.pipeline.pipeline import Pipeline
 from monitor.recordings import Gap, Recording
 from monitor.sensors.watch import SensorBaseline, learn_sensor
-
-_SURELY_DAMPED = 0.4
-"""The interval of a mode ends at this share of its ν, or lower. That of a line reaches zero."""
 
 
 def learn_from(
@@ -44,11 +42,8 @@ def learn_from(
     for processor in pipeline.processors:
         for row, channel in enumerate(processor.mode.channels):
             if not (band := learn_band(processor, row)):
-                cause = (
-                    f"the fault {faults[channel][0]}"
-                    if faults.get(channel)
-                    else "too little signal"
-                )
+                fault = next(iter(faults.get(channel, ())), None)
+                cause = f"the fault {fault}" if fault else "too little signal"
                 raise InputError(
                     f"the channel {channel!r} has {cause}, so it cannot be part of a baseline: "
                     "mend the sensor and record again, or leave the channel out"
@@ -62,10 +57,8 @@ def learn_from(
     update = pipeline.finish()
     FailureLog().note(update)
     for engine in update.engine:
-        bands_of = {key: band for key, band in learnt.items() if key[1] == engine.mode}
-        for key, band in bands_of.items():
-            kept = (x for x in band.lines if not _is_tip(x, engine, list(bands_of.values())))
-            learnt[key] = replace(band, lines=tuple(kept))
+        own = [band for (_, mode), band in learnt.items() if mode == engine.mode]
+        learnt |= {(band.channel, engine.mode): band for band in agreed(own, engine)}
 
     def with_baseline() -> Pipeline:
         again = Pipeline(replace(plan, baseline=replace(first, bands=tuple(learnt.values()))))
@@ -77,40 +70,10 @@ def learn_from(
     for processor in second.processors:
         if lines := lines_of_engine(processor, second.plan):
             for key in ((channel, processor.mode.name) for channel in processor.mode.channels):
-                learnt[key] = _with_lines(learnt[key], lines)
+                learnt[key] = with_lines(learnt[key], lines)
     # The usual ν is the one that the monitor itself reads with this baseline.
     estimates = with_baseline().finish().estimates
     return replace(first, bands=tuple(_with_nu(learnt[e.channel, e.mode], e) for e in estimates))
-
-
-def _is_tip(line: StandingLine, engine: Estimate, bands: list[BandBaseline]) -> bool:
-    """Whether one sensor has taken the tip of the engine's mode for a line.
-
-    It has if the engine's fit is surely that of a damped mode, or if few sensors show that line.
-    """
-    reach_hz = bands[0].band.width_hz / 32
-    if (
-        engine.nu is None
-        or not line.low_hz - reach_hz < (engine.frequency_hz or 0) < line.high_hz + reach_hz
-    ):
-        return False
-    showing = sum(
-        any(abs(other.frequency_hz - line.frequency_hz) < reach_hz for other in band.lines)
-        for band in bands
-    )
-    is_plain = {Doubt.POOR_FIT, Doubt.FLICKERING, Doubt.STEADY_TONE}.isdisjoint(engine.warnings)
-    is_damped = is_plain and (engine.nu_high or 0) < min(_SURELY_DAMPED * engine.nu, 0)
-    is_beside = any(abs(hz - line.frequency_hz) < reach_hz for hz in engine.tones_hz)
-    is_centred = abs(line.frequency_hz - (engine.frequency_hz or 0)) < reach_hz
-    return (is_damped and is_centred and not is_beside) or 2 * showing < len(bands)
-
-
-def _with_lines(band: BandBaseline, lines: list[StandingLine]) -> BandBaseline:
-    for line in lines:
-        reach_hz = max(line.high_hz - line.low_hz, band.band.width_hz / 32) / 2
-        if all(abs(line.frequency_hz - old.frequency_hz) > reach_hz for old in band.lines):
-            band = replace(band, lines=(*band.lines, line))
-    return replace(band, lines=tuple(sorted(band.lines, key=lambda line: line.frequency_hz)))
 
 
 def _with_nu(band: BandBaseline, estimate: Estimate) -> BandBaseline:
